@@ -23,7 +23,7 @@ bench: .venv/has-tools
 	$(BIN)/python -m benchmarks $(ARGS)
 
 translations: .venv/has-tools
-	$(BIN)/python -m hub.locales $(ARGS)
+	$(BIN)/python -m hub.app.translations $(ARGS)
 
 pins: .venv/has-tools
 	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --extra dev --no-header --no-annotate \

@@ -10,21 +10,22 @@ import numpy as np
 
 from benchmarks.allocation_cases import DISTRICT, Size, district
 from benchmarks.report import figure, percentile
-from hub.access.credentials import Kind, issue
-from hub.access.users import NewUser, create_user
-from hub.actor import Role
-from hub.exchange.rows import StockRow
+from hub.app.service.job_runner import running_jobs
+from hub.core.actor import Role
+from hub.core.sheet_rows import StockRow
+from hub.incident.access.credentials import Kind, issue
+from hub.incident.access.users import NewUser, create_user
 from hub.planning.allocation.scenario import Route
-from hub.plans import stored
-from hub.plans.approval import Approve, approve
-from hub.plans.live import replan
-from hub.service.planner import planning
-from hub.sites import bulk
-from hub.sites.editing import SetRoute, set_route
-from hub.sites.needs import AddNeed, add_need
-from hub.stock.catalogue import upsert_items
-from hub.stock.counting import book_sheet
 from hub.store import Store, Transaction
+from hub.supply.allocation import stored
+from hub.supply.allocation.approval import Approve, approve
+from hub.supply.allocation.refresh import replan
+from hub.supply.needs.bulk import upsert_needs
+from hub.supply.needs.edits import AddNeed, add_need
+from hub.supply.sites import bulk
+from hub.supply.sites.edits import SetRoute, set_route
+from hub.supply.stock.catalogue import upsert_items
+from hub.supply.stock.counts import book_sheet
 from hub.web.app import create_app
 
 ROUNDS = 10
@@ -42,7 +43,7 @@ def fill(store: Store, size: Size) -> None:
         bulk.upsert_warehouses(tx, scenario.warehouses)
         bulk.upsert_places(tx, scenario.places)
         upsert_items(tx, scenario.items)
-        bulk.upsert_needs(tx, scenario.needs)
+        upsert_needs(tx, scenario.needs)
         bulk.upsert_routes(tx, [Route(f"W{row}", f"P{column}", reachable=False) for row, column in closed])
         book_sheet(
             tx, [StockRow(warehouse=w, item=item, quantity=units) for (w, item), units in scenario.stock.items()]
@@ -103,13 +104,13 @@ def _live(tx: Transaction) -> int:
 
 
 def main() -> None:
-    with filled(DISTRICT) as store, planning(store):
+    with filled(DISTRICT) as store, running_jobs(store):
         changes = [goods_arrive, a_need_grows, a_route_closes] * ROUNDS
         delays = [seconds_to_follow(store, change) for change in changes]
     figure(f"From a change to the new plan, {DISTRICT}, p95", percentile(delays, 0.95), "s", most=2)
 
     with filled(LARGE) as store:
-        with planning(store):
+        with running_jobs(store):
             seconds_to_follow(store, a_need_grows)  # the job's first plan solves every item
             for change, name in (goods_arrive, "goods arriving"), (a_route_closes, "a route closing"):
                 figure(f"From {name} to the new plan, {LARGE}", seconds_to_follow(store, change), "s")

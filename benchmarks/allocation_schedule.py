@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.allocation_cases import Size, district
 from benchmarks.report import figure
+from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.market import Floats, Market, markets
 from hub.planning.allocation.plan import Plan, Trip
-from hub.planning.allocation.planner import make_plan
 from hub.planning.allocation.scenario import Aim, Steering
 from hub.planning.allocation.schedule import Departure, round_trip
 

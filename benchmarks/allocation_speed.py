@@ -13,8 +13,8 @@ from scipy.optimize import linprog
 
 from benchmarks.allocation_cases import DISTRICT, REGION, district
 from benchmarks.report import figure
+from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.market import Market, markets
-from hub.planning.allocation.planner import make_plan
 from hub.planning.allocation.scenario import Scenario, Steering
 
 T = TypeVar("T")

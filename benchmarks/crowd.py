@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
 from benchmarks.load import Link, Source
-from hub.devices.register import Device
+from hub.links.devices.register import Device
 
 FIX_S, PHONE_S, HERE_S, CHANGES_S, LAYERS_S = 5, 1, 15, 0.4, 1.5
 

@@ -14,16 +14,17 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from benchmarks.report import figure, percentile
+from hub.app.service.parts import collect_garbage_less_often
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.incident.responders.skills import ensure_skills
 from hub.planning.dispatch.policies import POLICIES
 from hub.planning.geo import Point, km
 from hub.planning.travel import DETOUR_FACTOR, TRUCK_SPEED_KMH
-from hub.responders import SaveResponder, ensure_skills, save_responder
-from hub.service.parts import collect_garbage_less_often
+from hub.response.tasks.monitor import TaskMonitor
+from hub.response.tasks.settings import DispatchSettings, set_dispatch
+from hub.response.tasks.submission import SubmitTask, submit_task
 from hub.store import Store, Transaction
 from hub.store.tables.tasks import task_assignments, task_skills, tasks
-from hub.tasks import SubmitTask, submit_task
-from hub.tasks.settings import DispatchSettings, set_dispatch
-from hub.tasks.watch import Watch
 
 RESPONDERS, TASKS_EACH, ANSWERS = 200, 10, 100
 SKILLS = ["medic", "driver", "boat", "engineer", "diver", "interpreter"]
@@ -107,7 +108,7 @@ def main() -> None:
                 measure(store, policy)
         with Store(template, clock=lambda: NOW) as store:
             began = time.perf_counter()
-            Watch().run(store)
+            TaskMonitor().run(store)
             figure("Forecast of all promises", (time.perf_counter() - began) * 1000, "ms")
 
 

@@ -4,14 +4,16 @@ import random
 
 from benchmarks.allocation_cases import DISTRICT, Size
 from benchmarks.allocation_live import fill
-from hub import rescue
-from hub.devices.register import AddDevice, Device, add_device, get_device
-from hub.plans.live import approve_current
-from hub.responders import SaveResponder, ensure_skills, save_responder
-from hub.sites.listing import list_places
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.incident.responders.skills import ensure_skills
+from hub.links.devices.register import AddDevice, Device, add_device, get_device
+from hub.response.rescue.teams import SaveTeam, save_team
+from hub.response.rescue.triage import Triage, triage_worksite
+from hub.response.tasks.submission import SubmitTask, submit_task
 from hub.store import Store
-from hub.store.tables.shipments import vehicles
-from hub.tasks import SubmitTask, submit_task
+from hub.store.tables.vehicles import vehicles
+from hub.supply.allocation.refresh import approve_current
+from hub.supply.sites.records import list_places
 
 VEHICLES, RESPONDERS, TASKS, WORKSITES, TEAMS = 1000, 200, 100, 50, 10
 APPROVED_PLACES = 60
@@ -38,11 +40,9 @@ def set_up(store: Store, size: Size = DISTRICT) -> list[Device]:
         for n in range(TASKS):
             submit_task(tx, SubmitTask(name=f"Task {n}", skills=["medic"], **somewhere()))
         for _ in range(WORKSITES):
-            rescue.triage_worksite(
-                tx, rescue.Triage(confirmed=rng.randint(1, 9), hours=rng.randint(2, 9), **somewhere())
-            )
+            triage_worksite(tx, Triage(confirmed=rng.randint(1, 9), hours=rng.randint(2, 9), **somewhere()))
         for n in range(TEAMS):
-            rescue.save_team(tx, rescue.SaveTeam(name=f"Team {n}", **somewhere()))
+            save_team(tx, SaveTeam(name=f"Team {n}", **somewhere()))
         devices = [get_device(tx, id) for id in added]
     approve_current(store, places=[place.id for place in places[:APPROVED_PLACES]])
     return devices

@@ -28,11 +28,12 @@ def hub_process(data: Path) -> Iterator[dict[str, Any]]:
 
 
 def _serve(data: Path, parent: Connection) -> None:
-    from hub.devices import AddDevice, add_device, gateway_config
-    from hub.ingest.service import running
-    from hub.service.options import Options
+    from hub.core.options import Options
+    from hub.links.devices.register import AddDevice, add_device
+    from hub.links.devices.setup import gateway_config
+    from hub.links.ingest.service import running
     from hub.store import Store
-    from hub.store.tables.shipments import vehicles
+    from hub.store.tables.vehicles import vehicles
 
     class OnLoopback(Options):
         bind = "127.0.0.1"

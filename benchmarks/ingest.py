@@ -21,13 +21,13 @@ from sqlalchemy import func, select, text
 from benchmarks.ingest_baselines import raw_rate, raw_scan_rate, usual_rate
 from benchmarks.load import Source, seconds_to_deliver
 from benchmarks.report import figure
-from hub.devices.register import AddDevice, add_device, get_device
-from hub.devices.setup import GATEWAY_ADDRESSES
+from hub.links.devices.register import AddDevice, add_device, get_device
+from hub.links.devices.setup import GATEWAY_ADDRESSES
 from hub.store import Store
 from hub.store.database import DATABASE_FILE
 from hub.store.tables.positions import positions, tracks
-from hub.store.tables.shipments import vehicles
 from hub.store.tables.stock import balances
+from hub.store.tables.vehicles import vehicles
 from tests.support.hub_part import HubPart
 from tests.support.ingest import Depot
 from tests.support.mosquitto import Mosquitto

@@ -12,15 +12,15 @@ from pathlib import Path
 
 from benchmarks.report import figure
 from edge.events import Mode
-from hub.shipments import Line, create_shipments
-from hub.stock import summary
-from hub.stock.browsing import FindLevels, FindMovements, list_levels, list_movements
-from hub.stock.catalogue import ensure_items
-from hub.stock.handling import ScanCode, scan_code
-from hub.stock.levels import available
-from hub.stock.scans import ScanReport, book_scans
 from hub.store import Store, Transaction
 from hub.store.tables.sites import places, warehouses
+from hub.supply.shipments.creation import Line, create_shipments
+from hub.supply.stock import overview
+from hub.supply.stock.catalogue import ensure_items
+from hub.supply.stock.levels import available
+from hub.supply.stock.lists import FindLevels, FindMovements, list_levels, list_movements
+from hub.supply.stock.manual_entry import ScanCode, scan_code
+from hub.supply.stock.scans import ScanReport, book_scans
 
 SMALL, LARGE = 10_000, 1_000_000
 SPAN_S = 10 * 86_400
@@ -77,9 +77,9 @@ def jobs() -> dict[str, Callable[[Transaction], object]]:
             tx, FindMovements(item="item 7", warehouse="W3")
         ),
         "the ledger filtered by a word": lambda tx: list_movements(tx, FindMovements(q="item 4")),
-        "finding a tag": lambda tx: summary.search(tx, "T0004321", 10),
-        "finding an item": lambda tx: summary.search(tx, "item 42", 10),
-        "the first page's alerts and figures": lambda tx: (summary.alerts(tx), summary.section(tx)),
+        "finding a tag": lambda tx: overview.search(tx, "T0004321", 10),
+        "finding an item": lambda tx: overview.search(tx, "item 42", 10),
+        "the first page's alerts and figures": lambda tx: (overview.alerts(tx), overview.section(tx)),
     }
 
 

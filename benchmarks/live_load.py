@@ -23,14 +23,16 @@ from benchmarks.report import figure, percentile
 from gateway.config import Config
 from gateway.emulated import EmulatedGateway
 from gateway.uplinks.config import HubConfig
-from hub.access.credentials import Kind, issue
-from hub.devices import AddDevice, add_device, gateway_config
-from hub.responders import SaveResponder, ensure_skills, list_responders, save_responder
-from hub.stock.catalogue import ensure_items
-from hub.stock.naming import NameTags, name_tags
+from hub.incident.access.credentials import Kind, issue
+from hub.incident.responders.roster import SaveResponder, list_responders, save_responder
+from hub.incident.responders.skills import ensure_skills
+from hub.links.devices.register import AddDevice, add_device
+from hub.links.devices.setup import gateway_config
+from hub.response.tasks.outcomes import CloseTask, cancel_task
+from hub.response.tasks.submission import SubmitTask, submit_task
 from hub.store import Store
-from hub.tasks import SubmitTask, submit_task
-from hub.tasks.closing import CloseTask, cancel_task
+from hub.supply.stock.catalogue import ensure_items
+from hub.supply.stock.tag_registry import NameTags, name_tags
 from hub.web.app import create_app
 from tests.support.browser import Site, Visitors, launch
 from tests.support.hubs import HubProcess

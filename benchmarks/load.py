@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from gateway.wire.addresses import batch_topic, mqtt_password, receipt_topic
 from gateway.wire.envelope import seal, unseal
 from gateway.wire.messages import Batch, Part, Receipt, Status, differences
-from hub.devices.register import Device
+from hub.links.devices.register import Device
 
 _CONNECT, _PUBLISH, _SUBSCRIBE = 0x10, 0x30, 0x82
 

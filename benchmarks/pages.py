@@ -16,10 +16,10 @@ from sqlalchemy import text
 
 from benchmarks import district
 from benchmarks.report import figure, percentile
-from hub.access.credentials import Kind, issue
-from hub.exchange.rows import StockRow
-from hub.stock.counting import book_sheet
+from hub.core.sheet_rows import StockRow
+from hub.incident.access.credentials import Kind, issue
 from hub.store import Store
+from hub.supply.stock.counts import book_sheet
 from tests.support.hubs import HubProcess
 from tests.support.web import user_of
 

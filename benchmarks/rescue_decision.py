@@ -6,11 +6,14 @@ import time
 from pathlib import Path
 
 from benchmarks.report import figure
-from hub.rescue import ReportStep, SaveTeam, Triage, confirm_all, report_step, save_team, triage_worksite
-from hub.rescue.assignments import IS_OPEN, list_assignments
-from hub.rescue.board import read_board
-from hub.rescue.proposals import replan
-from hub.rescue.settings import RESCUE, RescueSettings
+from hub.response.rescue.assignments import IS_OPEN, list_assignments
+from hub.response.rescue.board import read_board
+from hub.response.rescue.command import confirm_all
+from hub.response.rescue.progress import ReportStep, report_step
+from hub.response.rescue.proposals import replan
+from hub.response.rescue.settings import RESCUE, RescueSettings
+from hub.response.rescue.teams import SaveTeam, save_team
+from hub.response.rescue.triage import Triage, triage_worksite
 from hub.store import Store, Transaction
 
 WORKSITES, TEAMS, EVENTS = 500, 50, 10

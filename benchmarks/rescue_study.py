@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from benchmarks.report import figure
 from hub.planning.rescue.situation import DEFAULT_MARGIN
-from hub.simulation.rescue.studies import studies, trial
-from hub.simulation.study import run_study
+from hub.planning.simulation.rescue.studies import studies, trial
+from hub.planning.simulation.study import run_study
 
 RUNS = 300
 

@@ -19,15 +19,15 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.report import figure, percentile
 from benchmarks.routino import Routino, compare, random_points
+from hub.incident.roads.basemap import tile_json
+from hub.incident.roads.extract import read_extract
+from hub.incident.roads.names import find_names
+from hub.incident.roads.outlines import circle
+from hub.incident.roads.roadmap import RoadMap, from_bytes, to_bytes
 from hub.planning.geo import Point
 from hub.planning.roads.network import Graph
 from hub.planning.roads.obstacles import Obstacles
 from hub.planning.roads.router import RoadRouter
-from hub.roads.basemap import tile_json
-from hub.roads.extract import read_extract
-from hub.roads.names import find_names
-from hub.roads.outlines import circle
-from hub.roads.roadmap import RoadMap, from_bytes, to_bytes
 
 BLOCK_DEGREES = 0.001
 CORNER = Point(21.0, 72.7)

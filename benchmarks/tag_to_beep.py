@@ -19,7 +19,7 @@ from benchmarks.gateway_rig import fill_outbox, hub_process
 from benchmarks.report import figure, percentile
 from edge.tags import Format
 from gateway.config import Config, sections
-from gateway.running import Gateway
+from gateway.runner import Gateway
 from gateway.uplinks.config import HubConfig
 from hardware.clock import SystemClock
 from hardware.emulators.board import EmulatedBoard

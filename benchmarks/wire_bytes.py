@@ -16,7 +16,7 @@ from benchmarks.report import figure
 from edge.events import Fix
 from gateway.outbox import Outbox
 from hardware.emulators.clock import EmulatedClock
-from hub.service.options import Options
+from hub.core.options import Options
 from hub.store import Store
 from tests.support.ingest import Depot, port_of, sending
 from tests.support.programs import eventually

@@ -1,34 +1,39 @@
 """The `aidline-gateway` command. Each module in `commands/` holds one `command`, imported only when it is used."""
 
-import importlib
-import pkgutil
-from pathlib import Path
-
 import click
 
-from gateway import commands
 from gateway.errors import GatewayError
 
-config_option = click.option(
-    "--config",
-    "config_path",
-    type=click.Path(dir_okay=False, path_type=Path),
-    default="/etc/aidline/gateway.toml",
-    envvar="AIDLINE_GATEWAY_CONFIG",
-    show_default=True,
-    help="The gateway's config file.",
-)
+COMMANDS = ("doctor", "enrol", "nmea", "resend", "run", "tag", "usb")
+
+
+def _load(name: str) -> click.Command | None:
+    match name:
+        case "doctor":
+            from gateway.commands.doctor import command
+        case "enrol":
+            from gateway.commands.enrol import command
+        case "nmea":
+            from gateway.commands.nmea import command
+        case "resend":
+            from gateway.commands.resend import command
+        case "run":
+            from gateway.commands.run import command
+        case "tag":
+            from gateway.commands.tag import command
+        case "usb":
+            from gateway.commands.usb import command
+        case _:
+            return None
+    return command
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__))
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        found: click.Command = importlib.import_module(f"gateway.commands.{cmd_name.replace('-', '_')}").command
-        return found
+        return _load(cmd_name)
 
     def invoke(self, ctx: click.Context) -> object:
         try:

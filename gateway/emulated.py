@@ -15,7 +15,7 @@ from edge.events import Mode
 from edge.tags import BadTag, Format, canonical, describe
 from gateway.config import Config, sections
 from gateway.errors import GatewayError
-from gateway.running import Gateway
+from gateway.runner import Gateway
 from gateway.station import COMMAND_LABELS, Outcome
 from hardware.clock import Clock, SystemClock
 from hardware.emulators.board import EmulatedBoard

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from hub.access.credentials import Kind, issue
-from hub.service.web_server import listen, serving
+from hub.app.service.web_server import listen, serving
+from hub.incident.access.credentials import Kind, issue
 from tests.support.programs import AIDLINE, program
 from tests.support.surface import commands
 from tests.support.web import user_of

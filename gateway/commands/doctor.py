@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from gateway.cli import config_option
+from gateway.commands.options import config_option
 from gateway.config import load_config
 from gateway.doctor import Doctor, Verdict
 from hardware.board import Pi

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import msgspec
 
-from gateway.cli import config_option
+from gateway.commands.options import config_option
 from gateway.config import VERSION, Config, load_config
 from gateway.errors import GatewayError
 from gateway.uplinks.enrol import fetch_config

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import click
 
-from gateway.cli import config_option
+from gateway.commands.options import config_option
 from gateway.config import Config, describe_config, load_config
 from gateway.errors import GatewayError
-from gateway.running import Gateway
+from gateway.runner import Gateway
 from gateway.station import Outcome
 from gateway.watchdog import notify
 from hardware.board import Pi

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from gateway.cli import config_option
+from gateway.commands.options import config_option
 from gateway.config import load_config
 from gateway.errors import GatewayError
 from gateway.outbox import Outbox

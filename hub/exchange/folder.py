@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from hub.errors import AidlineError
-from hub.exchange import rows, tables
+from hub.core import sheet_rows
+from hub.core.errors import AidlineError
+from hub.exchange import tables
 from hub.exchange.names import names_table
 from hub.exchange.options import ReadOptions
 from hub.exchange.outliers import note_odd_positions
@@ -18,7 +19,7 @@ from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, add_up_stock, merge_routes, refuse_repeated_ids
 from hub.exchange.tables import R, Table
 
-Site = TypeVar("Site", rows.WarehouseRow, rows.PlaceRow)
+Site = TypeVar("Site", sheet_rows.WarehouseRow, sheet_rows.PlaceRow)
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
 
@@ -32,25 +33,25 @@ class Folder:
         self._minute_0: float | None = None
 
     @cached_property
-    def warehouses(self) -> list[rows.WarehouseRow]:
+    def warehouses(self) -> list[sheet_rows.WarehouseRow]:
         return self._note_unplaced(self._listed(tables.WAREHOUSES))
 
     @cached_property
-    def places(self) -> list[rows.PlaceRow]:
+    def places(self) -> list[sheet_rows.PlaceRow]:
         return self._note_unplaced(self._listed(tables.PLACES))
 
     @cached_property
-    def items(self) -> list[rows.ItemRow]:
+    def items(self) -> list[sheet_rows.ItemRow]:
         """Also those that only the stock or the needs name."""
-        named: list[rows.StockRow | rows.NeedRow] = [*self.stock, *self.needs]
+        named: list[sheet_rows.StockRow | sheet_rows.NeedRow] = [*self.stock, *self.needs]
         names = {row.item: row.item_name for row in named if row.item_name}
         added = self._item_directory.added
         if self._catalogue and added:
             self.note(f"Not in the list of items, so taken as not reusable: {some(added)}.")
-        return self._catalogue + [rows.ItemRow(id=item, name=names.get(item)) for item in added]
+        return self._catalogue + [sheet_rows.ItemRow(id=item, name=names.get(item)) for item in added]
 
     @cached_property
-    def stock(self) -> list[rows.StockRow]:
+    def stock(self) -> list[sheet_rows.StockRow]:
         sheet = self._read(tables.STOCK)
         resolve(sheet, "warehouse", self._warehouse_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
@@ -58,7 +59,7 @@ class Folder:
         return self._accept(sheet)
 
     @cached_property
-    def needs(self) -> list[rows.NeedRow]:
+    def needs(self) -> list[sheet_rows.NeedRow]:
         sheet = self._read(tables.NEEDS)
         resolve(sheet, "place", self._place_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
@@ -66,7 +67,7 @@ class Folder:
         return self._accept(sheet)
 
     @cached_property
-    def routes(self) -> list[rows.RouteRow]:
+    def routes(self) -> list[sheet_rows.RouteRow]:
         sheet = self._read(tables.ROUTES, optional=True)
         resolve(sheet, "warehouse", self._warehouse_directory.existing)
         resolve(sheet, "place", self._place_directory.existing)
@@ -74,23 +75,23 @@ class Folder:
         return self._accept(sheet)
 
     @cached_property
-    def responders(self) -> list[rows.ResponderRow]:
+    def responders(self) -> list[sheet_rows.ResponderRow]:
         return self._listed(tables.RESPONDERS.requiring("lat", "lon", "speed_kmh", "skills"))
 
     @cached_property
-    def tasks(self) -> list[rows.TaskRow]:
+    def tasks(self) -> list[sheet_rows.TaskRow]:
         return self._listed(tables.TASKS)
 
     @cached_property
-    def teams(self) -> list[rows.TeamRow]:
+    def teams(self) -> list[sheet_rows.TeamRow]:
         return self._listed(tables.TEAMS)
 
     @cached_property
-    def worksites(self) -> list[rows.WorksiteRow]:
+    def worksites(self) -> list[sheet_rows.WorksiteRow]:
         return self._listed(tables.WORKSITES)
 
     @cached_property
-    def _catalogue(self) -> list[rows.ItemRow]:
+    def _catalogue(self) -> list[sheet_rows.ItemRow]:
         return self._listed(tables.ITEMS, optional=True)
 
     @cached_property

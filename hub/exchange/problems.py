@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
 
 
 class Problem(Struct, frozen=True):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic
 
+from hub.core.words import count
 from hub.exchange.body import read_body
 from hub.exchange.cells.context import Context
 from hub.exchange.cells.dates import order_shown_by
@@ -16,7 +17,6 @@ from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadCell, BadFile, Problem, Question, UnclearCell, Unreadable, show
 from hub.exchange.sources import Source, gather
 from hub.exchange.tables import MINUTE_0, Column, R, Table
-from hub.words import count
 
 Progress = Callable[[float, float], None]
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from hub.core.requests import MAX_QUANTITY
+from hub.core.sheet_rows import NeedRow, RouteRow, StockRow
 from hub.exchange.cells.text import match_key, plain
 from hub.exchange.problems import show, some
 from hub.exchange.reader import Sheet
-from hub.exchange.rows import NeedRow, RouteRow, StockRow
-from hub.requests import MAX_QUANTITY
 
 _SAME_UNITS = (
     "piece pc pce pcs unit u ea each unite unidad unidade pieza pza",

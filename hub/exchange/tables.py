@@ -5,25 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from edge.tags import BadTag, canonical
-from hub.exchange import rows
+from hub.core import sheet_rows
+from hub.core.requests import MAX_QUANTITY
 from hub.exchange.cells import text
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.coordinates import LATITUDE, LONGITUDE
 from hub.exchange.cells.dates import MAX_MINUTES, expiry_parser, instant_parser, moment_parser
-from hub.exchange.cells.measures import (
-    KILOGRAMS,
-    KM_PER_HOUR,
-    MINUTES,
-    MULTIPLES,
-    SHARES,
-    Measure,
-    priority_parser,
-)
+from hub.exchange.cells.measures import KILOGRAMS, KM_PER_HOUR, MINUTES, MULTIPLES, SHARES, Measure, priority_parser
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
-from hub.requests import MAX_QUANTITY
 
-R = TypeVar("R", bound=rows.Row)
+R = TypeVar("R", bound=sheet_rows.Row)
 
 MOMENTS = ("arrival_min", "earliest_min", "latest_min", "available_min", "found_min")
 MINUTE_0 = "minute_0"  # the column in which an export says when its minutes count from
@@ -121,26 +113,26 @@ def _parse_mover(cell: Cell) -> str:
     return _MOVERS[word]
 
 
-def _check_position(row: rows.WarehouseRow | rows.PlaceRow | rows.ResponderRow) -> str | None:
+def _check_position(row: sheet_rows.WarehouseRow | sheet_rows.PlaceRow | sheet_rows.ResponderRow) -> str | None:
     if (row.lat is None) != (row.lon is None):
         return f"{'lat' if row.lat is None else 'lon'} is empty; give both coordinates, or neither"
     return None
 
 
-def _check_place(row: rows.PlaceRow) -> str | None:
+def _check_place(row: sheet_rows.PlaceRow) -> str | None:
     times = [time for time in (row.optimistic_min, row.likely_min, row.pessimistic_min) if time is not None]
     if times != sorted(times):
         return "optimistic_min, likely_min and pessimistic_min must rise in that order"
     return _check_position(row)
 
 
-def _check_task(row: rows.TaskRow) -> str | None:
+def _check_task(row: sheet_rows.TaskRow) -> str | None:
     if row.latest_min < row.earliest_min:
         return "latest_min is before earliest_min; if the task runs past midnight, give dates with the times"
     return None
 
 
-def _check_tag(row: rows.TagRow) -> str | None:
+def _check_tag(row: sheet_rows.TagRow) -> str | None:
     return "a tag needs either an item or a responder" if (row.item is None) == (row.responder is None) else None
 
 
@@ -157,16 +149,16 @@ _KILOGRAMS = Measure(10_000_000, 0, KILOGRAMS)
 _MINUTE_0 = Column(MINUTE_0, instant_parser)
 _PERT = _duration("optimistic_min"), _duration("likely_min"), _duration("pessimistic_min")
 
-WAREHOUSES = Table("warehouses", rows.WarehouseRow, (_ID, *_POSITION, _NAME), _check_position)
+WAREHOUSES = Table("warehouses", sheet_rows.WarehouseRow, (_ID, *_POSITION, _NAME), _check_position)
 PLACES = Table(
     "places",
-    rows.PlaceRow,
+    sheet_rows.PlaceRow,
     (_ID, *_POSITION, _NAME, _count("people"), _PRIORITY, _count("children"), _count("elderly"), *_PERT),
     _check_place,
 )
 ITEMS = Table(
     "items",
-    rows.ItemRow,
+    sheet_rows.ItemRow,
     (
         _ID,
         _NAME,
@@ -179,15 +171,17 @@ ITEMS = Table(
 )
 STOCK = Table(
     "stock",
-    rows.StockRow,
+    sheet_rows.StockRow,
     (_reference("warehouse"), _ITEM, _QUANTITY, *_LOT_AND_EXPIRY, _text("item_name"), _text("unit")),
 )
 NEEDS = Table(
-    "needs", rows.NeedRow, (_reference("place"), _ITEM, _QUANTITY, _count("people"), _PRIORITY, _text("item_name"))
+    "needs",
+    sheet_rows.NeedRow,
+    (_reference("place"), _ITEM, _QUANTITY, _count("people"), _PRIORITY, _text("item_name")),
 )
 ROUTES = Table(
     "routes",
-    rows.RouteRow,
+    sheet_rows.RouteRow,
     (
         _reference("warehouse"),
         _reference("place"),
@@ -197,13 +191,13 @@ ROUTES = Table(
 )
 RESPONDERS = Table(
     "responders",
-    rows.ResponderRow,
+    sheet_rows.ResponderRow,
     (_ID, *_POSITION, _SPEED, _SKILLS, _NAME, _text("phone", text.parse_id), _yes_no("on_duty")),
     _check_position,
 )
 TASKS = Table(
     "tasks",
-    rows.TaskRow,
+    sheet_rows.TaskRow,
     (
         _ID,
         *_POSITION,
@@ -219,12 +213,12 @@ TASKS = Table(
     ),
     _check_task,
 ).requiring("lat", "lon", "skills")
-TEAMS = Table("teams", rows.TeamRow, (_ID, *_POSITION, _SPEED, _moment("available_min"), _NAME, _MINUTE_0)).requiring(
-    "lat", "lon", "speed_kmh"
-)
+TEAMS = Table(
+    "teams", sheet_rows.TeamRow, (_ID, *_POSITION, _SPEED, _moment("available_min"), _NAME, _MINUTE_0)
+).requiring("lat", "lon", "speed_kmh")
 WORKSITES = Table(
     "worksites",
-    rows.WorksiteRow,
+    sheet_rows.WorksiteRow,
     (
         _ID,
         *_POSITION,
@@ -241,7 +235,7 @@ WORKSITES = Table(
 ).requiring("lat", "lon", "trapped", "setup_min", "service_min", "loss_per_day")
 VEHICLES = Table(
     "vehicles",
-    rows.VehicleRow,
+    sheet_rows.VehicleRow,
     (
         _ID,
         _NAME,
@@ -252,7 +246,7 @@ VEHICLES = Table(
 )
 TAGS = Table(
     "tags",
-    rows.TagRow,
+    sheet_rows.TagRow,
     (
         replace(_text("id", _parse_tag), required=True),
         _text("item", text.parse_id),
@@ -264,7 +258,7 @@ TAGS = Table(
 )
 POSITIONS = Table(
     "positions",
-    rows.PositionRow,
+    sheet_rows.PositionRow,
     (
         replace(_text("kind", _parse_mover), otherwise="vehicle"),
         _text("id", text.parse_id),

@@ -9,19 +9,19 @@ from urllib.parse import urlencode
 from msgspec import Meta, Struct
 from sqlalchemy import delete, select
 
-from hub.actor import COORDINATE, Actor
-from hub.errors import AidlineError, Conflict, Forbidden, NotFound
+from hub.core.actor import COORDINATE, Actor
+from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound
+from hub.core.requests import Done, Id, Name, Request, Upload
 from hub.exchange.files.grid import MAX_BYTES, TOO_LARGE
-from hub.exchange.importing import Import, carry_out, read_import, review_import
-from hub.exchange.importing.preview import Preview, preview
+from hub.exchange.imports import Import, carry_out, read_import, review_import
+from hub.exchange.imports.preview import Preview, preview
 from hub.exchange.kinds import Booking
 from hub.exchange.layout import COORDINATES
 from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape
 from hub.exchange.problems import Choice, Problem, Question, Unreadable, show
 from hub.exchange.reader import Sheet
 from hub.exchange.tables import MINUTE_0, TABLES
-from hub.incident import epoch
-from hub.requests import Done, Id, Name, Request, Upload
+from hub.incident.settings import epoch
 from hub.store import Transaction
 from hub.store.tables.exchange import uploads
 

@@ -17,7 +17,7 @@ class Legs(NamedTuple):
     minutes: Matrix
 
 
-class Route(NamedTuple):
+class Way(NamedTuple):
     points: list[Point]
     km: float
     minutes: float
@@ -34,7 +34,7 @@ class Travel(Protocol):
 class Router(Travel, Protocol):
     """A `Travel` that can also show the way."""
 
-    def route(self, origin: Point, destination: Point) -> Route | None:
+    def route(self, origin: Point, destination: Point) -> Way | None:
         """None if there is no way."""
 
 
@@ -53,6 +53,6 @@ class StraightLine:
         distance = km_matrix(origins, destinations) * self.detour
         return Legs(distance, distance / self.speed_kmh * 60)
 
-    def route(self, origin: Point, destination: Point) -> Route:
+    def route(self, origin: Point, destination: Point) -> Way:
         distance = km(origin, destination) * self.detour
-        return Route([origin, destination], distance, distance / self.speed_kmh * 60)
+        return Way([origin, destination], distance, distance / self.speed_kmh * 60)

@@ -10,11 +10,11 @@ from typing import Any, Self
 from sqlalchemy import Connection, CursorResult, Table, Text, UpdateBase, cast, event, func, select
 from sqlalchemy.exc import DatabaseError, DBAPIError, InterfaceError, OperationalError
 
-from hub.actor import HUB, Actor
-from hub.errors import AidlineError
+from hub.core.actor import HUB, Actor
+from hub.core.errors import AidlineError
 from hub.store.engines import Engines, Postgres, Sqlite
 from hub.store.migrations import migrate
-from hub.store.tables.core import changes
+from hub.store.tables.store import changes
 from hub.store.transaction import Transaction, note_change
 
 DATABASE_FILE = "hub.sqlite"
@@ -43,7 +43,8 @@ class Store:
         self.engines: Engines = Postgres(url) if url else Sqlite(data / DATABASE_FILE)
         event.listen(self.engines.writer, "after_execute", _notice_change)
         try:
-            migrate(self)
+            with outages_explained():
+                migrate(self.engines)
         except AidlineError:
             self.close()
             raise

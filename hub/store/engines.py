@@ -10,8 +10,8 @@ from typing import Any, Protocol
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
-from hub.errors import AidlineError
-from hub.store.ordering import name_key
+from hub.core.errors import AidlineError
+from hub.store.collation import name_key
 
 _WRITER_LOCK = 0xA1D11E
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from hub.errors import Conflict
+from hub.core.errors import Conflict
 from hub.store.database import Store, outages_explained
 
 _PLANNER_LOCK = 0xA1D11F

@@ -2,8 +2,6 @@
 
 from sqlalchemy import BigInteger, Integer, MetaData
 
-from hub.discovery import modules
-
 metadata = MetaData(
     naming_convention={
         "ix": "ix_%(table_name)s_%(column_0_N_name)s",
@@ -21,8 +19,3 @@ RowId = BigInteger().with_variant(Integer(), "sqlite")
 CHATTY = {"chatty": True}
 # As a table's or a column's `info`: left out of exports.
 SECRET = {"secret": True}
-
-
-def all_tables() -> MetaData:
-    modules("hub.store.tables")
-    return metadata

@@ -9,7 +9,7 @@ import msgspec
 from sqlalchemy import bindparam, select
 
 from hub.store.database import Store
-from hub.store.tables.core import settings
+from hub.store.tables.store import settings
 from hub.store.transaction import Transaction
 
 T = TypeVar("T")

@@ -20,9 +20,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
-from hub.actor import Actor
+from hub.core.actor import Actor
 from hub.store.schema import metadata
-from hub.store.tables.core import audit
+from hub.store.tables.store import audit
 
 T = TypeVar("T")
 Values = Mapping[str, Any]

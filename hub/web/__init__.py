@@ -1,6 +1,1 @@
-"""Pages and the JSON API. Each module in `views/` declares one `area`."""
-
-from hub.web.area import Area, Nav, areas
-from hub.web.context import browse, link, render
-
-__all__ = ["Area", "Nav", "areas", "browse", "link", "render"]
+"""Pages and the JSON API. Each folder beside `frame/` holds one feature's views, templates and scripts."""

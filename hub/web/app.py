@@ -4,29 +4,32 @@ import hashlib
 from collections.abc import Mapping
 from datetime import timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import msgspec
-from flask import Flask, Response, after_this_request, g, request
+from flask import Flask, Response, abort, after_this_request, g, request, send_file
 from flask_wtf.csrf import CSRFProtect
 
-from hub.access.credentials import LIFETIME_S, Kind
-from hub.incident import INCIDENT
-from hub.language import language, languages
+from hub.core.language import language, languages
+from hub.core.throttle import Throttle
+from hub.incident.access.credentials import LIFETIME_S, Kind
+from hub.incident.settings import INCIDENT
 from hub.store import Store
 from hub.store.database import versions
 from hub.store.settings import Setting, made_once
-from hub.throttle import Throttle
-from hub.web.actions import run_action
-from hub.web.area import MAX_BYTES, Route, areas
-from hub.web.arguments import signature
-from hub.web.context import current_actor, current_store
-from hub.web.guards import REQUESTS_A_SECOND, REQUESTS_AT_ONCE, add_headers, admit
-from hub.web.metrics import count_requests
-from hub.web.refusals import explain_errors, wants_html
-from hub.web.sessions import Sessions
-from hub.web.templating import equip_templates
-from hub.web.turns import Turns
+from hub.web.areas import AREAS
+from hub.web.frame.actions import run_action
+from hub.web.frame.area import MAX_BYTES, Endpoint
+from hub.web.frame.arguments import signature
+from hub.web.frame.assets import static_files
+from hub.web.frame.context import current_actor, current_store
+from hub.web.frame.guards import REQUESTS_A_SECOND, REQUESTS_AT_ONCE, add_headers, admit
+from hub.web.frame.jinja import equip_templates
+from hub.web.frame.metrics import count_requests
+from hub.web.frame.reader_lock import Turns
+from hub.web.frame.refusals import explain_errors, wants_html
+from hub.web.frame.sessions import Sessions
 
 _SESSION_KEY = Setting("session_key", str)
 
@@ -38,7 +41,7 @@ class _App(Flask):
 
 
 def create_app(store: Store) -> Flask:
-    app = _App("hub.web")
+    app = _App("hub.web", static_folder=None, template_folder=None)
     key = made_once(store, _SESSION_KEY)
     app.config.update(
         SECRET_KEY=key,
@@ -55,7 +58,7 @@ def create_app(store: Store) -> Flask:
         WTF_CSRF_SSL_STRICT=False,
     )
     app.session_interface = Sessions()
-    app.extensions.update(store=store, throttle=Throttle(REQUESTS_AT_ONCE, 1 / REQUESTS_A_SECOND))
+    app.extensions.update(store=store, areas=AREAS, throttle=Throttle(REQUESTS_AT_ONCE, 1 / REQUESTS_A_SECOND))
     equip_templates(app)
     CSRFProtect(app)
     app.jinja_env.globals["ui"] = app.jinja_env.get_template("ui.html").module
@@ -63,7 +66,8 @@ def create_app(store: Store) -> Flask:
     count_requests(app)
     app.after_request(add_headers)
     app.teardown_request(lambda _error: _speak("en"))
-    for area in areas():
+    app.add_url_rule("/static/<path:name>", "static", partial(_static_file, static_files()))
+    for area in AREAS:
         for route in area.routes:
             app.add_url_rule(
                 route.path, f"{route.methods[0]} {route.path}", partial(_answer, route), methods=route.methods
@@ -73,7 +77,11 @@ def create_app(store: Store) -> Flask:
     return app
 
 
-def _answer(route: Route, /, **path: object) -> Any:
+def _static_file(files: Mapping[str, Path], /, name: str) -> Response:
+    return send_file(files.get(name) or abort(404))
+
+
+def _answer(route: Endpoint, /, **path: object) -> Any:
     g.route = route
     # The public's form also works without scripts, and then nothing sends the header.
     by_browser = route.translated or (route.plain and route.kind == "action" and wants_html())
@@ -85,7 +93,7 @@ def _answer(route: Route, /, **path: object) -> Any:
     return Response(msgspec.json.encode(result), mimetype="application/json") if route.kind == "query" else result
 
 
-def _read(route: Route, path: Mapping[str, object]) -> Any:
+def _read(route: Endpoint, path: Mapping[str, object]) -> Any:
     shape = signature(route.function)
     arguments = shape.arguments(path, ignore_unknown=route.kind != "query")
     if route.kind != "page" and not shape.transaction:
@@ -95,7 +103,7 @@ def _read(route: Route, path: Mapping[str, object]) -> Any:
             g.now, g.incident = tx.now, INCIDENT.get(tx)
         if route.kind == "page":
             g.cursor = sum(versions(tx).values())
-            g.image_origins = [origin for area in areas() for find in area.image_origins for origin in find(tx)]
+            g.image_origins = [origin for area in AREAS for find in area.image_origins for origin in find(tx)]
         return route.function(**arguments, **shape.given(tx))
 
 

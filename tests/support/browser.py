@@ -8,9 +8,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Error, expect, sync_playwright
 
-from hub.access.credentials import Kind, issue
-from hub.service.options import WEB_ADDRESSES, WebAddresses
-from hub.service.web_server import listen, serving
+from hub.app.service.web_server import listen, serving
+from hub.incident.access.credentials import Kind, issue
+from hub.incident.addresses import WEB_ADDRESSES, WebAddresses
 from hub.store import Store
 from tests.support.programs import program
 from tests.support.web import make_app, user_of
@@ -121,9 +121,9 @@ def site(sqlite_template, tmp_path, chromium):
         stack.callback(site.visitors.close)
 
         def start_jobs():
-            from hub.service.planner import planning
+            from hub.app.service.job_runner import running_jobs
 
-            stack.enter_context(planning(store))
+            stack.enter_context(running_jobs(store))
 
         site.start_jobs = start_jobs
         yield site

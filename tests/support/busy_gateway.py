@@ -10,7 +10,7 @@ from pathlib import Path
 from edge.events import Fix
 from edge.tags import Format
 from gateway.config import load_config
-from gateway.running import Gateway
+from gateway.runner import Gateway
 from hardware.clock import SystemClock
 from hardware.emulators.board import EmulatedBoard
 

@@ -6,19 +6,20 @@ from markupsafe import Markup
 from sqlalchemy import func, select
 
 from edge.events import Fix, Mode
-from hub import positions
-from hub.actor import HUB
-from hub.shipments import Line, commitments, create_shipments
-from hub.shipments.listing import get_shipment
-from hub.shipments.progress import Report, report
-from hub.stock.catalogue import SaveItem, save_item
-from hub.stock.handling import BookQuantity, ScanCode, book_quantity, scan_code
-from hub.stock.levels import available
-from hub.stock.naming import NameTags, name_tags
-from hub.stock.scans import ScanReport, book_scans
+from hub.core.actor import HUB
+from hub.incident import positions
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import balances, movements
-from hub.vehicles import SaveVehicle, save_vehicle
+from hub.supply.shipments.commitments import commitments
+from hub.supply.shipments.creation import Line, create_shipments
+from hub.supply.shipments.progress import Report, report
+from hub.supply.shipments.records import get_shipment
+from hub.supply.stock.catalogue import SaveItem, save_item
+from hub.supply.stock.levels import available
+from hub.supply.stock.manual_entry import BookQuantity, ScanCode, book_quantity, scan_code
+from hub.supply.stock.scans import ScanReport, book_scans
+from hub.supply.stock.tag_registry import NameTags, name_tags
+from hub.supply.vehicles import SaveVehicle, save_vehicle
 
 SITES = {"W1": (21.10, 72.80), "W2": (21.30, 72.80), "P1": (21.20, 72.80), "P2": (21.10, 72.90)}
 

@@ -2,15 +2,17 @@
 
 from datetime import UTC, datetime
 
-from hub.access.credentials import Kind, issue
-from hub.actor import Actor, Role
-from hub.notices import unseen, unseen_by_responders
+from hub.core.actor import Actor, Role
+from hub.incident.access.credentials import Kind, issue
+from hub.incident.notices import unseen, unseen_by_responders
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.incident.responders.skills import ensure_skills
+from hub.incident.roads.travel_times import Speeds, set_speeds
 from hub.planning.geo import Point
-from hub.responders import SaveResponder, ensure_skills, save_responder
-from hub.roads.routing import Speeds, set_speeds
-from hub.tasks import SubmitTask, TakeStep, get_task, submit_task, take_step
-from hub.tasks.records import list_assignments
-from hub.tasks.watch import Watch
+from hub.response.tasks.monitor import TaskMonitor
+from hub.response.tasks.records import get_task, list_assignments
+from hub.response.tasks.steps import TakeStep, take_step
+from hub.response.tasks.submission import SubmitTask, submit_task
 
 KM_PER_DEGREE = 111.19508
 
@@ -23,7 +25,7 @@ class Desk:
     """Everyone goes 1 km a minute. Times are minutes from when the desk was made."""
 
     def __init__(self, store, clock):
-        self.store, self.clock, self.zero, self.watch = store, clock, clock.now, Watch()
+        self.store, self.clock, self.zero, self.watch = store, clock, clock.now, TaskMonitor()
         self.do(set_speeds, Speeds(speed_kmh=60, detour=1))
         self.do(ensure_skills, ["medic", "driver", "diver"])
 

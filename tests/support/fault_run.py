@@ -16,10 +16,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gateway.wire.enrolment import hub_section
-from hub.devices import gateway_config
+from hub.links.devices.setup import gateway_config
 from hub.store import Store
-from hub.store.tables.shipments import vehicles
 from hub.store.tables.stock import tags
+from hub.store.tables.vehicles import vehicles
 from tests.support.busy_gateway import tag_of
 from tests.support.gateways import backlog_of
 from tests.support.hub_part import HubPart

@@ -3,8 +3,8 @@
 import csv
 import io
 
-from hub.exchange.exporting import Export, write_export
-from hub.exchange.importing import Import, import_file, run_import
+from hub.exchange.exports import Export, write_export
+from hub.exchange.imports import Import, import_file, run_import
 from tests.support.sheets import SAMPLES
 
 IN_ORDER = ["warehouses", "places", "items", "stock", "needs", "routes", "responders", "tasks", "teams", "worksites"]

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 
 from gateway.config import load_config
 from gateway.outbox import Outbox
-from gateway.running import Gateway
+from gateway.runner import Gateway
 from hardware.clock import SystemClock
 from hardware.emulators.board import EmulatedBoard
 from tests.support.programs import AIDLINE_GATEWAY, eventually

@@ -12,16 +12,16 @@ from gateway.uplinks.config import HubConfig
 from gateway.uplinks.sender import Sender
 from gateway.wire.envelope import seal
 from gateway.wire.messages import Batch, Part, differences
-from hub import positions
-from hub.devices import AddDevice, add_device, gateway_config
-from hub.devices.health import device_health
-from hub.devices.register import get_device
-from hub.ingest.refusals import refusal_counts
-from hub.ingest.service import running
-from hub.service.options import Options
-from hub.store.tables.shipments import vehicles
+from hub.core.options import Options
+from hub.incident import positions
+from hub.links.devices.health import device_health
+from hub.links.devices.refusals import refusal_counts
+from hub.links.devices.register import AddDevice, add_device, get_device
+from hub.links.devices.setup import gateway_config
+from hub.links.ingest.service import running
 from hub.store.tables.sites import warehouses
 from hub.store.tables.stock import items, movements, scans, tags
+from hub.store.tables.vehicles import vehicles
 
 
 class Depot:

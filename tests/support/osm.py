@@ -9,10 +9,10 @@ import osmium
 from osmium.osm import mutable
 from PIL import Image
 
+from hub.incident.roads.extract import read_extract
+from hub.incident.roads.stored import PackedMap, save_map
 from hub.planning.geo import Point
 from hub.planning.roads.plane import KM_PER_DEGREE
-from hub.roads.extract import read_extract
-from hub.roads.stored import PackedMap, save_map
 
 ORIGIN = Point(21.0, 72.0)
 

@@ -1,13 +1,13 @@
 """An operation that a test runs through the use cases."""
 
-from hub.actor import HUB
-from hub.rescue import command, progress
-from hub.rescue.assignments import open_for_team
-from hub.rescue.plan import standing_proposals
-from hub.rescue.proposals import replan
-from hub.rescue.teams import SaveTeam, save_team
-from hub.rescue.triage import Triage, triage_worksite
-from hub.rescue.worksites import get_worksite
+from hub.core.actor import HUB
+from hub.response.rescue import command, progress
+from hub.response.rescue.assignments import open_for_team
+from hub.response.rescue.plan import standing_proposals
+from hub.response.rescue.proposals import replan
+from hub.response.rescue.teams import SaveTeam, save_team
+from hub.response.rescue.triage import Triage, triage_worksite
+from hub.response.rescue.worksites import get_worksite
 
 
 class Operation:

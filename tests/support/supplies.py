@@ -1,12 +1,12 @@
 """A small relief operation in a store: two warehouses, three places, water and boats."""
 
-from hub.exchange.rows import StockRow
-from hub.plans.live import replan
-from hub.plans.stored import live_plan
-from hub.sites.editing import SavePlace, SaveWarehouse, add_place, add_warehouse
-from hub.sites.needs import AddNeed, add_need
-from hub.stock.catalogue import SaveItem, save_item
-from hub.stock.counting import book_sheet
+from hub.core.sheet_rows import StockRow
+from hub.supply.allocation.refresh import replan
+from hub.supply.allocation.stored import live_plan
+from hub.supply.needs.edits import AddNeed, add_need
+from hub.supply.sites.edits import SavePlace, SaveWarehouse, add_place, add_warehouse
+from hub.supply.stock.catalogue import SaveItem, save_item
+from hub.supply.stock.counts import book_sheet
 
 
 def set_up(store):

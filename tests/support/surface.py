@@ -3,8 +3,9 @@
 import click
 
 from gateway.cli import main as gateway_command
-from hub.cli import main as hub_command
-from hub.web.openapi import document
+from hub.app.cli import main as hub_command
+from hub.web.areas import AREAS
+from hub.web.frame.openapi import document
 
 
 def commands(command=None, path=()):
@@ -35,7 +36,7 @@ def options():
 
 def routes():
     """Each public route, with the names of the fields that it takes and gives."""
-    described = document()
+    described = document(AREAS)
     for path, methods in described["paths"].items():
         for method, operation in methods.items():
             if not operation.get("x-internal"):

@@ -3,8 +3,8 @@
 import pytest
 from sqlalchemy import select
 
-from hub.access.credentials import Kind, issue
-from hub.access.users import NewUser, create_user, find_user
+from hub.incident.access.credentials import Kind, issue
+from hub.incident.access.users import NewUser, create_user, find_user
 from hub.store.tables.responders import responders
 from hub.web.app import create_app
 
@@ -47,7 +47,7 @@ class _SharedTemplates:
     """Compiling the templates once for all tests saves minutes."""
 
     def get_bucket(self, environment, name, filename, source):
-        return _TEMPLATES.setdefault(name, type("Bucket", (), {"code": None})())
+        return _TEMPLATES.setdefault(filename, type("Bucket", (), {"code": None})())
 
     def set_bucket(self, bucket):
         pass

@@ -9,9 +9,9 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 import pytest
 from playwright.sync_api import expect
 
+from hub.web.frame.assets import static_files
 from tests.support.browser import DESK, PHONE, check_page, shown_link, tap
 from tests.support.hubs import HubProcess, aidline, exported
-from tests.support.installed import CHECKOUT
 
 
 @pytest.mark.timeout(600)
@@ -68,9 +68,8 @@ def test_from_a_git_url_it_serves_every_asset_and_its_data_can_be_exported(from_
     with HubProcess("demo", data, "--for", "12", **from_git.popen) as demo:
         browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
         assert "Surat flood" in browser.open(demo.link).read().decode()
-        static = CHECKOUT / "hub/web"
-        for asset in filter(lambda path: path.is_file(), (static / "static").rglob("*")):
-            assert browser.open(f"{demo.address}/{asset.relative_to(static)}").read() == asset.read_bytes()
+        for name, asset in static_files().items():
+            assert browser.open(f"{demo.address}/static/{name}").read() == asset.read_bytes()
         assert demo.process.wait(120) == 0
         demo.process.stdout.close()
     assert from_git.reached_outside == ""

@@ -4,12 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from gateway.wire.enrolment import hub_section
-from hub.devices import AddDevice, add_device, gateway_config
-from hub.sites.editing import SaveWarehouse, add_warehouse
-from hub.sites.needs import RecordNeed, record_need
-from hub.stock.naming import NameTags, name_tags
+from hub.links.devices.register import AddDevice, add_device
+from hub.links.devices.setup import gateway_config
 from hub.store import Store
-from hub.vehicles import SaveVehicle, save_vehicle
+from hub.supply.needs.edits import RecordNeed, record_need
+from hub.supply.sites.edits import SaveWarehouse, add_warehouse
+from hub.supply.stock.tag_registry import NameTags, name_tags
+from hub.supply.vehicles import SaveVehicle, save_vehicle
 from tests.support.browser import PHONE, Site, shown_link, tap
 from tests.support.gateways import GatewayProcess
 from tests.support.hubs import HubProcess

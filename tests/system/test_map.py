@@ -5,9 +5,10 @@ import random
 import pytest
 from playwright.sync_api import expect
 
-from hub.roads.imagery import OnlineTiles, set_online_tiles
-from hub.roads.layers import Layer, Look, Marker
-from hub.web import Area, areas
+from hub.incident.map_layers import Layer, Look, Marker
+from hub.incident.roads.imagery import OnlineTiles, set_online_tiles
+from hub.web.areas import AREAS
+from hub.web.frame import Area
 from tests.support.browser import PHONE, check_page
 from tests.support.osm import at, load, png, tile_file, valley
 
@@ -18,9 +19,9 @@ LOOKS = {"full": Look("Full supply", "place", "good", "full"), "none": Look("No 
 def offer():
     """Puts a layer among the hub's own. The test may change it at any time."""
     area = Area("test")
-    areas().append(area)
+    AREAS.append(area)
     yield lambda layer: area.layer(layer.id, lambda tx: layer) or layer
-    areas().remove(area)
+    AREAS.remove(area)
 
 
 def marker(page, name):

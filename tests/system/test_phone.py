@@ -2,12 +2,14 @@
 
 from playwright.sync_api import expect
 
-from hub import notices
-from hub.phones.joining import Invite, invite_phone
-from hub.positions import latest
-from hub.responders import SaveResponder, ensure_skills, list_responders, save_responder
-from hub.tasks import SubmitTask, get_task, submit_task
-from hub.tasks.by_hand import AssignTask, assign_task
+from hub.incident import notices
+from hub.incident.positions import latest
+from hub.incident.responders.roster import SaveResponder, list_responders, save_responder
+from hub.incident.responders.skills import ensure_skills
+from hub.response.phones.enrolment import Invite, invite_phone
+from hub.response.tasks.manual import AssignTask, assign_task
+from hub.response.tasks.records import get_task
+from hub.response.tasks.submission import SubmitTask, submit_task
 from tests.support.browser import PHONE, check_page, installed, tap
 from tests.support.programs import eventually
 from tests.support.supplies import do

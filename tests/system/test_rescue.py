@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from hub.rescue.worksites import list_worksites
-from hub.responders import SaveResponder, save_responder
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.response.rescue.worksites import list_worksites
 from tests.support.browser import check_page
 from tests.support.rescue import Operation
 

@@ -3,11 +3,11 @@
 from playwright.sync_api import expect
 from pytest import approx
 
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.incident.roads import closures
+from hub.incident.roads.closures import State
 from hub.planning.geo import Point, km
-from hub.responders import SaveResponder, save_responder
-from hub.roads import closures
-from hub.roads.closures import State
-from hub.tasks import SubmitTask, submit_task
+from hub.response.tasks.submission import SubmitTask, submit_task
 from tests.support.browser import PHONE, check_page
 from tests.support.files import Files
 from tests.support.osm import at, load, valley

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from hub.reports.sending import Switch, switch_public_reports
+from hub.response.civilians.submission import Switch, switch_public_reports
 from hub.store import Store
 from tests.support.hubs import HubProcess, aidline
 from tests.support.programs import AIDLINE, eventually, free_port, program

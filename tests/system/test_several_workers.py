@@ -7,8 +7,9 @@ from contextlib import ExitStack
 
 from edge.events import Fix, Mode, Scan
 from hardware.clock import SystemClock
-from hub.plans.stored import live_plan
-from hub.store.tables.sites import needs, places
+from hub.store.tables.needs import needs
+from hub.store.tables.sites import places
+from hub.supply.allocation.stored import live_plan
 from tests.support.hub_part import HubPart
 from tests.support.ingest import Depot, sending
 from tests.support.mosquitto import Mosquitto

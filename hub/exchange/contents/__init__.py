@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement
 
-from hub.actor import Role
+from hub.core.actor import Role
 from hub.exchange.contents.queries import LOGS, QUERIES
 from hub.store import AnySelect, Transaction
 

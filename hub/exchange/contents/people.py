@@ -7,15 +7,16 @@ from operator import attrgetter, itemgetter
 from sqlalchemy import case, func, literal, select
 
 from hub.exchange.contents import Values
-from hub.rescue import list_worksites
-from hub.responders import list_responders
-from hub.roads.routing import SPEEDS
+from hub.incident.responders.roster import list_responders
+from hub.incident.roads.travel_times import SPEEDS
+from hub.response.rescue.worksites import list_worksites
+from hub.response.tasks.states import PROGRESS
 from hub.store import Transaction
-from hub.store.ordering import natural_order
+from hub.store.collation import natural_order
 from hub.store.tables.rescue import team_assignments, teams
-from hub.store.tables.shipments import shipments, vehicles
+from hub.store.tables.shipments import shipments
 from hub.store.tables.tasks import task_assignments, task_skills, tasks
-from hub.tasks.states import PROGRESS
+from hub.store.tables.vehicles import vehicles
 
 
 def _responders(tx: Transaction) -> tuple[list[str], list[Values]]:

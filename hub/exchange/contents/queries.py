@@ -5,10 +5,12 @@ from typing import Any
 from sqlalchemy import ColumnElement, case, func, select
 
 from hub.store import AnySelect
+from hub.store.tables.needs import needs
 from hub.store.tables.positions import positions, tracks
-from hub.store.tables.shipments import shipment_lines, shipments, vehicles
-from hub.store.tables.sites import needs, places, routes, warehouses
+from hub.store.tables.shipments import shipment_lines, shipments
+from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import balances, items, lots, movements, tags
+from hub.store.tables.vehicles import vehicles
 
 
 def _expiry(item: ColumnElement[str], lot: ColumnElement[str]) -> ColumnElement[Any]:

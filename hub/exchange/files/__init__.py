@@ -1,7 +1,7 @@
 """Bytes to grids of cells. The content decides the format, since a file's name often lies."""
 
-from hub.exchange.files.decoding import decode
 from hub.exchange.files.delimited import HeadingScore, read_delimited
+from hub.exchange.files.encodings import decode
 from hub.exchange.files.grid import MAX_BYTES, TOO_LARGE, Grid
 from hub.exchange.files.workbook import read_workbook
 from hub.exchange.problems import BadFile

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
 from hub.planning.allocation.defaults import usual_people, work_minutes
 from hub.planning.allocation.scenario import MAX_UNITS, Item, Need, Return, Scenario, Transfer
 from hub.planning.geo import Matrix

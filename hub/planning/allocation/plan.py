@@ -1,4 +1,4 @@
-"""What a plan says. The live hub stores it as it is, so a change here needs a new format in hub.plans.stored."""
+"""What a plan says. It is stored as it is, so a change here needs a new format in hub.supply.allocation.stored."""
 
 from enum import IntFlag
 from typing import Literal

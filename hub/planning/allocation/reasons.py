@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hub.core.words import listed
 from hub.planning.allocation.flow import Allocation
 from hub.planning.allocation.market import Cell, Ints, Market, Mask
 from hub.planning.allocation.plan import Cause, Outcome, Shortage
 from hub.planning.allocation.scenario import Scenario
-from hub.words import listed
 
 _TAKERS = {
     Cause.MORE_URGENT: "more urgent places",

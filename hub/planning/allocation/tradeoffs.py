@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from msgspec import Struct, structs
 
+from hub.planning.allocation.allocator import Allocator
 from hub.planning.allocation.plan import Figures
-from hub.planning.allocation.planner import Planner
 from hub.planning.allocation.scenario import Aim, Scenario, Steering
 
 # Name, what it does, aim, and the fair shares of consumable and of reusable items.
@@ -33,7 +33,7 @@ class Option(Struct, frozen=True):
     figures: Figures
 
 
-def trade_offs(scenario: Scenario, planner: Planner) -> list[Option]:
+def trade_offs(scenario: Scenario, planner: Allocator) -> list[Option]:
     """The plan in use, then each candidate that no other plan beats or equals."""
     options = [
         Option(

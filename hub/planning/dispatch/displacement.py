@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
+from hub.core.words import listed
 from hub.planning.dispatch.forecast import delayed
 from hub.planning.dispatch.model import Board, Placement, Promise, Task
 from hub.planning.dispatch.openings import Opening, find_openings
 from hub.planning.dispatch.teams import candidates, earliest_team, promise_of
-from hub.words import listed
 
 
 def outranked(board: Board, task: Task) -> Callable[[Promise], bool]:

@@ -8,9 +8,9 @@ from operator import attrgetter
 from random import Random
 from typing import NamedTuple, Protocol
 
+from hub.core.words import listed
 from hub.planning.geo import Point
 from hub.planning.travel import Travel
-from hub.words import listed
 
 EPSILON = 1e-6  # minutes lost to rounding
 MAX_TASK_SKILLS = 10  # forming a team is exponential in these

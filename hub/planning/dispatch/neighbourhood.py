@@ -11,7 +11,7 @@ import numpy as np
 
 from hub.planning.dispatch.model import EPSILON, Board, Promise, Responder, Task
 from hub.planning.dispatch.openings import Opening
-from hub.planning.dispatch.routes import Route, Stops, Traveller
+from hub.planning.dispatch.routes import Itinerary, Stops, Traveller
 from hub.planning.dispatch.search import Search
 from hub.planning.geo import Matrix, Point, km_matrix
 
@@ -94,7 +94,7 @@ class Neighbourhood:
         horizon = 2 * (typical_leg + float(np.mean(self._stops.duration)))
         tables = {speed: minutes.tolist() for speed, minutes in at_speed.items()}
 
-        self.routes: list[Route] = []
+        self.routes: list[Itinerary] = []
         for index, (stretch, order) in enumerate(zip(stretches, orders, strict=True)):
             minutes = tables[stretch.responder.speed_kmh]
             if stretch.closing:  # nothing may follow it, since what really does is not in the search
@@ -147,7 +147,7 @@ class Neighbourhood:
         related: list[list[int]] = np.array(movable)[np.argsort(unlike, axis=1, kind="stable")].tolist()
         return related
 
-    def promises(self, routes: Sequence[Route]) -> tuple[Promise, list[Promise]]:
+    def promises(self, routes: Sequence[Itinerary]) -> tuple[Promise, list[Promise]]:
         """The new promise, and those that now have another responder or time."""
         changed = {}
         for route in routes:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from hub.core.words import listed
 from hub.planning.dispatch.model import ALWAYS, EPSILON, Board, Period, Responder, Task
 from hub.planning.dispatch.openings import find_openings
 from hub.planning.dispatch.teams import candidates, earliest_team, pick_team
-from hub.words import listed
 
 
 class Cause(StrEnum):

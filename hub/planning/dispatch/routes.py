@@ -34,15 +34,15 @@ class Traveller:
     now: float
     horizon: float  # how far ahead "soon" reaches
     has_shifts: bool = field(init=False)
-    _routes: dict[tuple[int, ...], "Route"] = field(default_factory=dict)
+    _routes: dict[tuple[int, ...], "Itinerary"] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.has_shifts = self.responder.shifts != ALWAYS
 
-    def route(self, order: tuple[int, ...]) -> "Route":
+    def route(self, order: tuple[int, ...]) -> "Itinerary":
         route = self._routes.get(order)
         if route is None:
-            route = self._routes[order] = Route(self, order)
+            route = self._routes[order] = Itinerary(self, order)
         return route
 
     def forget(self) -> None:
@@ -50,7 +50,7 @@ class Traveller:
         self._routes.clear()
 
 
-class Route:
+class Itinerary:
     """Never changed once made. It is `feasible` unless it breaks a window or a shift."""
 
     __slots__ = ("_cost", "_latest", "ends", "feasible", "insertions", "order", "traveller")
@@ -93,7 +93,7 @@ class Route:
             self._cost = cost
         return self._cost
 
-    def with_stop(self, stop: int, position: int) -> "Route":
+    def with_stop(self, stop: int, position: int) -> "Itinerary":
         return self.traveller.route((*self.order[:position], stop, *self.order[position:]))
 
     def insertion(self, stop: int) -> tuple[float, int]:

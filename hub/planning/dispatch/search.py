@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from hub.planning.dispatch.routes import Route, Stops
+from hub.planning.dispatch.routes import Itinerary, Stops
 
 MOST_REMOVED = 16
 LONGEST_RUN = 8
@@ -22,7 +22,7 @@ class Search:
     typical_leg: float
     rng: Random
 
-    def fit(self, routes: list[Route], newcomer: int, rounds: int) -> list[Route] | None:
+    def fit(self, routes: list[Itinerary], newcomer: int, rounds: int) -> list[Itinerary] | None:
         """Routes that hold the newcomer and every other stop, or None.
 
         On the way any stop may be the one left out. Each round in which it is makes it dearer to leave out, so
@@ -48,7 +48,7 @@ class Search:
                 absences[stop] += 1
         return routes if left_out == [] else None
 
-    def improve(self, routes: list[Route], newcomer: int, rounds: int) -> list[Route]:
+    def improve(self, routes: list[Itinerary], newcomer: int, rounds: int) -> list[Itinerary]:
         """Simulated annealing on the routes' cost."""
         best = routes
         for done in range(rounds):
@@ -62,10 +62,10 @@ class Search:
                     best = routes
         return best
 
-    def _passes(self, trial: list[Route], routes: list[Route], heat: float) -> bool:
+    def _passes(self, trial: list[Itinerary], routes: list[Itinerary], heat: float) -> bool:
         return _cost(trial) < _cost(routes) - heat * self.typical_leg * math.log(1 - self.rng.random())
 
-    def _ruin(self, routes: list[Route], centre: int) -> list[int]:
+    def _ruin(self, routes: list[Itinerary], centre: int) -> list[int]:
         """Removes short runs of stops near the centre from a few routes."""
         random = self.rng.random
         wanted = 2 + int(random() * (MOST_REMOVED - 1))
@@ -99,7 +99,7 @@ class Search:
             removed.sort(key=self.stops.last.__getitem__)
         return removed
 
-    def _recreate(self, routes: list[Route], stops: list[int], may_leave: int) -> list[int] | None:
+    def _recreate(self, routes: list[Itinerary], stops: list[int], may_leave: int) -> list[int] | None:
         """Inserts the stops in order and returns those that did not fit; None once they are too many."""
         left_out = []
         random = self.rng.random
@@ -119,5 +119,5 @@ class Search:
         return left_out
 
 
-def _cost(routes: list[Route]) -> float:
+def _cost(routes: list[Itinerary]) -> float:
     return sum([route.cost for route in routes])

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from hub.planning.geo import Matrix, Point, as_array, km_between, km_matrix
 from hub.planning.roads.obstacles import Outline, flooded_land
 from hub.planning.roads.plane import Mask, Plane
-from hub.planning.travel import Legs, Route, StraightLine
+from hub.planning.travel import Legs, StraightLine, Way
 
 _BERTH_KM = 0.002
 
@@ -51,7 +51,7 @@ class AroundFloods:
         distance *= self._straight.detour
         return Legs(distance, distance / self._straight.speed_kmh * 60)
 
-    def route(self, origin: Point, destination: Point) -> Route | None:
+    def route(self, origin: Point, destination: Point) -> Way | None:
         ends = self._plane.xy(as_array([origin, destination]))
         if origin == destination or not self._wet(ends[:1], ends[1:])[0]:
             return self._straight.route(origin, destination)
@@ -65,7 +65,7 @@ class AroundFloods:
             turns.append(self._previous[first, turns[-1]])
         points = [origin, *self._plane.points(self._corners[turns[::-1]]), destination]
         parts = [self._straight.route(a, b) for a, b in pairwise(points)]
-        return Route(points, sum(part.km for part in parts), sum(part.minutes for part in parts))
+        return Way(points, sum(part.km for part in parts), sum(part.minutes for part in parts))
 
     def _onward(self, first_legs: Matrix) -> Matrix:
         """Kilometres to every corner, with one row for each corner that is in sight."""

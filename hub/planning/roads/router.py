@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from hub.planning.geo import Matrix, Point, as_array
+from hub.planning.roads.access_points import Joins
 from hub.planning.roads.detours import AroundFloods
-from hub.planning.roads.joining import Joins
 from hub.planning.roads.network import Network, unpack
 from hub.planning.roads.obstacles import NO_OBSTACLES, Cuts, Obstacles, flooded_land
 from hub.planning.roads.search import Search
 from hub.planning.roads.table import CostTable
-from hub.planning.travel import Legs, Route, Router, StraightLine
+from hub.planning.travel import Legs, Router, StraightLine, Way
 
 OFF_ROAD_KMH = 5.0
 _LINE_TOLERANCE_KM = 0.002
@@ -72,10 +72,10 @@ class RoadRouter:
         legs.km[same] = legs.minutes[same] = 0
         return legs
 
-    def route(self, origin: Point, destination: Point) -> Route | None:
+    def route(self, origin: Point, destination: Point) -> Way | None:
         return self._routes(origin, destination)
 
-    def _find_route(self, origin: Point, destination: Point) -> Route | None:
+    def _find_route(self, origin: Point, destination: Point) -> Way | None:
         cost, start, end, reverse = self._costs([origin], [destination])
         if origin == destination or (start.outside[0] and end.outside[0]):
             return self._beyond.route(origin, destination)
@@ -84,7 +84,7 @@ class RoadRouter:
             return None
         xy = self._search.line(start.followed_by(end), cost[0, 0], reverse)
         line = shapely.simplify(shapely.LineString([*xy, xy[-1]]), _LINE_TOLERANCE_KM, preserve_topology=False)
-        return Route([origin, *self._network.plane.points(shapely.get_coordinates(line)), destination], km, minutes)
+        return Way([origin, *self._network.plane.points(shapely.get_coordinates(line)), destination], km, minutes)
 
     def _costs(self, origins: Sequence[Point], destinations: Sequence[Point]) -> tuple[Matrix, Joins, Joins, bool]:
         """Also says whether the answer for the first destination came from a search to it."""

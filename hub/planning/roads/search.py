@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from shapely.ops import substring
 
 from hub.planning.geo import Matrix
-from hub.planning.roads.joining import Joins
+from hub.planning.roads.access_points import Joins
 from hub.planning.roads.network import Graph, Network, pack
 from hub.planning.roads.obstacles import Cuts
 from hub.planning.roads.plane import Indexes

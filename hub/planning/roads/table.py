@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from hub.planning.geo import Matrix, Point
-from hub.planning.roads.joining import Joins, join
+from hub.planning.roads.access_points import Joins, join
 from hub.planning.roads.network import Network
 from hub.planning.roads.plane import Indexes
 from hub.planning.roads.search import Search

@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, text
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
+from hub.store.engines import Engines
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-    from hub.store.database import Store
 
 _HERE = Path(__file__).parent
 # Read from the file names, so that opening an up-to-date store does not import Alembic.
 REVISIONS = sorted(path.name[:4] for path in (_HERE / "versions").glob("[0-9]*.py"))
 
 
-def migrate(store: "Store") -> None:
-    with store.read() as tx:
-        if _revision(tx.connection) == REVISIONS[-1]:
+def migrate(engines: Engines) -> None:
+    with engines.reading() as connection:
+        if _revision(connection) == REVISIONS[-1]:
             return
     from alembic import command
 
-    with store.write() as tx:
-        _revision(tx.connection)
-        command.upgrade(alembic_config(tx.connection), "head")
+    with engines.writing(exclusive=True) as connection:
+        _revision(connection)
+        command.upgrade(alembic_config(connection), "head")
 
 
 def alembic_config(connection: Connection) -> "Config":

@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from hub.store.schema import all_tables
+from hub.store.tables import all_tables
 
 context.configure(
     connection=context.config.attributes["connection"], target_metadata=all_tables(), render_as_batch=True

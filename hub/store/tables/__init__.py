@@ -1,1 +1,30 @@
-"""One module of tables for each area."""
+"""Every table. A module here is named for the package that owns its tables and alone writes them."""
+
+from sqlalchemy import MetaData
+
+from hub.store.schema import metadata
+from hub.store.tables import (  # noqa: F401 (importing a module adds its tables to the metadata)
+    access,
+    allocation,
+    civilians,
+    devices,
+    exchange,
+    ingest,
+    needs,
+    notices,
+    phones,
+    positions,
+    rescue,
+    responders,
+    roads,
+    shipments,
+    sites,
+    stock,
+    store,
+    tasks,
+    vehicles,
+)
+
+
+def all_tables() -> MetaData:
+    return metadata

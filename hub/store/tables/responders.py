@@ -2,7 +2,7 @@
 
 from sqlalchemy import Boolean, Column, Double, ForeignKey, Table, Text, false
 
-from hub.store.schema import RowId, metadata
+from hub.store.schema import CHATTY, RowId, metadata
 
 # A retired skill can no longer be chosen, but stays with the people and tasks that have it.
 skills = Table(
@@ -45,4 +45,12 @@ shifts = Table(
     Column("start_at", Double, nullable=False),
     Column("end_at", Double, nullable=False),
     Column("begun", Boolean, nullable=False, server_default=false()),
+)
+
+phone_contacts = Table(
+    "phone_contacts",
+    metadata,
+    Column("responder", Text, ForeignKey("responders.id", ondelete="CASCADE"), primary_key=True),
+    Column("at", Double, nullable=False),
+    info=CHATTY,
 )

@@ -1,19 +1,8 @@
-"""Vehicles, and shipments with what happened to them."""
+"""Shipments, and what happened to them."""
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, ForeignKey, Table, Text
 
 from hub.store.schema import RowId, metadata
-
-vehicles = Table(
-    "vehicles",
-    metadata,
-    Column("id", Text, primary_key=True),
-    Column("name", Text, nullable=False),
-    Column("capacity_kg", Double),
-    Column("warehouse", Text, ForeignKey("warehouses.id", ondelete="SET NULL")),
-    Column("driver", Text, index=True),  # a responder
-    Column("in_service", Boolean, nullable=False, default=True),
-)
 
 shipments = Table(
     "shipments",
@@ -25,7 +14,7 @@ shipments = Table(
     Column("vehicle", Text, ForeignKey("vehicles.id"), index=True),
     Column("reason", Text, nullable=False),  # why it has this vehicle, or none
     Column("created_at", Double, nullable=False),
-    # Worked out from its events and scans: see hub.shipments.states.Progress
+    # Worked out from its events and scans: see hub.supply.shipments.states.Progress
     Column("state", Text, nullable=False, index=True),
     Column("accepted_at", Double),
     Column("docked_at", Double),
@@ -39,7 +28,7 @@ shipments = Table(
     Column("closed_at", Double, index=True),
 )
 
-# `planned` is 0 for goods that were loaded without being on the list. For the rest see hub.shipments.account.Figures.
+# `planned` is 0 for goods that were loaded without being on the list. For the rest see `account.Figures`.
 shipment_lines = Table(
     "shipment_lines",
     metadata,

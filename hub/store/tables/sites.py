@@ -1,4 +1,4 @@
-"""Warehouses, places, what places need, and the routes between the two."""
+"""Warehouses, places, and the routes between the two."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Table, Text
 
@@ -27,18 +27,6 @@ places = Table(
     Column("optimistic_min", Double),
     Column("likely_min", Double),
     Column("pessimistic_min", Double),
-)
-
-# `quantity` is all that has been asked for: what is still needed is that, less what shipments cover.
-needs = Table(
-    "needs",
-    metadata,
-    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
-    Column("item", Text, primary_key=True),
-    Column("quantity", BigInteger, nullable=False),
-    Column("people", BigInteger),
-    Column("priority", Double),
-    Column("since", Double, nullable=False),
 )
 
 # A pair that is not listed is open.

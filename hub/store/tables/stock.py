@@ -72,7 +72,7 @@ scans = Table(
     Column("item", Text),
     Column("lot", Text, nullable=False),
     Column("quantity", BigInteger, nullable=False),
-    # What came of it: see hub.stock.model.Effect
+    # What came of it: see hub.supply.stock.model.Effect
     Column("outcome", Text),
     Column("shipment", BigInteger),
     Column("step", Text),

@@ -12,9 +12,9 @@ from gateway.outbox import Outbox
 from gateway.uplinks.check import check_links
 from gateway.uplinks.sender import Sender
 from hardware.emulators.clock import EmulatedClock
-from hub.devices.register import DeviceRequest, renew_key, revoke_device
-from hub.errors import AidlineError
-from hub.ingest import coap
+from hub.core.errors import AidlineError
+from hub.links.devices.register import DeviceRequest, renew_key, revoke_device
+from hub.links.ingest import coap
 from hub.store import Store
 from hub.store.settings import EPOCH, new_epoch
 from tests.support.ingest import Depot, port_of, sending

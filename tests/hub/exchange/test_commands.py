@@ -5,7 +5,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
-from hub.cli import main
+from hub.app.cli import main
 from tests.support.sheets import SAMPLES
 
 

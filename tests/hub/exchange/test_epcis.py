@@ -5,12 +5,12 @@ import json
 import jsonschema
 import pytest
 
-from hub.incident import Incident, set_incident
-from hub.shipments import Line, create_shipments
-from hub.shipments.progress import Report, report
-from hub.shipments.states import Event
-from hub.stock.handling import BookQuantity, ScanCode, book_quantity, scan_code
-from hub.stock.reversing import Reverse, reverse_movement
+from hub.incident.settings import Incident, set_incident
+from hub.supply.shipments.creation import Line, create_shipments
+from hub.supply.shipments.progress import Report, report
+from hub.supply.shipments.states import Event
+from hub.supply.stock.manual_entry import BookQuantity, ScanCode, book_quantity, scan_code
+from hub.supply.stock.reversals import Reverse, reverse_movement
 
 EPC, SERIAL, PRODUCT = "urn:epc:id:sgtin:0614141.812345.6789", "(01)09506000134352(21)A/1", "(01)09506000134369"
 

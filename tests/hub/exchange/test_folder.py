@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
 from hub.exchange.folder import read_folder
 from hub.exchange.options import ReadOptions
 from tests.support.sheets import SAMPLES, START, as_ods, sample

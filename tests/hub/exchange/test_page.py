@@ -5,10 +5,10 @@ import io
 import pytest
 from playwright.sync_api import expect
 
+from hub.app.service.jobs import all_jobs
 from hub.exchange.files.grid import MAX_BYTES
 from hub.exchange.kinds import EXPORTS, SUFFIXES
 from hub.exchange.uploads import KEPT_FOR_EACH_USER, KEPT_S
-from hub.jobs.old_uploads import job
 from tests.support.browser import check_page
 from tests.support.files import Files
 from tests.support.sheets import SAMPLES
@@ -70,7 +70,7 @@ def test_uploads_are_limited_in_size_number_and_age(client, client_as, sqlite_st
     client_as("coordinator").ask("/files/preview", 404, **made[1])
     client.ask("/files/preview", **made[1])
     clock.advance(KEPT_S + 1)
-    job.run(sqlite_store)
+    all_jobs()["old_uploads"].run(sqlite_store)
     client.ask("/files/preview", 404, **made[-1])
 
 

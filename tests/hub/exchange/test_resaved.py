@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import pytest
 
+from hub.core.sheet_rows import PlaceRow, StockRow, TaskRow
 from hub.exchange.names import hashtag, label
-from hub.exchange.rows import PlaceRow, StockRow, TaskRow
 from hub.exchange.tables import TABLES
 from tests.support.sheets import START, as_csv, as_ods, as_xls, as_xlsx, good_rows, sample
 

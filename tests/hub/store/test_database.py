@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select, text, update
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
 from hub.store import Store, StoreUnavailable
 from hub.store.settings import Setting
-from hub.store.tables.core import audit, changes
+from hub.store.tables.store import audit, changes
 
 COUNTER = Setting("counter", int)
 

@@ -5,7 +5,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine, text
 
 from hub.store import Store
-from hub.store.schema import all_tables
+from hub.store.tables import all_tables
 
 
 def test_the_migrations_make_the_tables_that_the_code_uses(store):

@@ -3,7 +3,7 @@
 from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
-from hub.service import heartbeats
+from hub.store import heartbeats
 
 
 def test_the_openapi_document_is_valid_and_describes_every_route(app, client):

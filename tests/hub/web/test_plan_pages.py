@@ -6,11 +6,11 @@ from urllib.parse import quote
 
 import pytest
 
-from hub.plans.live import approve_current, replan
-from hub.plans.overview import needs_section, plan_alerts
-from hub.plans.studies import answer_studies
-from hub.sites.needs import RecordNeed, record_need
-from hub.sites.overview import place_layer, search_sites
+from hub.supply.allocation.overview import needs_section, plan_alerts
+from hub.supply.allocation.refresh import approve_current, replan
+from hub.supply.allocation.studies import answer_studies
+from hub.supply.coverage.overview import place_layer, search_sites
+from hub.supply.needs.edits import RecordNeed, record_need
 from tests.support.supplies import do, receive, sends, set_up
 
 PAGES = [

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec import field
 
-from hub.access.credentials import Kind, issue
-from hub.errors import AidlineError
-from hub.requests import Latitude, Name, Note, Quantity, Request
-from hub.throttle import Throttle
-from hub.web.decoding import from_fields, from_json
-from hub.web.refusals import local_path
+from hub.core.errors import AidlineError
+from hub.core.requests import Latitude, Name, Note, Quantity, Request
+from hub.core.throttle import Throttle
+from hub.incident.access.credentials import Kind, issue
+from hub.web.frame.decoder import from_fields, from_json
+from hub.web.frame.refusals import local_path
 from tests.support.web import user_of
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from hub.sites.editing import SaveWarehouse, add_warehouse
+from hub.supply.sites.edits import SaveWarehouse, add_warehouse
 
 PUBLIC = r"""/(healthz|sign-in|welcome/.*|enter/.*|join/.*|phone|phone-worker\.js|trust|aidline-hub\.crt|report(/.*)?
     |static/.*|vendor/.*|enrol|track|owntracks|map/words|api/v1/(openapi\.json|sign-in|welcome|report|phone/join))"""

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
-from hub.web.turns import Turns
+from hub.web.frame.reader_lock import Turns
 
 GET, POST = {"REQUEST_METHOD": "GET"}, {"REQUEST_METHOD": "POST"}
 

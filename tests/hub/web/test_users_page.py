@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from hub.access.users import NewUser, create_user, invitation
+from hub.incident.access.users import NewUser, create_user, invitation
 from tests.support.browser import PHONE, check_page
 
 

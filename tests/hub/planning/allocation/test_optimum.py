@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from hub.errors import AidlineError
+from hub.core.errors import AidlineError
+from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.fairness import fair_amounts
-from hub.planning.allocation.planner import Planner, make_plan
 from hub.planning.allocation.scenario import Need
 from tests.support.scenarios import CLOSED, cases, got, scenario
 
@@ -131,7 +131,7 @@ def test_a_needs_own_people_and_priority_replace_the_places():
 
 
 def test_a_planner_that_remembers_still_follows_every_change():
-    planner = Planner()
+    planner = Allocator()
     assert got(planner.plan(scenario([10], [10, 10], people=[2, 1]))) == [10, 0]
     assert got(planner.plan(scenario([10], [10, 10], people=[1, 2]))) == [0, 10]
     assert got(planner.plan(scenario([10], [10, 10], people=[1, 2], share=1))) == [5, 5]

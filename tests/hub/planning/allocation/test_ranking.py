@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pymcdm.methods import TOPSIS
 from pymcdm.normalizations import vector_normalization
 
-from hub.planning.allocation.planner import make_plan
+from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.scenario import Place, Steering, Weights
 from hub.planning.allocation.topsis import topsis
 from tests.support.scenarios import CLOSED, scenario

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hub.planning.allocation.planner import Planner, make_plan
+from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.reasons import reason
 from hub.planning.allocation.scenario import Return, Transfer
 from tests.support.scenarios import CLOSED, cases, got, scenario
@@ -70,6 +70,6 @@ def test_consumables_make_no_later_trips():
 
 @pytest.mark.parametrize("aim", ["urgency", "finish"])
 def test_an_endless_schedule_is_cut_short_and_says_so(aim):
-    plan = Planner(max_trips=50).plan(scenario([1], [10**9], reusable=True, aim=aim))
+    plan = Allocator(max_trips=50).plan(scenario([1], [10**9], reusable=True, aim=aim))
     assert len(plan.schedule) == 50
     assert "Water: the schedule stops after 50 trips, with need left." in plan.notes

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.defaults import route_minutes, usual_people, work_minutes
 from hub.planning.allocation.plan import Cause
-from hub.planning.allocation.planner import Planner, make_plan
 from hub.planning.allocation.reasons import main_cause, reason
 from hub.planning.allocation.scenario import Place, Route, Steering, Transfer, Warehouse
 from hub.planning.allocation.tradeoffs import beats, trade_offs
@@ -93,7 +93,7 @@ def test_the_shortage_list_names_the_warehouse_that_reaches_the_most_urgent_need
 
 def test_trade_offs_start_with_the_plan_in_use_and_offer_none_that_is_beaten():
     case = scenario([30], [20, 20, 20], [[90, 30, 5]], people=[900, 300, 100], share=0.5)
-    options = trade_offs(case, Planner())
+    options = trade_offs(case, Allocator())
     assert options[0].steering == case.steering
     assert {"Most urgent first", "Equal shares", "Least travel"} <= {option.name for option in options}
     assert not any(beats(a.figures, b.figures) for a, b in permutations(options, 2) if b is not options[0])
@@ -102,7 +102,7 @@ def test_trade_offs_start_with_the_plan_in_use_and_offer_none_that_is_beaten():
 
 
 def test_with_enough_stock_there_is_nothing_to_trade():
-    assert len(trade_offs(scenario([50], [20, 20]), Planner())) == 1
+    assert len(trade_offs(scenario([50], [20, 20]), Allocator())) == 1
 
 
 def test_missing_people_and_times_take_the_stated_defaults():

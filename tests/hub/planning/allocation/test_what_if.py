@@ -1,7 +1,7 @@
 import pytest
 
+from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.changes import Change, changes
-from hub.planning.allocation.planner import make_plan
 from hub.planning.allocation.scenario import Transfer
 from hub.planning.allocation.what_if import Supposition, suppose
 from tests.support.scenarios import got, scenario

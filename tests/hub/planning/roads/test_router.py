@@ -8,12 +8,12 @@ import shapely
 from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 
+from hub.incident.roads.extract import read_extract
 from hub.planning.geo import km
 from hub.planning.roads import search, table
 from hub.planning.roads.obstacles import Obstacles
 from hub.planning.roads.router import RoadRouter
 from hub.planning.travel import StraightLine
-from hub.roads.extract import read_extract
 from tests.support.osm import Extract, at, box, valley
 
 

@@ -1,0 +1,70 @@
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hub.app.cli.options import PORT, data_option, database_option, lan_option, port_option
+from hub.app.cli.output import say
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def _site_address(_context: click.Context, _option: click.Parameter, url: str | None) -> str | None:
+    if url is not None and not re.fullmatch(r"https?://[\w.:\[\]-]+/?", url):
+        raise click.BadParameter("it must look like https://aid.example.org, without a path.")
+    return url and url.rstrip("/")
+
+
+@click.command()
+@data_option
+@port_option
+@lan_option
+@click.option("--name", "names", multiple=True, help="With --lan: the host name or address that QR codes carry.")
+@click.option("--bind", metavar="ADDRESS", help="With --lan: listen on this address alone.")
+@click.option("--plain-port", type=PORT, help="Also serve tracker apps and civilians' reports over plain HTTP.")
+@click.option("--mqtt-port", type=PORT, help="Default: as last time; at first 1883, or any free port.")
+@click.option("--coap-port", type=PORT, help="Default: as last time; at first 5683, or any free port.")
+@click.option("--broker", envvar="AIDLINE_BROKER", metavar="URL", help="An MQTT broker, in place of the embedded one.")
+@database_option
+@click.option("--certificate", type=_FILE, help="A PEM certificate of your own, for the pages.")
+@click.option("--key", type=_FILE, help="Its key.")
+@click.option("--public-url", metavar="URL", callback=_site_address, help="The address of a reverse proxy in front.")
+@click.option("--proxy", default="127.0.0.1", show_default=True, help="The address that this proxy calls from.")
+@click.option("--only", multiple=True, type=click.Choice(["web", "ingest", "planner"]), help="Run only this part.")
+def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **given: Any) -> None:
+    """Run the hub: pages, MQTT, CoAP and the planner."""
+    from hub.app.service.network import gateway_ports, lan_names
+    from hub.app.service.parts import start_logging
+    from hub.app.service.supervisor import PARTS, running_hub, stop_signal
+    from hub.core.options import Options
+    from hub.incident.access.users import has_administrator, invitation
+    from hub.store import Store
+
+    if given["key"] and not given["certificate"]:
+        raise click.UsageError("--key needs --certificate.")
+    if (names or bind) and not given["lan"]:
+        raise click.UsageError("--name and --bind need --lan.")
+    if given["lan"]:
+        given["names"] = lan_names(names, bind)
+        given["lan_address"] = bind or Options.lan_address
+    stop, parts = stop_signal(), only or PARTS
+    start_logging()
+    with Store(given["data"], given["database"]) as store:
+        ports = given.pop("mqtt_port"), given.pop("coap_port")
+        if "ingest" in parts:
+            # Workers that run alone may be several, so none of them can count on the ports of last time.
+            given["mqtt_port"], given["coap_port"] = gateway_ports(store, *ports, remember=not only)
+        with running_hub(store, Options(**given), parts) as addresses:
+            if addresses is None:
+                say(f"Running {' and '.join(parts)}. Ctrl-C stops it.")
+            else:
+                with store.write() as tx:
+                    first = None if has_administrator(tx) else invitation(tx, None)
+                say("Aidline is running. Ctrl-C stops it.")
+                if given["lan"] and not (given["certificate"] or given["public_url"]):
+                    say("A browser warns once about the hub's certificate: go on, and the page /trust ends that.")
+                say("Open this link to become its administrator:" if first else "Open:")
+                click.echo(first or f"{addresses.main}/")
+            stop.wait()
+    say("Stopped.")

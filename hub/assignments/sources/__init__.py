@@ -1,1 +1,0 @@
-"""Each module here holds `assignments(tx)`, giving everyone's open assignments, and the tables that it `follows`."""

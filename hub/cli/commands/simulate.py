@@ -1,3 +1,0 @@
-from hub.cli import FolderGroup
-
-command = FolderGroup("simulate", "hub.cli.simulations", "Compare policies on generated scenarios.")

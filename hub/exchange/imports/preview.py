@@ -1,0 +1,44 @@
+"""A few rows as they were understood, each with what it would change."""
+
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from hub.core.words import count
+from hub.exchange.imports.review import SAME, Review, said
+from hub.exchange.names import label
+from hub.exchange.tables import MINUTE_0, MOMENTS
+from hub.incident.settings import clock_time
+
+SHOWN_ROWS = 15
+_LONGEST = 60
+
+
+@dataclass(frozen=True)
+class Preview:
+    caption: str
+    headings: list[str]
+    rows: list[list[str]]
+
+
+def preview(review: Review) -> Preview:
+    sheet = review.sheet
+    chosen = sheet.layout.chosen if sheet.layout else {}
+    stand_ins = {column.stand_in for column in sheet.table.columns if column.name not in chosen}
+    names = [column.name for column in sheet.table.columns if column.name in sheet.given - {MINUTE_0} - stand_ins]
+    faulty = {problem.row for problem in sheet.problems}
+
+    def cell(name: str, value: object) -> str:
+        if isinstance(value, float | int) and (name == "time" or name in MOMENTS):
+            return clock_time(value if name == "time" else review.start + value * 60, review.tx.now, review.zone)
+        text = said(value, nothing="")
+        return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+    pairs = [pair for pair in zip(sheet.rows, review.outcomes, strict=True) if pair[0].line not in faulty]
+    in_order = chain((pair for pair in pairs if pair[1] != SAME), (pair for pair in pairs if pair[1] == SAME))
+    rows = [
+        [str(row.line or ""), outcome, *(cell(name, getattr(row, name)) for name in names)]
+        for row, outcome in islice(in_order, SHOWN_ROWS)
+    ]
+    caption = count(len(pairs), "good row" if faulty else "row")
+    caption = f"{len(rows)} of {caption}, changes first." if len(pairs) > len(rows) else f"{caption}."
+    return Preview(caption, ["Row", "Change", *map(label, names)], rows)

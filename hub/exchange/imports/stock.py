@@ -1,0 +1,112 @@
+"""A stock sheet: a count of each warehouse, item and lot, or goods received."""
+
+from collections import defaultdict
+from datetime import date
+from functools import partial
+from operator import attrgetter
+
+from msgspec.structs import replace
+from sqlalchemy import select
+
+from hub.core.sheet_rows import StockRow
+from hub.core.words import count
+from hub.exchange.cells.text import match_key
+from hub.exchange.imports.references import settle_items, settle_warehouses
+from hub.exchange.imports.review import SAME, Review
+from hub.exchange.problems import some
+from hub.exchange.repeats import add_up_stock
+from hub.incident.settings import today
+from hub.store import Transaction
+from hub.store.tables.stock import balances, lots
+from hub.supply.stock.codes import lot_name
+from hub.supply.stock.counts import book_sheet
+
+Held = dict[tuple[str, str, str], int]
+
+_STEP = 10_000  # rows, so that the progress bar moves
+
+
+def review_stock(review: Review) -> None:
+    tx, sheet = review.tx, review.sheet
+    settle_warehouses(review)
+    settle_items(review)
+    shelves = select(balances.c.warehouse, balances.c.item, balances.c.lot, balances.c.quantity)
+    held: Held = {row[:3]: row[3] for row in map(tuple, tx.rows(shelves))}
+    _settle_lots(review, held)
+    add_up_stock(sheet)
+    listed = len(sheet.rows)
+    if review.booking != "add":
+        _mind_unlisted(review, held)
+    _compare(review, held, listed)
+    day = today(tx)
+    if expired := sum(row.quantity for row in sheet.rows if row.expiry and row.expiry < day):
+        review.note(f"{count(expired, 'unit')} in this file have expired, and will not be allocated.")
+    book = partial(book_sheet, tx, add=review.booking == "add", note=f"From {sheet.file}")
+    rows = sorted(sheet.rows, key=attrgetter("item")) if len(sheet.rows) > _STEP else sheet.rows
+    review.steps += [partial(book, rows[at : at + _STEP]) for at in range(0, len(rows), _STEP)]
+
+
+def known_expiries(tx: Transaction) -> dict[tuple[str, str], date]:
+    return {row[:2]: row[2] for row in map(tuple, tx.rows(select(lots)))}
+
+
+def _settle_lots(review: Review, held: Held) -> None:
+    """A lot that came back from a spreadsheet without its zeros must not be counted beside itself."""
+    rows: list[StockRow] = review.sheet.rows
+    known = {(item, lot) for _, item, lot in held}
+    named = {(row.item, row.lot) for row in rows if row.lot}
+    spellings = {(item, _loosely(lot)): lot for item, lot in sorted(known - named) if lot}
+    unknown = named - known if spellings else ()
+    mended = {(item, lot): meant for item, lot in unknown if (meant := spellings.get((item, _loosely(lot))))}
+    for at, row in enumerate(rows):
+        if row.lot is None and row.expiry:
+            rows[at] = replace(row, lot=lot_name(None, row.expiry))
+        elif mended and row.lot and (row.item, row.lot) in mended:
+            rows[at] = replace(row, lot=mended[row.item, row.lot])
+    if mended:
+        review.note(f"Matched to known lots despite letter case or lost zeros: {some(sorted(mended.values()))}.")
+
+
+def _loosely(lot: str) -> str:
+    return lot.lstrip("0") if lot.isdigit() else match_key(lot)
+
+
+def _mind_unlisted(review: Review, held: Held) -> None:
+    rows: list[StockRow] = review.sheet.rows
+    listed = {(row.warehouse, row.item, row.lot or "") for row in rows}
+    counted = {warehouse for warehouse, _, _ in listed}
+    unlisted = sorted(shelf for shelf in held.keys() - listed if shelf[0] in counted and held[shelf])
+    if not unlisted:
+        return
+    names = some([f"{item}, lot {lot}" if lot else item for _, item, lot in unlisted], 5)
+    if review.booking == "full-count":
+        rows += [StockRow(warehouse=w, item=item, lot=lot or None, quantity=0) for w, item, lot in unlisted]
+        review.note(f"Not in the file, so counted as 0: {names}.")
+        return
+    review.note(f"Not in the file, so left as they are (a full count would set them to 0): {names}.")
+    fresh = {shelf[:2] for shelf in listed - held.keys()}
+    if doubled := sorted({item for warehouse, item, _ in unlisted if (warehouse, item) in fresh}):
+        review.note(f"Held under other lots than the file gives, so check that none is counted twice: {some(doubled)}.")
+
+
+def _compare(review: Review, held: Held, listed: int) -> None:
+    rows: list[StockRow] = review.sheet.rows
+    expiries = known_expiries(review.tx)
+    moved: defaultdict[bool, int] = defaultdict(int)
+    for row in rows:
+        before = held.get((row.warehouse, row.item, row.lot or ""), 0)
+        after = before + row.quantity if review.booking == "add" else row.quantity
+        moved[after > before] += abs(after - before)
+        changes = [] if after == before else [f"{before:,} → {after:,}"]
+        if row.expiry and (expiry := expiries.get((row.item, row.lot or ""), row.expiry)) != row.expiry:
+            changes.append(f"expiry {expiry} → {row.expiry}")
+        review.outcomes.append("; ".join(changes) or SAME)
+    if redated := [row.lot for row, outcome in zip(rows, review.outcomes, strict=True) if "expiry" in outcome]:
+        review.note(f"The file changes the expiry of these lots: {some(redated)}.")
+    units = f"{count(sum(row.quantity for row in rows), 'unit')} in {count(listed, 'row')}"
+    if review.booking == "add":
+        review.summary = f"Received {units}."
+    else:
+        differences = [f"{moved[up]:,} {word}" for up, word in ((True, "more"), (False, "fewer")) if moved[up]]
+        against = f"{' and '.join(differences)} than the books had" if differences else "as the books had it"
+        review.summary = f"Counted {units}: {against}."

@@ -1,0 +1,1 @@
+"""Who and where: users, responders, positions, roads and notices."""

@@ -1,0 +1,119 @@
+"""Random secrets that stand for a user or a responder until they expire or are revoked."""
+
+import hashlib
+import secrets
+from enum import StrEnum
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import bindparam, delete, func, select
+
+from hub.core.actor import Actor, Role
+from hub.core.errors import NotFound
+from hub.core.requests import Done, Request, Serial
+from hub.store import Transaction
+from hub.store.tables.access import credentials, users
+from hub.store.tables.responders import responders
+
+_HOUR = 3600
+
+
+class Kind(StrEnum):
+    INVITATION = "invitation"  # sets a password, once; without a user, it makes the first administrator
+    LINK = "link"  # signs in, once
+    SESSION = "session"
+    TOKEN = "token"
+    JOIN = "join"  # lets phones join: as its responder, or as anyone new if it has none
+    PHONE = "phone"
+
+
+LIFETIME_S = {Kind.INVITATION: 48 * _HOUR, Kind.LINK: 48 * _HOUR, Kind.SESSION: 30 * 24 * _HOUR, Kind.JOIN: 24 * _HOUR}
+
+
+class Credential(Struct):
+    id: int
+    kind: Kind
+    user: int | None
+    responder: str | None
+    label: str
+    made_at: float
+    expires_at: float | None
+    holder: str | None
+    role: Role | None
+    warehouses: str | None
+
+    @property
+    def actor(self) -> Actor:
+        if self.role is None:
+            return Actor(self.holder or "", Role.RESPONDER, responder=self.responder)
+        warehouses = msgspec.json.decode(self.warehouses or "[]", type=frozenset[str])
+        return Actor(self.holder or "", self.role, self.user, warehouses)
+
+
+class Revoke(Request, kw_only=True):
+    id: Serial
+
+
+_LIVE = (
+    select(
+        *(column for column in credentials.c if column.name != "digest"),
+        func.coalesce(users.c.name, responders.c.name).label("holder"),
+        users.c.role,
+        users.c.warehouses,
+    )
+    .select_from(credentials.outerjoin(users).outerjoin(responders))
+    .where(credentials.c.expires_at.is_(None) | (credentials.c.expires_at > bindparam("now")))
+)
+_BY_DIGEST = _LIVE.where(credentials.c.digest == bindparam("digest"), credentials.c.kind == bindparam("kind"))
+
+
+def issue(
+    tx: Transaction, kind: Kind, *, user: int | None = None, responder: str | None = None, label: str = ""
+) -> str:
+    secret = secrets.token_urlsafe(24)
+    expires_at = tx.now + LIFETIME_S[kind] if kind in LIFETIME_S else None
+    tx.add(
+        credentials,
+        kind=kind.value,
+        digest=_digest(secret),
+        user=user,
+        responder=responder,
+        label=label,
+        made_at=tx.now,
+        expires_at=expires_at,
+    )
+    return secret
+
+
+def find(tx: Transaction, kind: Kind, secret: str) -> Credential | None:
+    row = tx.execute(_BY_DIGEST, {"now": tx.now, "digest": _digest(secret), "kind": kind.value}).first()
+    return None if row is None else msgspec.convert(row, Credential, from_attributes=True)
+
+
+def use_up(tx: Transaction, kind: Kind, secret: str) -> Credential | None:
+    if found := find(tx, kind, secret):
+        tx.execute(delete(credentials).where(credentials.c.id == found.id))
+    return found
+
+
+def list_credentials(tx: Transaction) -> list[Credential]:
+    """List the sessions, phones, API tokens and links that work now."""
+    return tx.all(Credential, _LIVE.order_by(credentials.c.id.desc()).params(now=tx.now))
+
+
+def revoke(tx: Transaction, request: Revoke) -> Done:
+    """End a session, phone, API token or link at once. Coordinators may end only phones and their links."""
+    found = tx.first(Credential, _LIVE.where(credentials.c.id == request.id).params(now=tx.now))
+    if found is None or not (tx.actor.role is Role.ADMINISTRATOR or found.kind in (Kind.PHONE, Kind.JOIN)):
+        raise NotFound("That has expired or has been revoked.")
+    tx.execute(delete(credentials).where(credentials.c.id == found.id))
+    what = "join code" if found.kind is Kind.JOIN else found.kind.value
+    return Done(f"The {what} of {found.holder} is revoked." if found.holder else f"The {what} is revoked.")
+
+
+def revoke_all(tx: Transaction, user: int | None, *kinds: Kind) -> None:
+    tx.execute(delete(credentials).where(credentials.c.user == user, credentials.c.kind.in_([k.value for k in kinds])))
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,1 @@
+"""The people who take tasks, drive vehicles and make up teams."""

@@ -1,0 +1,35 @@
+"""An open phone says every so often that it is there, and where, if its owner is on duty."""
+
+from typing import Annotated
+
+from msgspec import Meta
+from sqlalchemy import bindparam, select
+
+from edge.events import Fix
+from hub.core.requests import Done, Latitude, Longitude, Request
+from hub.incident.positions import record
+from hub.store import Transaction
+from hub.store.tables.responders import phone_contacts, responders
+
+_ON_DUTY = select(responders.c.on_duty).where(responders.c.id == bindparam("responder"))
+
+
+class Here(Request, kw_only=True):
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    speed_kmh: Annotated[float, Meta(ge=0)] | None = None
+    heading: Annotated[float, Meta(ge=0, le=360)] | None = None
+
+
+def report_here(tx: Transaction, here: Here) -> Done:
+    """Say that the phone is open. Its position is kept only while its owner is on duty."""
+    responder = tx.actor.require_responder()
+    tx.upsert(phone_contacts, [{"responder": responder, "at": tx.now}])
+    if here.lat is not None and here.lon is not None and tx.execute(_ON_DUTY, {"responder": responder}).scalar():
+        fix = Fix(time=tx.now, lat=here.lat, lon=here.lon, speed_kmh=here.speed_kmh, heading=here.heading)
+        record(tx, "responder", responder, [fix])
+    return Done("")
+
+
+def last_heard(tx: Transaction) -> dict[str, float]:
+    return {row.responder: row.at for row in tx.rows(select(phone_contacts))}

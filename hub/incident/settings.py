@@ -1,0 +1,61 @@
+"""The incident's name and time zone. Times are stored as epoch seconds, and typed and shown in this zone."""
+
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from hub.core.errors import AidlineError
+from hub.core.language import month
+from hub.core.requests import Done, Name, Request
+from hub.store import Transaction
+from hub.store.settings import Setting
+
+
+class Incident(Request, kw_only=True):
+    name: Name = "Incident"
+    time_zone: Name = "UTC"
+
+
+INCIDENT = Setting("incident", Incident)
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+def set_incident(tx: Transaction, request: Incident) -> Done:
+    """Name the incident and set its time zone."""
+    if request.time_zone not in time_zones():
+        raise AidlineError(f"“{request.time_zone}” is not a time zone. Use a name like Asia/Kolkata.")
+    INCIDENT.set(tx, request)
+    return Done(f"The incident is “{request.name}”, with times in {request.time_zone}.")
+
+
+def zone(tx: Transaction) -> ZoneInfo:
+    return ZoneInfo(INCIDENT.get(tx).time_zone)
+
+
+def today(tx: Transaction) -> date:
+    return datetime.fromtimestamp(tx.now, zone(tx)).date()
+
+
+def epoch(tx: Transaction, moment: datetime) -> float:
+    """A typed time as epoch seconds. One without a zone is the incident's."""
+    if not 2000 <= moment.year <= 2200:
+        raise AidlineError(f"The year {moment.year} cannot be right.")
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone(tx))).timestamp()
+
+
+def clock_time(at: float, now: float, time_zone: ZoneInfo) -> str:
+    """ "14:05" today, and "21 Dec 14:05" on any other day."""
+    moment, present = datetime.fromtimestamp(at, time_zone), datetime.fromtimestamp(now, time_zone)
+    if moment.date() == present.date():
+        return f"{moment:%H:%M}"
+    year = "" if moment.year == present.year else f" {moment.year}"
+    return f"{moment.day} {month(moment)}{year} {moment:%H:%M}"
+
+
+def when(tx: Transaction, at: float) -> str:
+    """`clock_time` for a message."""
+    return clock_time(at, tx.now, zone(tx))

@@ -1,0 +1,1 @@
+"""Gateways and tracker apps: adding, setting up, watching and revoking them."""

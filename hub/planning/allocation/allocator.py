@@ -1,0 +1,189 @@
+"""From a scenario to a plan."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import islice, repeat
+
+import numpy as np
+
+from hub.planning.allocation.defaults import assumptions
+from hub.planning.allocation.flow import BLENDS, Allocation, allocate
+from hub.planning.allocation.market import Ints, Market, markets
+from hub.planning.allocation.plan import Figures, Line, Outcome, PlaceSupply, Plan, Trip
+from hub.planning.allocation.ranking import assess, in_waiting_order, turns
+from hub.planning.allocation.reasons import causes, shortages
+from hub.planning.allocation.scenario import Place, Scenario, Steering, Warehouse
+from hub.planning.allocation.schedule import Departure, later_trips, round_trip
+from hub.planning.allocation.soonest import MOST_REARRANGED, finish_sooner, longest_first
+
+MAX_TRIPS = 100_000  # of one item; one pump for a need of a billion must not fill the memory
+
+Solved = Sequence[tuple[Market, Allocation]]
+Later = Mapping[str, Sequence[Departure]]  # by item
+
+
+class Allocator:
+    """Remembers each item's last flow, so that a scan of one item does not solve all the others again."""
+
+    def __init__(self, max_trips: int = MAX_TRIPS) -> None:
+        self._max_trips = max_trips
+        self._last: dict[str, tuple[bytes, Allocation]] = {}
+
+    def plan(self, scenario: Scenario) -> Plan:
+        solved, later = [], {}
+        for market in in_waiting_order(scenario, list(markets(scenario))):
+            allocation = self._allocate(market, scenario.steering)
+            if market.item.reusable and scenario.steering.aim == "finish":
+                trips = self._later_trips(market, allocation, longest_first(market))
+                if len(trips) <= min(self._max_trips, MOST_REARRANGED):
+                    allocation, trips = finish_sooner(market, allocation, trips)
+                later[market.item.id] = trips
+            solved.append((market, allocation))
+        supplies, ranking = assess(scenario, ((market, allocation.got) for market, allocation in solved))
+        turn, cut_short = turns(scenario, ranking), []
+        for market, allocation in solved:
+            item = market.item
+            if item.reusable and item.id not in later:
+                order = -market.rank if scenario.steering.aim == "strict" else turn[market.place]
+                later[item.id] = self._later_trips(market, allocation, np.argsort(order, kind="stable"))
+            if len(later.setdefault(item.id, [])) > self._max_trips:
+                later[item.id].pop()
+                cut_short.append(f"{item.name}: the schedule stops after {self._max_trips:,} trips, with need left.")
+        return Plan(
+            warehouses=_names(scenario.warehouses),
+            places=_names(scenario.places),
+            items={item.id: item for item in scenario.items},
+            steering=scenario.steering,
+            lines=_lines(scenario, solved, supplies),
+            underway=list(scenario.underway),
+            outcomes=_outcomes(scenario, solved),
+            supplies=supplies,
+            ranking=ranking,
+            schedule=_schedule(scenario, solved, later),
+            shortages=shortages(scenario, solved),
+            figures=_figures(scenario, solved, later, supplies),
+            notes=[
+                *_pin_notes(scenario, solved),
+                *cut_short,
+                *scenario.notes,
+                *assumptions(scenario.places, scenario.steering),
+            ],
+        )
+
+    def _allocate(self, market: Market, steering: Steering) -> Allocation:
+        share = steering.fair_share_reusable if market.item.reusable else steering.fair_share
+        blend = BLENDS.get(steering.aim)
+        digest = hashlib.sha256(
+            repr((share, blend, market.item, market.minutes.shape, market.pins, market.underway)).encode()
+        )
+        for array in (market.stock, market.need, market.rank, market.urgency, market.work, market.minutes):
+            digest.update(array.tobytes())
+        last = self._last.get(market.item.id)
+        if last is None or last[0] != digest.digest():
+            last = self._last[market.item.id] = digest.digest(), allocate(market, share, blend)
+        return last[1]
+
+    def _later_trips(self, market: Market, allocation: Allocation, order: Ints) -> list[Departure]:
+        """One more than the limit, if there are more."""
+        return list(islice(later_trips(market, allocation, order), self._max_trips + 1))
+
+
+def make_plan(scenario: Scenario) -> Plan:
+    return Allocator().plan(scenario)
+
+
+def _names(sites: Sequence[Warehouse | Place]) -> dict[str, str]:
+    """Sites that share a name get their ids after it, so that no table or chart mixes them up."""
+    uses = Counter(site.name for site in sites)
+    return {site.id: site.name if uses[site.name] == 1 else f"{site.name} ({site.id})" for site in sites}
+
+
+def _place_ids(scenario: Scenario, market: Market) -> list[str]:
+    return [scenario.places[at].id for at in market.place.tolist()]
+
+
+def _lines(scenario: Scenario, solved: Solved, supplies: list[PlaceSupply]) -> list[Line]:
+    lines = []
+    for market, allocation in solved:
+        places = _place_ids(scenario, market)
+        lines += [
+            Line(
+                scenario.warehouses[row].id,
+                places[column],
+                market.item.id,
+                quantity,
+                minutes=float(market.minutes[row, column]),
+                back_min=round_trip(market, row, column) if market.item.reusable else None,
+                fixed=cells is allocation.fixed,
+            )
+            for cells in (allocation.fixed, allocation.sent)
+            for row, column, quantity in cells
+            if quantity
+        ]
+    turn = {supply.place: position for position, supply in enumerate(supplies)}
+    return sorted(lines, key=lambda line: turn[line.place])
+
+
+def _schedule(scenario: Scenario, solved: Solved, later: Later) -> list[Trip]:
+    trips = []
+    for market, _ in solved:
+        places = _place_ids(scenario, market)
+        trips += [
+            Trip(scenario.warehouses[row].id, places[column], market.item.id, quantity, depart, back)
+            for row, column, quantity, depart, back in later[market.item.id]
+        ]
+    return sorted(trips, key=lambda trip: trip.depart_min)
+
+
+def _outcomes(scenario: Scenario, solved: Solved) -> list[Outcome]:
+    outcomes: list[Outcome] = []
+    for market, allocation in solved:
+        flags = causes(market, allocation)
+        columns = market.need, market.covered, allocation.got, allocation.floor, market.urgency, flags
+        outcomes += map(Outcome, _place_ids(scenario, market), repeat(market.item.id), *(c.tolist() for c in columns))
+    return outcomes
+
+
+def _figures(scenario: Scenario, solved: Solved, later: Later, supplies: list[PlaceSupply]) -> Figures:
+    wanted = served = unit_minutes = finish = waiting = weight = 0.0
+    for market, allocation in solved:
+        wanted += float((market.urgency * market.need).sum())
+        served += float((market.urgency * allocation.got).sum())
+        now = [(*cell, 0) for cell in allocation.fixed + allocation.sent if cell.quantity]
+        trips = np.array(now + [trip[:4] for trip in later[market.item.id]], dtype=float).reshape(-1, 4)
+        rows, columns, units, leaves = trips[:, 0].astype(int), trips[:, 1].astype(int), trips[:, 2], trips[:, 3]
+        travel = market.minutes[rows, columns]
+        unit_minutes += float((units * travel)[: len(now)].sum())
+        finish = (leaves + travel + market.item.reusable * (market.work[columns] + travel)).max(initial=finish)
+        waiting += float((units * market.urgency[columns] * (leaves + travel)).sum())
+        weight += float((units * market.urgency[columns]).sum())
+    return Figures(
+        needed=sum(int(market.need.sum()) for market, _ in solved),
+        allocated=sum(int(allocation.got.sum()) for _, allocation in solved),
+        in_stock=sum(max(0, units) for units in scenario.stock.values()),
+        urgency_served=served / wanted if wanted else 1.0,
+        unit_minutes=unit_minutes,
+        wait_min=waiting / weight if weight else 0.0,
+        finish_min=float(finish),
+        # No plan can help a place that is cut off, so counting it would make every plan look the same.
+        worst_share=min((supply.share for supply in supplies if not supply.cut_off), default=1.0),
+    )
+
+
+def _pin_notes(scenario: Scenario, solved: Solved) -> list[str]:
+    notes = []
+    for market, allocation in solved:
+        for (row, column, wanted), met in zip(market.pins, allocation.fixed, strict=True):
+            if met.quantity == wanted:
+                continue
+            if np.isinf(market.minutes[row, column]):
+                why = "the route is closed"
+            else:
+                why = "no more is needed" if allocation.got[column] == market.need[column] else "no more is free"
+            notes.append(
+                f"{market.item.name} from {scenario.warehouses[row].name} to "
+                f"{scenario.places[market.place[column]].name} is fixed at {wanted:,}, "
+                f"but {met.quantity:,} can go: {why}."
+            )
+    return notes

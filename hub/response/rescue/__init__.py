@@ -1,0 +1,1 @@
+"""Search and rescue, live: worksites are triaged, the hub proposes, the commander sends, and teams report."""

@@ -1,0 +1,1 @@
+"""Tasks in the live hub: submitted, promised to responders, watched, and worked through on phones."""

@@ -1,5 +1,0 @@
-"""The road map, closures and floods of the live hub, and the travel times that follow from them."""
-
-from hub.roads.routing import TRAVEL_TABLES, travel
-
-__all__ = ["TRAVEL_TABLES", "travel"]

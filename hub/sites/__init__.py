@@ -1,1 +1,0 @@
-"""Warehouses, places, their needs, and the routes between them."""

@@ -1,0 +1,33 @@
+"""A result that many readers share, worked out again only when the tables behind it change."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, TypeVar
+
+from sqlalchemy import Table
+
+from hub.core.language import language
+from hub.store.transaction import Transaction
+
+T = TypeVar("T")
+
+# Arrival times and other words that depend on the clock are at most this old.
+FRESH_S = 20
+
+
+class Cached(Generic[T]):
+    """For one store, in each language."""
+
+    def __init__(self, read: Callable[[Transaction], T], follows: Sequence[Table]) -> None:
+        self._read, self._follows = read, [table.name for table in follows]
+        self._kept: dict[str, tuple[list[int], float, T]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, tx: Transaction, versions: Mapping[str, int]) -> T:
+        wanted = [versions.get(name, 0) for name in self._follows]
+        with self._lock:
+            kept = self._kept.get(language.get())
+            # What was read by a later transaction than this one is good too.
+            if not (kept and abs(tx.now - kept[1]) < FRESH_S and all(map(int.__ge__, kept[0], wanted))):
+                kept = self._kept[language.get()] = (wanted, tx.now, self._read(tx))
+            return kept[2]

@@ -1,0 +1,36 @@
+"""Whether ingest and the planner are at work, wherever they run."""
+
+from contextlib import suppress
+
+from sqlalchemy import select
+
+from hub.core.overview import Alert
+from hub.core.words import duration
+from hub.store import Store, StoreUnavailable, Transaction
+from hub.store.tables.store import heartbeats
+
+EVERY_S = 10
+_SILENT_S = 45
+_WITHOUT = {
+    "ingest": "Scans and positions wait on the gateways until it is back.",
+    "planner": "The plan, tasks and rescue proposals do not follow changes until it is back.",
+}
+
+
+def beat(store: Store, part: str, fault: str = "") -> None:
+    with suppress(StoreUnavailable), store.write() as tx:
+        tx.upsert(heartbeats, [{"part": part, "at": tx.now, "fault": fault}])
+
+
+def silence_s(tx: Transaction) -> dict[str, float]:
+    return {row.part: tx.now - row.at for row in tx.rows(select(heartbeats)) if row.part in _WITHOUT}
+
+
+def hub_alerts(tx: Transaction) -> list[Alert]:
+    silent = [
+        Alert("urgent", f"The hub's {part} has been silent for {duration(seconds)}", _WITHOUT[part], "/settings")
+        for part, seconds in silence_s(tx).items()
+        if seconds > _SILENT_S
+    ]
+    failing = tx.rows(select(heartbeats).where(heartbeats.c.fault != ""))
+    return silent + [Alert("urgent", f"The {row.part} is failing", row.fault, "/settings") for row in failing]

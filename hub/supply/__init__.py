@@ -1,0 +1,1 @@
+"""Goods: sites, stock, needs, allocation, vehicles and shipments."""

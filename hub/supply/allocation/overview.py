@@ -1,0 +1,58 @@
+"""What the plan adds to the first page, the situation report and the setting up."""
+
+from hub.core.overview import Alert, Figure, Section, SetupStep
+from hub.core.words import count, listed
+from hub.planning.allocation.plan import Plan
+from hub.store import Transaction
+from hub.supply.allocation.approval import latest_approval
+from hub.supply.allocation.refresh import PLAN_PROBLEM
+from hub.supply.allocation.stored import live_plan
+
+_REPORT_ROWS = 5
+
+
+def plan_alerts(tx: Transaction) -> list[Alert]:
+    alerts = []
+    if problem := PLAN_PROBLEM.get(tx):
+        alerts.append(Alert("urgent", "The plan cannot be made", problem, "/plan"))
+    if (live := live_plan(tx)) is None:
+        return alerts
+    plan = live.plan
+    if without := [supply.place for supply in plan.supplies if supply.supply == "none"]:
+        title = f"{count(len(without), 'place gets', 'places get')} no supply"
+        alerts.append(Alert("urgent", title, _most_urgent(plan, without), "/plan?supply=none"))
+    if plan.lines:
+        what = f"{count(plan.figures.allocated, 'unit')} can leave for {count(len(live.lines_to), 'place')}."
+        alerts.append(Alert("warning", "A plan waits for approval", what, "/plan"))
+    if plan.shortages:
+        title = f"{count(len(plan.shortages), 'item is', 'items are')} short"
+        needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in plan.shortages], 3)
+        alerts.append(Alert("warning", title, f"Request {needed}.", "/plan/shortages"))
+    return alerts
+
+
+def needs_section(tx: Transaction) -> Section:
+    if (live := live_plan(tx)) is None or not live.plan.supplies:
+        return Section("Needs", "/needs", [Figure("Places in need", 0, "No need is recorded")])
+    plan, tally = live.plan, live.tally
+    figures = [
+        Figure("Places fully supplied", f"{tally['full']:,} of {len(plan.supplies):,}", "sent or planned"),
+        Figure("Places with no supply", tally["none"]),
+        Figure("Units to approve", plan.figures.allocated),
+        Figure("Units short", plan.figures.needed - plan.figures.allocated),
+    ]
+    rows: list[list[int | str]] = [
+        [plan.items[short.item].name, short.quantity, short.places, plan.places[short.most_urgent[0]]]
+        for short in plan.shortages[:_REPORT_ROWS]
+    ]
+    return Section("Needs", "/plan", figures, ["Item", "Short", "Places", "Most urgent"], rows)
+
+
+def approval_step(tx: Transaction) -> SetupStep:
+    why = "The hub proposes who gets what. Approving turns that into shipments."
+    return SetupStep("Approve the first plan", why, "/plan", latest_approval(tx) is not None, optional=True)
+
+
+def _most_urgent(plan: Plan, places: list[str]) -> str:
+    names = listed([plan.places[place] for place in places], 3)
+    return f"Most urgent first: {names}." if places[1:] else f"{names}."

@@ -1,0 +1,86 @@
+"""A plan in words and tables, for the command line and the report file."""
+
+from typing import NamedTuple
+
+from msgspec.structs import asdict
+
+from hub.core import charts
+from hub.core.charts.gantt_chart import hours_and_minutes
+from hub.planning.allocation.plan import Plan, Shortage
+from hub.planning.allocation.ranking import CRITERIA
+from hub.planning.allocation.reasons import reason
+from hub.supply.allocation.item_charts import item_charts, needed_items
+
+
+class Section(NamedTuple):
+    title: str
+    headers: tuple[str, ...]
+    rows: list[tuple[object, ...]]
+
+
+def summary(plan: Plan) -> str:
+    figures = plan.figures
+    if not figures.needed:
+        return "Nothing is needed."
+    words = (
+        f"{figures.allocated:,} of {figures.needed:,} units needed can leave now ({figures.demand_satisfaction:.1%}), "
+        f"which is {figures.utilisation:.1%} of the stock."
+    )
+    return f"{words} The last trip ends after {hours_and_minutes(figures.finish_min)}." if plan.lines else words
+
+
+def settings_in_words(plan: Plan) -> str:
+    steering = plan.steering
+    weights = set(asdict(steering.weights).values())
+    listed = ", ".join(f"{name} {weight:g}" for name, weight in asdict(steering.weights).items())
+    return (
+        f"Fair share: {steering.fair_share:g} for consumables, {steering.fair_share_reusable:g} for reusable items. "
+        f"Aim: {steering.aim}. TOPSIS weights: {'equal' if len(weights) == 1 else listed}."
+    )
+
+
+def advice(plan: Plan, shortage: Shortage) -> str:
+    """Where new stock would help most."""
+    words = []
+    if shortage.best_warehouse is not None:
+        reach = "every place that lacks it" if shortage.helps == shortage.quantity else f"a need of {shortage.helps:,}"
+        words.append(f"Have it sent to {plan.warehouses[shortage.best_warehouse]}, which reaches {reach}.")
+    if shortage.cut_off:
+        words.append(f"{shortage.cut_off:,} must go by boat or air, or wait for a route to open.")
+    if shortage.stranded:
+        words.append(f"{shortage.stranded:,} in stock cannot be sent to those who need them.")
+    if plan.items[shortage.item].reusable and shortage.best_warehouse is not None:
+        words.append("Units that come back also go out again.")
+    return " ".join(words) or "Add a warehouse to send it from."
+
+
+def sections(plan: Plan) -> list[Section]:
+    """Those that have rows."""
+    warehouse, place = plan.warehouses, plan.places
+    item = {key: value.name for key, value in plan.items.items()}
+    lines = Section("What leaves now", ("From", "To", "Item", "Quantity", "Travel, min"), [])
+    lines.rows.extend((warehouse[n.warehouse], place[n.place], item[n.item], n.quantity, n.minutes) for n in plan.lines)
+    unmet = Section("Unmet needs", ("Place", "Item", "Needs", "Gets", "Why"), [])
+    unmet.rows.extend((place[o.place], item[o.item], o.need, o.allocated, reason(o)) for o in plan.outcomes if o.unmet)
+    criteria = CRITERIA.values()
+    ranking = Section("Waiting order (TOPSIS), with each part of the score", ("Place", "Score", *criteria), [])
+    ranking.rows.extend((place[r.place], *(round(n, 3) for n in (r.index, *r.parts))) for r in plan.ranking)
+    trips = Section("Later trips", ("From", "To", "Item", "Quantity", "Leaves, min", "Back, min"), [])
+    trips.rows.extend(
+        (warehouse[t.warehouse], place[t.place], item[t.item], t.quantity, t.depart_min, t.back_min)
+        for t in plan.schedule
+    )
+    requests = Section("What to request", ("Item", "Quantity", "Most urgent places", "Where it helps most"), [])
+    requests.rows.extend(
+        (item[s.item], s.quantity, ", ".join(place[p] for p in s.most_urgent), advice(plan, s)) for s in plan.shortages
+    )
+    return [section for section in (lines, unmet, ranking, trips, requests) if section.rows]
+
+
+def html_report(plan: Plan, title: str) -> str:
+    blocks = [charts.paragraph(words) for words in (summary(plan), settings_in_words(plan), *plan.notes)]
+    for item in needed_items(plan):
+        blocks += [charts.heading(plan.items[item].name), *item_charts(plan, item)]
+    for section in sections(plan):
+        blocks += [charts.heading(section.title), charts.table(section.headers, section.rows)]
+    return charts.report(title, blocks)

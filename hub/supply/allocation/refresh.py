@@ -1,0 +1,62 @@
+"""Keeping the stored plan in step with the facts."""
+
+from contextlib import suppress
+
+from hub.core.actor import HUB, Actor
+from hub.core.errors import AidlineError, Conflict
+from hub.planning.allocation.allocator import Allocator
+from hub.planning.allocation.changes import changes
+from hub.store import Store
+from hub.store.settings import Setting
+from hub.supply.allocation import stored
+from hub.supply.allocation.approval import Approve, Approved, approve
+from hub.supply.allocation.snapshot import minute_zero, read_scenario, rules_stamp
+
+# The live schedule is made again at each change, so its far end is not worth the time.
+LIVE_TRIPS = 5_000
+_TRIES = 3
+
+# Why the last try at planning failed, or "".
+PLAN_PROBLEM = Setting("plan_problem", str)
+
+
+def replan(store: Store, planner: Allocator | None = None) -> int:
+    """Plans from a snapshot, while others go on writing, and returns the live plan's number."""
+    with store.read() as tx:
+        scenario, start, rules = read_scenario(tx), minute_zero(tx), rules_stamp(tx)
+        approval, current = stored.last_approval(tx), stored.header(tx)
+        basis = stored.header(tx, stored.last_approved_plan(tx)) if approval else None
+        before = stored.body_of(tx, basis.id) if basis else None
+        approved = stored.approved_after(tx, basis.after_approval) if basis else []
+        problem = PLAN_PROBLEM.get(tx)
+    try:
+        plan = (planner or Allocator(LIVE_TRIPS)).plan(scenario)
+    except AidlineError as error:
+        if str(error) != problem:
+            with store.write() as tx:
+                PLAN_PROBLEM.set(tx, str(error))
+        raise
+    body = stored.Body(start, plan, changes(before.plan, plan, approved) if before else [])
+    packed = stored.Packed(body, approval, rules)
+    if current is not None and packed.is_stored_as(current) and not problem:
+        return current.id
+    with store.write() as tx:
+        if problem:
+            PLAN_PROBLEM.set(tx, "")
+        return stored.save(tx, packed)
+
+
+def approve_current(store: Store, actor: Actor = HUB, places: list[str] | None = None) -> Approved:
+    """Plans and approves, for a program that has no page to look at first. It tries again if the plan moves on."""
+    for _ in range(_TRIES - 1):
+        with suppress(Conflict):
+            return _plan_and_approve(store, actor, places)
+    return _plan_and_approve(store, actor, places)
+
+
+def _plan_and_approve(store: Store, actor: Actor, places: list[str] | None) -> Approved:
+    plan = replan(store)
+    with store.write(actor) as tx:
+        approved = approve(tx, Approve(plan=plan, places=places))
+        tx.audit("plan/approve", approved.message)
+        return approved

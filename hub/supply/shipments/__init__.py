@@ -1,0 +1,1 @@
+"""From an approved plan to goods delivered, and reusable goods back in stock."""

@@ -1,0 +1,71 @@
+"""How long each journey should take, and when a vehicle that is under way will be there."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from hub.incident.positions import Position
+from hub.planning.geo import Point, km
+from hub.planning.travel import Router
+from hub.store import Transaction
+from hub.store.tables.sites import routes, warehouses
+from hub.supply.shipments.records import Shipment
+
+
+class Journey(NamedTuple):
+    travel_min: float | None = None
+    eta: float | None = None
+    cut_off: bool = False
+
+
+def warehouse_points(tx: Transaction) -> dict[str, Point]:
+    return {row.id: Point(row.lat, row.lon) for row in tx.rows(select(warehouses).where(warehouses.c.lat.is_not(None)))}
+
+
+class Timetable:
+    """Minutes from warehouses to places. A route that a coordinator has timed or closed goes before the map."""
+
+    def __init__(self, tx: Transaction, router: Router, shipments: Sequence[Shipment]) -> None:
+        self.homes, self._router = warehouse_points(tx), router
+        listed = select(routes).where(routes.c.warehouse.in_({shipment.warehouse for shipment in shipments}))
+        self._given: Mapping[tuple[str, str], float | None] = {
+            (row.warehouse, row.place): row.minutes if row.reachable else math.inf for row in tx.rows(listed)
+        }
+        starts = list({each.warehouse for each in shipments} & self.homes.keys())
+        goals = list({each.point for each in shipments if each.point})
+        self._rows = {warehouse: row for row, warehouse in enumerate(starts)}
+        self._columns = {goal: column for column, goal in enumerate(goals)}
+        if starts and goals:
+            self._minutes = router.legs([self.homes[start] for start in starts], goals).minutes
+
+    def journey(self, shipment: Shipment, position: Position | None) -> Journey:
+        whole = self._whole_way(shipment)
+        planned = None if whole is None or whole == math.inf else round(whole, 1)
+        if shipment.departed_at is None:
+            return Journey(planned, cut_off=whole == math.inf)
+        planned = shipment.travel_min if shipment.travel_min is not None else planned
+        if shipment.arrived_at is not None:
+            return Journey(planned)
+        start, minutes = shipment.departed_at, whole
+        if position and position.at >= shipment.departed_at and shipment.point:
+            start, minutes = position.at, self._rest_of_the_way(shipment, position.point, shipment.point)
+        if minutes is None or minutes == math.inf:
+            return Journey(planned, cut_off=minutes is not None)
+        return Journey(planned, round(start / 60 + minutes) * 60)
+
+    def _whole_way(self, shipment: Shipment) -> float | None:
+        if (given := self._given.get((shipment.warehouse, shipment.place))) is not None:
+            return given
+        if shipment.warehouse in self._rows and shipment.point:
+            return float(self._minutes[self._rows[shipment.warehouse], self._columns[shipment.point]])
+        return None
+
+    def _rest_of_the_way(self, shipment: Shipment, here: Point, goal: Point) -> float:
+        given, home = self._given.get((shipment.warehouse, shipment.place)), self.homes.get(shipment.warehouse)
+        if given == math.inf:
+            return math.inf
+        if given is not None and home and home != goal:
+            return given * km(here, goal) / km(home, goal)
+        return float(self._router.legs([here], [goal]).minutes[0, 0])

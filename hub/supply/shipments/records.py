@@ -1,0 +1,183 @@
+"""Reading shipments, with how they are doing."""
+
+from collections.abc import Sequence
+
+from msgspec import field
+from sqlalchemy import ColumnElement, func, select
+
+from hub.core.errors import NotFound
+from hub.core.language import _, numeral
+from hub.planning.geo import Point
+from hub.store import Transaction
+from hub.store.collation import NameOrder
+from hub.store.tables.responders import responders
+from hub.store.tables.shipments import journeys, shipment_lines, shipments
+from hub.store.tables.sites import places, warehouses
+from hub.store.tables.stock import items
+from hub.store.tables.vehicles import vehicles
+from hub.supply.shipments.account import Figures
+from hub.supply.shipments.loads import fits
+from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, UNDELIVERED, Progress, State
+from hub.supply.stock.chunks import chunks
+
+# A shipment is late once it is behind by both of these.
+LATE_AFTER_S = 15 * 60
+LATE_AFTER_SHARE = 0.25
+
+
+class Goods(Figures, kw_only=True):
+    item: str
+    name: str
+    unit: str | None
+    weight_kg: float | None
+    reusable: bool
+    self_driving: bool
+
+    @property
+    def key(self) -> str:
+        """The item's id in a form, where a dot would reach inside the request."""
+        return f"~{self.item.encode().hex()}"
+
+    @property
+    def units(self) -> int:
+        """What is, or will be, aboard."""
+        return self.loaded + self.reserved
+
+    @property
+    def lost(self) -> int:
+        """Of a delivery: what was loaded, and neither reached the place nor came back."""
+        return max(0, self.loaded - self.received - self.damaged - (0 if self.reusable else self.returned))
+
+    @property
+    def short(self) -> int:
+        """Of a delivery: what the place did not get in good order."""
+        return max(0, self.planned - self.received)
+
+
+class Shipment(Progress, kw_only=True):
+    id: int
+    plan: int | None
+    warehouse: str
+    warehouse_name: str
+    place: str
+    place_name: str
+    lat: float | None
+    lon: float | None
+    vehicle: str | None
+    vehicle_name: str | None
+    capacity_kg: float | None
+    driver: str | None
+    driver_name: str | None
+    reason: str
+    created_at: float
+    travel_min: float | None
+    eta: float | None
+    cut_off: bool
+    late_s: float = 0
+    lines: list[Goods] = field(default_factory=list)
+
+    @property
+    def state_name(self) -> str:
+        return _(STATE_NAMES[self.state])
+
+    @property
+    def is_at_warehouse(self) -> bool:
+        return self.state in AT_THE_WAREHOUSE
+
+    @property
+    def is_undelivered(self) -> bool:
+        return self.state in UNDELIVERED
+
+    @property
+    def is_cut_off(self) -> bool:
+        return self.cut_off and self.is_undelivered
+
+    @property
+    def item_names(self) -> dict[str, str]:
+        return {line.item: line.name for line in self.lines}
+
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)
+
+    @property
+    def is_overloaded(self) -> bool:
+        return self.capacity_kg is not None and not fits(self.weight_kg, self.capacity_kg)
+
+    @property
+    def short(self) -> int:
+        return sum(line.short for line in self.lines) if self.delivered_at else 0
+
+    @property
+    def weight_kg(self) -> float:
+        return sum((line.weight_kg or 0) * line.units for line in self.lines if not line.self_driving)
+
+    @property
+    def unweighed(self) -> list[str]:
+        return [line.name for line in self.lines if line.weight_kg is None and line.units and not line.self_driving]
+
+    @property
+    def due_back(self) -> int:
+        """Once the trip is over."""
+        return 0 if self.state in UNDELIVERED else sum(line.due_back for line in self.lines)
+
+    @property
+    def summary(self) -> str:
+        shown = [f"{numeral(units)} × {line.name}" for line in self.lines if (units := line.units or line.planned)]
+        return ", ".join(shown[:3] + [_("%(num)s more", num=len(shown) - 3)] * (len(shown) > 3))
+
+
+SHIPMENTS = select(
+    shipments,
+    warehouses.c.name.label("warehouse_name"),
+    places.c.name.label("place_name"),
+    places.c.lat,
+    places.c.lon,
+    vehicles.c.name.label("vehicle_name"),
+    vehicles.c.capacity_kg,
+    vehicles.c.driver,
+    responders.c.name.label("driver_name"),
+    journeys.c.travel_min,
+    journeys.c.eta,
+    func.coalesce(journeys.c.cut_off, False).label("cut_off"),
+).select_from(
+    shipments.join(warehouses, warehouses.c.id == shipments.c.warehouse)
+    .join(places)
+    .outerjoin(vehicles, vehicles.c.id == shipments.c.vehicle)
+    .outerjoin(responders, responders.c.id == vehicles.c.driver)
+    .outerjoin(journeys)
+)
+
+
+def list_shipments(tx: Transaction, *where: ColumnElement[bool], most: int | None = None) -> list[Shipment]:
+    """Oldest first."""
+    found = tx.all(Shipment, SHIPMENTS.where(*where).order_by(shipments.c.id).limit(most))
+    complete(tx, found)
+    return found
+
+
+def open_shipments(tx: Transaction, vehicle: str | None = None) -> list[Shipment]:
+    """Those with something still to go out or come back."""
+    theirs = [] if vehicle is None else [shipments.c.vehicle == vehicle]
+    return list_shipments(tx, shipments.c.closed_at.is_(None), *theirs)
+
+
+def get_shipment(tx: Transaction, number: int) -> Shipment:
+    for shipment in list_shipments(tx, shipments.c.id == number):
+        return shipment
+    raise NotFound(_("There is no shipment %(number)s.", number=number))
+
+
+def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
+    """Adds their lines, and how late they are."""
+    by_number = {shipment.id: shipment for shipment in found}
+    query = select(shipment_lines, *items.c["name", "unit", "weight_kg", "reusable", "self_driving"]).join(items)
+    for chunk in chunks(by_number):
+        for row in tx.rows(query.where(shipment_lines.c.shipment.in_(chunk)).order_by(NameOrder(items.c.name))):
+            values = row._asdict()
+            by_number[values.pop("shipment")].lines.append(Goods(**values))
+    for shipment in found:
+        if shipment.state == State.ON_THE_WAY and shipment.departed_at and shipment.travel_min is not None:
+            behind = max(shipment.eta or 0, tx.now) - shipment.departed_at - shipment.travel_min * 60
+            if behind > max(LATE_AFTER_S, LATE_AFTER_SHARE * shipment.travel_min * 60):
+                shipment.late_s = behind

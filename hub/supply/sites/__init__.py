@@ -1,0 +1,1 @@
+"""Warehouses, places, and the routes between them."""

@@ -1,0 +1,153 @@
+"""Items, and the dates on which their lots expire."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated
+
+from msgspec import Meta, Struct, structs
+from sqlalchemy import delete, func, or_, select
+
+from hub.core.errors import AidlineError, Conflict, NotFound
+from hub.core.language import _
+from hub.core.requests import Done, Id, Name, Quantity, Request
+from hub.core.words import listed
+from hub.store import Transaction
+from hub.store.tables.needs import needs
+from hub.store.tables.shipments import shipment_lines, shipments
+from hub.store.tables.stock import balances, items, lots, scans, tags
+from hub.supply.stock.chunks import chunks
+from hub.supply.stock.codes import lot_name
+from hub.supply.stock.recalculation import Since, rework
+
+Lot = Annotated[str, Meta(max_length=200)]
+
+
+class Item(Struct, gc=False):
+    id: str
+    name: str
+    unit: str | None
+    reusable: bool
+    self_driving: bool
+    weight_kg: float | None
+    minimum: int | None
+
+
+class SaveItem(Request, kw_only=True):
+    """Without an `id`, a new item that takes its name as its id. A field that is left out is cleared."""
+
+    id: Id | None = None
+    name: Name
+    unit: Annotated[str, Meta(max_length=200)] | None = None
+    reusable: bool = False
+    self_driving: bool = False
+    weight_kg: Annotated[float, Meta(ge=0, le=10_000_000)] | None = None
+    minimum: Quantity | None = None
+
+
+class ItemKey(Request, kw_only=True):
+    item: Id
+
+
+class SetExpiry(ItemKey, kw_only=True):
+    lot: Name
+    expiry: date | None = None
+
+
+def list_items(tx: Transaction) -> list[Item]:
+    return sorted((Item(*row) for row in tx.rows(select(items))), key=lambda item: item.id)
+
+
+def find_item(tx: Transaction, typed: str) -> Item:
+    """By its id, or by its name if no other item has it."""
+    loose = or_(*(func.lower(column) == typed.strip().lower() for column in (items.c.id, items.c.name)))
+    rows = tx.rows(select(items).where(items.c.id == typed)) or tx.rows(select(items).where(loose).order_by(items.c.id))
+    if not rows:
+        raise NotFound(_("There is no item “%(item)s”.", item=typed))
+    if rows[1:]:
+        ids = listed([row.id for row in rows])
+        raise AidlineError(_("Several items are called “%(item)s”. Use an id: %(ids)s.", item=typed, ids=ids))
+    return Item(*rows[0])
+
+
+def save_item(tx: Transaction, request: SaveItem) -> Done:
+    """Add an item to the catalogue, or change one."""
+    if not (name := " ".join(request.name.split())):
+        raise AidlineError(_("A name is needed."))
+    same = or_(*(func.lower(column) == name.lower() for column in (items.c.id, items.c.name)))
+    if request.id is None and tx.row(select(items.c.id).where(same)):
+        raise Conflict(_("There is an item “%(item)s” already.", item=name))
+    before = _reusable(tx)
+    tx.upsert(items, [structs.asdict(request) | {"id": request.id or name, "name": name, "unit": request.unit or None}])
+    _follow_reusable(tx, before)
+    return Done(_("%(name)s is saved.", name=name))
+
+
+def remove_item(tx: Transaction, request: ItemKey) -> Done:
+    """Remove an item that has never been stocked, tagged, needed or sent."""
+    item = find_item(tx, request.item)
+    uses = {"the ledger": balances, "a scan": scans, "a tag": tags, "a need": needs, "a shipment": shipment_lines}
+    for what, table in uses.items():
+        if tx.row(select(table.c.item).where(table.c.item == item.id).limit(1)):
+            raise Conflict(f"{item.name} cannot be removed, because {what} names it.")
+    tx.execute(delete(lots).where(lots.c.item == item.id))
+    tx.execute(delete(items).where(items.c.id == item.id))
+    return Done(f"Removed {item.name}.", go="/items")
+
+
+def ensure_items(tx: Transaction, ids: Iterable[str]) -> list[str]:
+    """Adds those that the catalogue lacks, and returns them."""
+    new = set(ids)
+    for chunk in chunks(list(new)):
+        new.difference_update(tx.scalars(select(items.c.id).where(items.c.id.in_(chunk))))
+    tx.add_all(items, [{"id": item, "name": item} for item in sorted(new)])
+    return sorted(new)
+
+
+def upsert_items(tx: Transaction, rows: Iterable[Struct]) -> None:
+    """For imports. A row has fields named like an `Item`'s, and what is `None` keeps the stored value."""
+    batches = defaultdict(list)
+    for row in rows:
+        given = {name: value for name in Item.__struct_fields__ if (value := getattr(row, name, None)) is not None}
+        batches[tuple(given)].append({"name": given["id"]} | given)
+    before = _reusable(tx)
+    for columns, batch in batches.items():
+        tx.upsert(items, batch, update=columns)
+    _follow_reusable(tx, before)
+
+
+def set_expiry(tx: Transaction, request: SetExpiry) -> Done:
+    """Correct the date on which a lot expires, or clear it."""
+    item = find_item(tx, request.item)
+    tx.execute(delete(lots).filter_by(item=item.id, lot=request.lot))
+    if request.expiry is None:
+        return Done(f"Lot {request.lot} of {item.name} does not expire.")
+    note_lot(tx, item.id, request.lot, request.expiry)
+    return Done(f"Lot {request.lot} of {item.name} can be used until {request.expiry}.")
+
+
+def note_lot(tx: Transaction, item: str, lot: str | None, expiry: date | None) -> str:
+    """The lot's name. A date that contradicts the one known is refused, since one of the two is a slip."""
+    name = lot_name(lot, expiry)
+    if expiry is None:
+        return name
+    if not 1990 <= expiry.year <= 2200:
+        raise AidlineError(_("The year %(year)s cannot be right.", year=expiry.year))
+    if (known := tx.scalar(select(lots.c.expiry).filter_by(item=item, lot=name))) is None:
+        tx.add(lots, item=item, lot=name, expiry=expiry)
+    elif known != expiry:
+        message = _("Lot %(lot)s is known to expire on %(day)s. If that is wrong, correct it on the item's page.")
+        raise Conflict(message % {"lot": name, "day": known})
+    return name
+
+
+def _reusable(tx: Transaction) -> set[str]:
+    return set(tx.scalars(select(items.c.id).where(items.c.reusable)))
+
+
+def _follow_reusable(tx: Transaction, before: set[str]) -> None:
+    """What has been sent of an item is due back as soon as the item is said to be reusable."""
+    for chunk in chunks(before ^ _reusable(tx)):
+        sent = select(shipments.c.id, shipment_lines.c.item, shipments.c.created_at).join(shipment_lines)
+        rows = tx.rows(sent.where(shipment_lines.c.item.in_(chunk)))
+        rework(tx, Since((row.item, row.created_at) for row in rows), {row.id for row in rows})

@@ -1,0 +1,136 @@
+"""Which shipment a scan belongs to. A gateway does not say, so it follows from where and when the scan was made."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from msgspec import Struct
+
+from hub.supply.stock.model import Scan, Step
+
+# How long after a delivery was confirmed a scan at the place is still taken to be of that delivery.
+UNLOADING_S = 3600
+
+Tally = Counter[tuple[int, str, str]]  # units by shipment, item and step
+
+
+class Trip(Struct):
+    """A shipment, as far as scans are concerned. A time that has not come is infinite."""
+
+    id: int
+    warehouse: str
+    place: str
+    vehicle: str | None
+    created_at: float
+    planned: dict[str, int]
+    declared: dict[str, int] = {}  # loaded, where someone typed the number
+    reusable: set[str] = set()
+    partly_back: set[str] = set()
+    former_vehicles: list[tuple[float, str | None]] = []  # until when, oldest first
+    docked_at: float = math.inf
+    loaded_at: float = math.inf
+    departed_at: float = math.inf
+    delivered_at: float = math.inf
+    cancelled_at: float = math.inf
+    returned_at: float = math.inf
+    closed_at: float = math.inf
+
+    def is_current(self, at: float) -> bool:
+        return self.created_at <= at <= min(self.returned_at, self.closed_at + UNLOADING_S)
+
+    def is_loadable(self, at: float) -> bool:
+        return self.created_at <= at <= min(self.departed_at, self.cancelled_at)
+
+    def is_over(self, at: float) -> bool:
+        return min(self.delivered_at, self.cancelled_at) <= at
+
+    def brings_back(self, item: str, at: float) -> bool:
+        return item in self.reusable or self.cancelled_at <= at < self.delivered_at
+
+    def brought_all_back(self, item: str, at: float) -> bool:
+        return self.returned_at <= at and self.brings_back(item, self.returned_at) and item not in self.partly_back
+
+    def is_on(self, vehicle: str | None, at: float) -> bool:
+        then = next((former for until, former in self.former_vehicles if at < until), self.vehicle)
+        return vehicle is not None and vehicle == then
+
+
+class Matcher:
+    """Scans must be offered in the order in which they were made, and each match noted in `tally`."""
+
+    def __init__(self, trips: Iterable[Trip], tally: Tally) -> None:
+        self.trips = {trip.id: trip for trip in sorted(trips, key=lambda trip: trip.id)}
+        self.tally = tally
+        self._with_item: defaultdict[str, list[Trip]] = defaultdict(list)
+        for trip in self.trips.values():
+            for item in trip.planned:
+                self._with_item[item].append(trip)
+        self._at_the_dock = [trip for trip in self.trips.values() if trip.docked_at < math.inf]
+
+    def aboard(self, trip: Trip, item: str) -> int:
+        return self.tally[trip.id, item, Step.LOAD] - self.tally[trip.id, item, Step.UNLOAD]
+
+    def to_load(self, scan: Scan) -> Trip | None:
+        """The shipment that is being loaded takes every scan, right or wrong. Otherwise, the first that lacks it."""
+
+        def is_open(trip: Trip) -> bool:
+            here = trip.warehouse == scan.warehouse if scan.warehouse else trip.is_on(scan.vehicle, scan.at)
+            return here and trip.is_loadable(scan.at) and (scan.at <= trip.loaded_at or trip.id == scan.for_shipment)
+
+        def lacks(trip: Trip) -> bool:
+            return self.aboard(trip, scan.item) < trip.planned.get(scan.item, 0)
+
+        if scan.for_shipment is not None:
+            return next(filter(is_open, self._named(scan)), None)
+        if scan.device is None:  # a person who means a shipment says which
+            return None
+        if docked := [trip for trip in self._at_the_dock if trip.docked_at <= scan.at and is_open(trip)]:
+            return max(docked, key=lambda trip: (lacks(trip), trip.docked_at))
+        return next((trip for trip in self._with_item[scan.item] if is_open(trip) and lacks(trip)), None)
+
+    def to_deliver(self, scan: Scan) -> Trip | None:
+        def is_expected(trip: Trip) -> bool:
+            most = max(trip.planned.get(scan.item, 0), self.aboard(trip, scan.item))
+            in_time = trip.is_current(scan.at) and scan.at <= trip.delivered_at + UNLOADING_S
+            called_off = trip.cancelled_at < min(scan.at, trip.departed_at)
+            return in_time and not called_off and self.tally[trip.id, scan.item, Step.DELIVER] < most
+
+        def likelihood(trip: Trip) -> tuple[bool, bool]:
+            return trip.departed_at < scan.at, not trip.is_over(scan.at)
+
+        candidates = self._named(scan) if scan.for_shipment is not None else self._bound_for(scan)
+        return max(filter(is_expected, candidates), key=likelihood, default=None)
+
+    def to_take_back(self, scan: Scan, seen_here_at: float | None) -> Trip | None:
+        """For goods that cannot say which shipment took them: untagged, or tagged but never scanned out."""
+
+        def is_owed(trip: Trip) -> bool:
+            if trip.warehouse != scan.warehouse or not trip.is_current(scan.at):
+                return False
+            left_at = min(trip.loaded_at, trip.departed_at)
+            meant = scan.for_shipment is not None or trip.brings_back(scan.item, scan.at)
+            if scan.at <= trip.departed_at:
+                if scan.for_shipment is None and scan.at < trip.cancelled_at:
+                    return False
+                if scan.at <= left_at:
+                    return not scan.single and scan.quantity <= self.aboard(trip, scan.item)
+            if seen_here_at is not None and seen_here_at > left_at:
+                return False
+            return meant and scan.quantity <= self._away(trip, scan)
+
+        candidates = self._named(scan) if scan.for_shipment is not None else self._with_item[scan.item]
+        return max(filter(is_owed, candidates), key=lambda trip: trip.is_over(scan.at), default=None)
+
+    def _away(self, trip: Trip, scan: Scan) -> int:
+        scanned = self.aboard(trip, scan.item)
+        unscanned = 0 if self.tally[trip.id, scan.item, Step.LOAD] else trip.planned.get(scan.item, 0)
+        taken = max(scanned, trip.declared.get(scan.item, unscanned))
+        away = taken - self.tally[trip.id, scan.item, Step.RETURN]
+        return min(away, taken - scanned) if scan.single else away
+
+    def _named(self, scan: Scan) -> list[Trip]:
+        return [self.trips[scan.for_shipment]] if scan.for_shipment in self.trips else []
+
+    def _bound_for(self, scan: Scan) -> list[Trip]:
+        trips = self._with_item[scan.item]
+        return [trip for trip in trips if trip.place == scan.place or trip.is_on(scan.vehicle, scan.at)]

@@ -1,0 +1,81 @@
+"""Where a tagged thing is now."""
+
+import sys
+from typing import NamedTuple
+from urllib.parse import urlencode
+
+from msgspec import Struct
+from sqlalchemy import select
+
+from hub.store import Transaction
+from hub.store.tables.shipments import shipments
+from hub.store.tables.sites import warehouses
+from hub.store.tables.stock import scans
+from hub.supply.shipments.records import Shipment, get_shipment
+from hub.supply.stock.codes import decode
+from hub.supply.stock.model import Holder, Spot
+from hub.supply.stock.replay import whereabouts
+from hub.supply.stock.stocktakes import read_sweeps
+from hub.supply.stock.stored_trips import read_trips
+
+_WORDS: dict[str, str] = {
+    Holder.WAREHOUSE: "In {}",
+    Holder.ISSUED: "Issued from {}",
+    Holder.TRANSIT: "Sent from {} to another warehouse, and not yet scanned in",
+    Holder.WRITTEN_OFF: "Written off at {}",
+    Holder.MISSING: "Missing: a count at {} did not find it",
+}
+
+
+class Whereabouts(Struct):
+    words: str
+    url: str = ""
+    seen_at: float | None = None
+
+
+class Located(NamedTuple):
+    item: str
+    spot: Spot
+
+
+def last_spot(tx: Transaction, tag: str) -> Located | None:
+    query = select(scans).where(scans.c.tag == tag, scans.c.holder.is_not(None))
+    if (scan := tx.row(query.order_by(scans.c.at.desc(), scans.c.key.desc()).limit(1))) is None:
+        return None
+    spot = Spot(scan.holder, scan.holder_id, scan.held_lot, scan.held_quantity, scan.at)
+    trips = read_trips(tx, [scan.item], shipments.c.id == spot.shipment) if spot.shipment else []
+    by_number = {trip.id: trip for trip in trips}
+    return Located(scan.item, whereabouts(spot, scan.item, sys.float_info.max, by_number, read_sweeps(tx, [scan.item])))
+
+
+def where_is(tx: Transaction, tag: str) -> Whereabouts:
+    if (found := last_spot(tx, tag)) is None:
+        if not decode(tag).single:
+            return Whereabouts(
+                "A product's barcode: each scan is one more carton", "/ledger?" + urlencode({"tag": tag})
+            )
+        return Whereabouts("Not booked in anywhere yet")
+    spot = found.spot
+    if spot.shipment is None:
+        name = tx.scalar(select(warehouses.c.name).where(warehouses.c.id == spot.id)) or spot.id
+        return Whereabouts(
+            _WORDS[spot.holder].format(name), "/stock?" + urlencode({"warehouse": spot.id}), spot.seen_at
+        )
+    shipment = get_shipment(tx, spot.shipment)
+    return Whereabouts(_on_shipment(shipment, found), f"/shipment?id={shipment.id}", spot.seen_at)
+
+
+def _on_shipment(shipment: Shipment, found: Located) -> str:
+    number, line = shipment.id, next(line for line in shipment.lines if line.item == found.item)
+    if line.partly_back and shipment.returned_at:
+        return f"Left with shipment {number}, of which only some came back"
+    if found.spot.holder == Holder.DELIVERED or (shipment.delivered_at and line.received >= line.loaded):
+        return f"At {shipment.place_name}, delivered by shipment {number}"
+    if shipment.delivered_at:
+        return f"Probably at {shipment.place_name}: shipment {number} was delivered with some missing or damaged"
+    vehicle = shipment.vehicle_name or "a vehicle"
+    if shipment.cancelled_at:
+        return f"On {vehicle} with the cancelled shipment {number}, due back at {shipment.warehouse_name}"
+    if shipment.departed_at is None:
+        return f"On {vehicle} at {shipment.warehouse_name}, with shipment {number} for {shipment.place_name}"
+    return f"On {vehicle} {'at' if shipment.arrived_at else 'going to'} {shipment.place_name}, with shipment {number}"

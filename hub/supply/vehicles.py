@@ -1,0 +1,138 @@
+"""The vehicles that carry shipments, and their drivers."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Annotated
+
+from msgspec import Meta, Struct
+from sqlalchemy import ColumnElement, delete, func, select
+
+from hub.core.errors import AidlineError, Conflict, NotFound
+from hub.core.requests import Done, Id, Name, Request
+from hub.core.words import count, listed
+from hub.incident.positions import Kind, Position, latest
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.store import Transaction
+from hub.store.collation import natural_order
+from hub.store.tables.devices import devices
+from hub.store.tables.responders import responders
+from hub.store.tables.shipments import shipments
+from hub.store.tables.sites import warehouses
+from hub.store.tables.vehicles import vehicles
+from hub.supply.shipments.states import UNDELIVERED
+
+
+class Vehicle(Struct):
+    id: str
+    name: str
+    capacity_kg: float | None
+    warehouse: str | None
+    driver: str | None
+    in_service: bool
+    warehouse_name: str | None
+    driver_name: str | None
+    trips: int  # shipments still to deliver
+    position: Position | None = None
+    # Whose track shows where it is: its own, or that of its driver's phone while it has a shipment and no GPS.
+    tracked_as: tuple[Kind, str] | None = None
+
+
+class SaveVehicle(Request, kw_only=True):
+    """Without an `id`, a new vehicle that takes its name as its id. Without a `warehouse`, it serves them all.
+
+    `driver` is a responder's id or name. A new name is added to the responders.
+    """
+
+    id: Id | None = None
+    name: Name
+    capacity_kg: Annotated[float, Meta(gt=0, le=10_000_000)] | None = None
+    warehouse: Id | None = None
+    driver: Id | None = None
+    in_service: bool = True
+
+
+class VehicleKey(Request, kw_only=True):
+    vehicle: Id
+
+
+def list_vehicles(tx: Transaction, *where: ColumnElement[bool]) -> list[Vehicle]:
+    trips = select(func.count()).where(shipments.c.vehicle == vehicles.c.id, shipments.c.state.in_(UNDELIVERED))
+    names = warehouses.c.name.label("warehouse_name"), responders.c.name.label("driver_name")
+    query = select(vehicles, *names, trips.scalar_subquery().label("trips")).where(*where)
+    joined = vehicles.outerjoin(warehouses).outerjoin(responders, responders.c.id == vehicles.c.driver)
+    found = tx.all(Vehicle, query.select_from(joined))
+    own, phones = latest(tx, "vehicle"), latest(tx, "responder")
+    for vehicle in found:
+        if vehicle.id in own:
+            vehicle.position, vehicle.tracked_as = own[vehicle.id], ("vehicle", vehicle.id)
+        elif vehicle.trips and vehicle.driver in phones:
+            vehicle.position, vehicle.tracked_as = phones[vehicle.driver], ("responder", vehicle.driver)
+    return sorted(found, key=lambda vehicle: natural_order(vehicle.name))
+
+
+def get_vehicle(tx: Transaction, vehicle: str) -> Vehicle:
+    for found in list_vehicles(tx, vehicles.c.id == vehicle):
+        return found
+    raise NotFound(f"There is no vehicle “{vehicle}”.")
+
+
+def save_vehicle(tx: Transaction, request: SaveVehicle) -> Done:
+    """Add a vehicle, or change one. A field that is left out is cleared."""
+    if not (name := " ".join(request.name.split())):
+        raise AidlineError("A name is needed.")
+    if request.id is None and list_vehicles(tx, (vehicles.c.id == name) | (vehicles.c.name == name)):
+        raise Conflict(f"There is a vehicle “{name}” already.")
+    row = {
+        "id": request.id or name,
+        "name": name,
+        "capacity_kg": request.capacity_kg,
+        "warehouse": request.warehouse and _warehouse(tx, request.warehouse),
+        "driver": request.driver and _driver(tx, request.driver),
+        "in_service": request.in_service,
+    }
+    tx.upsert(vehicles, [row])
+    saved = get_vehicle(tx, request.id or name)
+    if saved.trips and not saved.in_service:
+        return Done(f"{name} is out of service. Give its {count(saved.trips, 'shipment')} another vehicle.")
+    return Done(f"{name} is saved.")
+
+
+def upsert_vehicles(tx: Transaction, rows: Iterable[Struct]) -> None:
+    """For imports. What is `None` keeps the stored value."""
+    batches = defaultdict(list)
+    for row in rows:
+        given = {name: value for name in vehicles.c.keys() if (value := getattr(row, name, None)) is not None}  # noqa: SIM118
+        for name, find in (("warehouse", _warehouse), ("driver", _driver)):
+            if name in given:
+                given[name] = find(tx, given[name])
+        batches[tuple(given)].append({"name": given["id"]} | given)
+    for columns, batch in batches.items():
+        tx.upsert(vehicles, batch, update=columns)
+
+
+def remove_vehicle(tx: Transaction, request: VehicleKey) -> Done:
+    """Remove a vehicle that has had no shipment and has no device."""
+    vehicle = get_vehicle(tx, request.vehicle)
+    if tx.row(select(shipments.c.id).where(shipments.c.vehicle == vehicle.id).limit(1)):
+        raise Conflict(f"{vehicle.name} is named on shipments. Take it out of service instead.")
+    if device := tx.scalar(select(devices.c.name).filter_by(kind="vehicle", owner=vehicle.id, revoked_at=None)):
+        raise Conflict(f"{vehicle.name} has the device {device}. Revoke that first.")
+    tx.execute(delete(vehicles).where(vehicles.c.id == vehicle.id))
+    return Done(f"Removed {vehicle.name}.", go="/vehicles")
+
+
+def _warehouse(tx: Transaction, typed: str) -> str:
+    for column in (warehouses.c.id, warehouses.c.name):
+        if found := tx.scalar(select(warehouses.c.id).where(column == typed)):
+            return str(found)
+    raise NotFound(f"There is no warehouse “{typed}”.")
+
+
+def _driver(tx: Transaction, typed: str) -> str:
+    ids = select(responders.c.id).order_by(responders.c.id)
+    name = " ".join(typed.split())
+    found = tx.scalars(ids.where(responders.c.id == typed))
+    found = found or tx.scalars(ids.where(func.lower(responders.c.name) == name.lower()))
+    if found[1:]:
+        raise AidlineError(f"Several responders are called “{name}”. Use an id: {listed(found)}.")
+    return str(found[0]) if found else save_responder(tx, SaveResponder(name=name)).id

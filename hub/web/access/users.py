@@ -1,0 +1,39 @@
+"""Users, what they are signed in with, and the audit log."""
+
+from hub.core.actor import ADMINISTER, COORDINATE
+from hub.incident.access import users
+from hub.incident.access.audit import audit_log
+from hub.incident.access.credentials import Kind, list_credentials, revoke
+from hub.store import Transaction
+from hub.store.pagination import page_of_rows
+from hub.supply.sites.records import list_warehouses
+from hub.web.frame import Area, Nav, browse, render
+
+area = Area("users")
+
+
+@area.page("/users", ADMINISTER, Nav("Users", "Set up", 70))
+def users_page(tx: Transaction) -> str:
+    held = [found for found in list_credentials(tx) if found.kind in (Kind.SESSION, Kind.TOKEN)]
+    return render(
+        "access/users.html",
+        users=page_of_rows(users.list_users(tx), browse("users"), ("name", "role")),
+        held=page_of_rows(held, browse("held"), ("holder", "kind", "label", "made_at")),
+        warehouses={warehouse.id: warehouse.name for warehouse in list_warehouses(tx)},
+    )
+
+
+@area.page("/audit", COORDINATE, Nav("Audit log", "Set up", 80))
+def audit_page(tx: Transaction) -> str:
+    return render("access/audit.html", entries=audit_log(tx, browse("audit", per_page=50)))
+
+
+area.query("/users", users.list_users, ADMINISTER)
+area.action("/users/add", users.add_user, ADMINISTER)
+area.action("/users/change", users.change_user, ADMINISTER)
+area.action("/users/invite", users.invite, ADMINISTER)
+area.action("/users/remove", users.remove_user, ADMINISTER)
+area.action("/tokens/add", users.add_token, ADMINISTER)
+area.query("/credentials", list_credentials, ADMINISTER)
+area.action("/credentials/revoke", revoke, COORDINATE)
+area.query("/audit", audit_log, COORDINATE)

@@ -1,0 +1,1 @@
+"""The public's report page and its inbox."""

@@ -1,0 +1,1 @@
+"""The pages about devices, and the routes that devices call."""

@@ -1,0 +1,66 @@
+"""The routes that devices call. Each brings its own credential, so none needs a session."""
+
+from flask import Response, current_app, request
+
+from gateway.wire import enrolment
+from hub.core.actor import ANYONE
+from hub.links.devices.refusals import Reason, Refused
+from hub.links.devices.setup import OWNTRACKS_PATH, TRACK_PATH, enrol
+from hub.links.ingest.admission import Admission
+from hub.links.ingest.tracker_formats import json_fields, read_osmand, read_owntracks, read_traccar_json
+from hub.links.ingest.trackers import MAX_REPORT_BYTES, admit_tracker, store_report
+from hub.store import Store
+from hub.web.frame.area import Area
+
+area = Area("device calls")
+
+
+@area.route(enrolment.PATH, ANYONE, ["POST"], max_bytes=100, plain=True)
+def enrol_gateway(store: Store) -> Response:
+    lookup = request.get_data().decode("ascii", "replace")
+    with store.read() as tx:
+        return Response(enrol(tx, lookup), mimetype="application/octet-stream")
+
+
+@area.route(TRACK_PATH, ANYONE, ["GET", "POST"], max_bytes=MAX_REPORT_BYTES, plain=True)
+def traccar_or_osmand(store: Store) -> Response:
+    document = json_fields(request.get_data())
+    fields = {**request.args.to_dict(), **(request.form.to_dict() if document is None else document)}
+    if request.method == "GET" and (fields.keys() <= {"id"} or fields.get("lat") == "{0}"):
+        # A camera has opened a QR code in the browser. As the first contact, that would hide the settings.
+        return Response(
+            "This address is for the tracker app. Put it in the app's settings.", 400, mimetype="text/plain"
+        )
+    secret = fields.get("id") or fields.get("deviceid") or fields.get("device_id")
+    try:
+        device = admit_tracker(_admission(store), str(secret).strip())
+    except Refused as refused:
+        return _refusal(store, refused, 400 if document is None else 404)
+    nested = isinstance(fields.get("location"), dict)
+    store_report(store, device, read_traccar_json(fields) if nested else read_osmand(fields), "traccar")
+    return Response()
+
+
+@area.route(OWNTRACKS_PATH, ANYONE, ["POST"], max_bytes=MAX_REPORT_BYTES, plain=True)
+def owntracks(store: Store) -> Response:
+    login = request.authorization
+    try:
+        device = admit_tracker(_admission(store), (login and login.get("password")) or "")
+    except Refused as refused:
+        response = _refusal(store, refused, 401)
+        response.headers["WWW-Authenticate"] = 'Basic realm="Aidline"'
+        return response
+    if report := read_owntracks(request.get_data()):
+        store_report(store, device, report, "owntracks")
+    return Response("[]", mimetype="application/json")
+
+
+def _admission(store: Store) -> Admission:
+    admission: Admission = current_app.extensions.setdefault("admission", Admission(store))
+    return admission
+
+
+def _refusal(store: Store, refused: Refused, status: int) -> Response:
+    """Without words, so that a stranger learns nothing of which devices exist."""
+    _admission(store).refusals.count(refused)
+    return Response(status=429 if refused.reason is Reason.THROTTLED else status)

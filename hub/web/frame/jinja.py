@@ -1,0 +1,98 @@
+"""What every template can use."""
+
+import secrets
+import typing
+from collections.abc import Iterator
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from flask import Flask, g
+from jinja2 import StrictUndefined
+
+from hub.core import actor, words
+from hub.core.language import _, language, languages, numeral, translations
+from hub.incident.settings import Incident, clock_time
+from hub.web.frame.area import Endpoint, Group
+from hub.web.frame.assets import template_loader
+from hub.web.frame.context import areas, current_actor, link, link_here
+
+_ROLE_SETS = ("ADMINISTER", "COORDINATE", "VIEW", "HANDLE_STOCK", "VIEW_STOCK")
+_NOTHING = "–"
+
+
+def equip_templates(app: Flask) -> None:
+    app.jinja_options = {
+        "loader": template_loader(),
+        "undefined": StrictUndefined,
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+    }
+    environment = app.jinja_env
+    environment.add_extension("jinja2.ext.i18n")
+    environment.install_gettext_callables(  # type: ignore[attr-defined]
+        lambda text: translations().gettext(text),
+        lambda one, many, count: translations().ngettext(one, many, count),
+        newstyle=True,
+    )
+    environment.filters.update(
+        when=_when,
+        ago=_ago,
+        local_input=_local_input,
+        number=_number,
+        percent=lambda share: _NOTHING if share is None else f"{share:.0%}",
+        duration=lambda seconds: _NOTHING if seconds is None else words.duration(seconds),
+        counted=words.count,
+        listed=words.listed,
+    )
+    environment.globals.update(
+        {name: getattr(actor, name) for name in _ROLE_SETS},
+        may=lambda roles: current_actor().role in roles,
+        current_actor=current_actor,
+        incident=_incident,
+        link=link,
+        link_here=link_here,
+        menu=_menu,
+        language=language.get,
+        languages=_language_names,
+        demo_running=lambda: "demo" in app.extensions,
+        new_key=lambda: secrets.token_hex(12),
+    )
+
+
+def _incident() -> Incident:
+    incident: Incident = g.get("incident") or Incident()
+    return incident
+
+
+def _when(at: float | None) -> str:
+    return _NOTHING if at is None else clock_time(at, g.now, ZoneInfo(_incident().time_zone))
+
+
+def _ago(at: float | None) -> str:
+    if at is None:
+        return _("never")
+    span = words.duration(g.now - at)
+    return _("%(time)s ago", time=span) if at <= g.now + 1 else _("in %(time)s", time=span)
+
+
+def _local_input(at: float | None) -> str:
+    return "" if at is None else f"{datetime.fromtimestamp(at, ZoneInfo(_incident().time_zone)):%Y-%m-%dT%H:%M}"
+
+
+def _number(value: float | None, decimals: int = 0) -> str:
+    return _NOTHING if value is None else numeral(value, decimals)
+
+
+def _menu() -> Iterator[tuple[str, list[Endpoint]]]:
+    role = current_actor().role
+    listed = [(r.nav, r) for area in areas() for r in area.routes if r.nav and role in r.roles & r.nav.roles]
+    listed.sort(key=lambda one: one[0].order)
+    for group in typing.get_args(Group):
+        if pages := [page for nav, page in listed if nav.group == group]:
+            yield group, pages
+
+
+def _language_names() -> dict[str, str]:
+    from babel import Locale
+
+    return {code: (Locale.parse(code).display_name or code).capitalize() for code in languages()}

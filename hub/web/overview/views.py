@@ -1,0 +1,86 @@
+"""The pages that all areas fill: what needs me now, the search, and the situation report."""
+
+from typing import Annotated
+
+from flask import redirect
+from msgspec import Meta
+from werkzeug.wrappers import Response
+
+from hub.core.actor import COORDINATE, RESPOND, SIGNED_IN, VIEW, Actor, Role
+from hub.core.overview import Alert, Hit, Section, SetupStep
+from hub.core.requests import Request
+from hub.incident import notices
+from hub.store import Transaction
+from hub.store.heartbeats import hub_alerts
+from hub.web.frame import Area, Nav, areas, render
+
+area = Area("overview")
+area.alerts.append(hub_alerts)
+
+_LEVELS = ("urgent", "warning", "info")
+_HITS_AN_AREA = 12
+
+
+class Search(Request, kw_only=True):
+    q: Annotated[str, Meta(max_length=200)] = ""
+
+
+def alerts(tx: Transaction) -> list[Alert]:
+    """List what needs a coordinator now, the most urgent first."""
+    found = [alert for area in areas() for find in area.alerts for alert in find(tx)]
+    return sorted(found, key=lambda alert: _LEVELS.index(alert.level))
+
+
+def situation(tx: Transaction) -> list[Section]:
+    """Get the figures of the situation report."""
+    sections = sorted((one for area in areas() for one in area.sections), key=lambda one: one[0])
+    return [read(tx) for _, read in sections]
+
+
+def search(tx: Transaction, request: Search) -> list[Hit]:
+    """Find tags, items, places, vehicles, people and more."""
+    if not (words := request.q.strip()):
+        return []
+    hits = [hit for area in areas() for find in area.searches for hit in find(tx, words, _HITS_AN_AREA)]
+    return sorted(hits, key=lambda hit: hit.title.casefold() != words.casefold())
+
+
+def coordinators_notices(tx: Transaction) -> list[notices.Notice]:
+    """List the notices that no coordinator has dismissed."""
+    return notices.unseen(tx)
+
+
+def _setup(tx: Transaction) -> list[SetupStep]:
+    steps = sorted((one for area in areas() for one in area.setup_steps), key=lambda one: one[0])
+    return sorted((read(tx) for _, read in steps), key=lambda step: step.optional)
+
+
+@area.page("/", SIGNED_IN, Nav("Overview", "Now", 10, VIEW))
+def first_page(tx: Transaction, actor: Actor) -> Response | str:
+    if actor.role not in VIEW:
+        return redirect("/scan" if actor.role is Role.WAREHOUSE else "/phone")
+    steps = _setup(tx) if actor.role in COORDINATE else []
+    return render(
+        "overview/first.html",
+        alerts=alerts(tx),
+        notices=notices.unseen(tx),
+        sections=situation(tx),
+        steps=steps if any(not step.done and not step.optional for step in steps) else [],
+    )
+
+
+@area.page("/search", VIEW, live=False)
+def search_page(tx: Transaction, request: Search) -> str:
+    return render("overview/search.html", words=request.q, hits=search(tx, request))
+
+
+@area.page("/situation", VIEW, Nav("Situation report", "Now", 40))
+def situation_page(tx: Transaction) -> str:
+    return render("overview/situation.html", sections=situation(tx), alerts=alerts(tx))
+
+
+area.query("/alerts", alerts, VIEW)
+area.query("/situation", situation, VIEW)
+area.query("/search", search, VIEW)
+area.query("/notices", coordinators_notices, VIEW)
+area.action("/notices/dismiss", notices.dismiss, COORDINATE | RESPOND, audit=False)

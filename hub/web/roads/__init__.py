@@ -1,0 +1,1 @@
+"""Maps, closures and the road map."""

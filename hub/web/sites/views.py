@@ -1,0 +1,104 @@
+"""Warehouses, places, their needs, and the routes between them."""
+
+from msgspec.structs import asdict
+
+from hub.core.actor import COORDINATE, VIEW
+from hub.core.requests import Id, Request
+from hub.incident.roads.flags import Flag, list_flags
+from hub.store import Transaction
+from hub.store.tables.allocation import plans
+from hub.store.tables.sites import places, warehouses
+from hub.supply.allocation.overrides import list_pins
+from hub.supply.allocation.stored import live_plan
+from hub.supply.coverage import lists, overview
+from hub.supply.coverage.lists import BrowseNeeds, BrowseRoutes
+from hub.supply.needs.edits import add_need, remove_need, set_need
+from hub.supply.sites import edits
+from hub.supply.sites.edits import SiteKey
+from hub.supply.sites.lookup import choices
+from hub.supply.sites.records import get_place, get_warehouse
+from hub.web.frame.area import Area, Nav
+from hub.web.frame.context import browse, render
+
+area = Area(
+    "sites",
+    searches=[overview.search_sites],
+    setup_steps=[(10, overview.warehouses_step), (22, overview.places_step), (24, overview.needs_step)],
+)
+area.layer("warehouses", overview.warehouse_layer, follows=(warehouses, plans))
+area.layer("places", overview.place_layer, follows=(places, plans))
+
+area.query("/warehouses", lists.warehouse_page, VIEW)
+area.action("/warehouses/add", edits.add_warehouse, COORDINATE)
+area.action("/warehouses/change", edits.change_warehouse, COORDINATE)
+area.action("/warehouses/remove", edits.remove_warehouse, COORDINATE)
+
+area.query("/places", lists.place_page, VIEW)
+area.action("/places/add", edits.add_place, COORDINATE)
+area.action("/places/change", edits.change_place, COORDINATE)
+area.action("/places/remove", edits.remove_place, COORDINATE)
+
+area.query("/needs", lists.need_page, VIEW)
+area.action("/needs/add", add_need, COORDINATE)
+area.action("/needs/set", set_need, COORDINATE)
+area.action("/needs/remove", remove_need, COORDINATE)
+
+area.query("/routes", lists.route_page, VIEW)
+area.action("/routes/set", edits.set_route, COORDINATE)
+area.action("/routes/remove", edits.forget_route, COORDINATE)
+
+
+class OfItem(Request, kw_only=True):
+    item: Id | None = None
+
+
+@area.page("/warehouses", VIEW, Nav("Warehouses", "Supplies", 30))
+def warehouses_page(tx: Transaction) -> str:
+    page = lists.warehouse_page(tx, browse("warehouses"))
+    return render("sites/warehouses.html", page=page, live=live_plan(tx), flags=_flags(tx, "warehouse"))
+
+
+@area.page("/warehouse", VIEW)
+def warehouse_page(tx: Transaction, key: SiteKey) -> str:
+    return render(
+        "sites/warehouse.html",
+        section="/warehouses",
+        site=get_warehouse(tx, key.id),
+        flag=_flags(tx, "warehouse").get(key.id),
+        live=live_plan(tx),
+        holdings=lists.holding_page(tx, key.id, browse("holdings")),
+        routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), warehouse=key.id)),
+        names=choices(tx),
+    )
+
+
+@area.page("/places", VIEW, Nav("Places", "Supplies", 20))
+def places_page(tx: Transaction) -> str:
+    return render("sites/places.html", page=lists.place_page(tx, browse("places")), flags=_flags(tx, "place"))
+
+
+@area.page("/place", VIEW)
+def place_page(tx: Transaction, key: SiteKey) -> str:
+    return render(
+        "sites/place.html",
+        section="/places",
+        site=get_place(tx, key.id),
+        flag=_flags(tx, "place").get(key.id),
+        live=live_plan(tx),
+        needs=lists.need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
+        routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), place=key.id)),
+        pins=[pin for pin in list_pins(tx) if pin.place == key.id],
+        names=choices(tx),
+    )
+
+
+@area.page("/needs", VIEW)
+def needs_page(tx: Transaction, shown: OfItem) -> str:
+    page = lists.need_page(tx, BrowseNeeds(**asdict(browse("needs")), item=shown.item))
+    return render(
+        "sites/needs.html", section="/places", needs=page, live=live_plan(tx), names=choices(tx), item=shown.item
+    )
+
+
+def _flags(tx: Transaction, kind: str) -> dict[str, Flag]:
+    return {flag.site: flag for flag in list_flags(tx) if flag.kind == kind}

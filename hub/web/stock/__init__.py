@@ -1,0 +1,1 @@
+"""The pages of stock, and the Scan page."""

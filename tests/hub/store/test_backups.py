@@ -1,0 +1,148 @@
+import io
+import sqlite3
+import threading
+import zipfile
+
+import pytest
+from sqlalchemy import select
+
+from hub.core.errors import AidlineError, Conflict
+from hub.core.options import Options
+from hub.links.certificates import hub_certificates
+from hub.store import Store
+from hub.store.backups import back_up, move_to_postgres, restore
+from hub.store.locks import folder_in_use
+from hub.store.settings import EPOCH
+from hub.store.tables import all_tables
+from hub.store.tables.store import audit
+from hub.supply.allocation.refresh import approve_current
+from tests.support.files import Files
+from tests.support.hubs import aidline
+
+
+def contents(store, but=("changes",)):
+    with store.read() as tx:
+        tables = [table for table in all_tables().sorted_tables if table.name not in but]
+        return {table.name: sorted(map(repr, tx.rows(select(table)))) for table in tables}
+
+
+def fill(store):
+    Files(store).fill()
+    approve_current(store)
+    return store
+
+
+def test_a_backup_restores_whole_with_a_new_epoch_and_the_same_authority(store, tmp_path):
+    authority = hub_certificates(Options(fill(store).data)).authority.read_bytes()
+    back_up(store, tmp_path / "b.zip")
+    restore(tmp_path / "b.zip", tmp_path / "new", None, replace=False)
+    with Store(tmp_path / "new") as restored, restored.read() as tx:
+        renewed = ("changes", "settings", "audit")
+        assert contents(restored, renewed) == contents(store, renewed)
+        assert contents(restored)["movements"]
+        assert EPOCH.get(tx)
+    assert hub_certificates(Options(tmp_path / "new")).authority.read_bytes() == authority
+    assert {path.stat().st_mode & 0o777 for path in (tmp_path / "b.zip", tmp_path / "new/hub.sqlite")} == {0o600}
+
+
+def test_a_backup_taken_amid_writes_holds_only_whole_transactions(sqlite_store, tmp_path):
+    stop, started = threading.Event(), threading.Event()
+
+    def write_pairs():
+        while not stop.is_set():
+            with sqlite_store.write() as tx:
+                tx.audit("pair", "x" * 5000)
+                tx.audit("pair", "y")
+            started.set()
+
+    writer = threading.Thread(target=write_pairs)
+    writer.start()
+    started.wait()
+    try:
+        aidline("backup", "--data", sqlite_store.data, tmp_path / "b.zip")
+    finally:
+        stop.set()
+        writer.join()
+    assert "Restored" in aidline("restore", "--data", tmp_path / "new", tmp_path / "b.zip").stderr
+    with Store(tmp_path / "new") as restored, restored.read() as tx:
+        pairs = len(tx.rows(select(audit.c.id).where(audit.c.action == "pair")))
+    assert pairs > 0
+    assert pairs % 2 == 0
+
+
+def test_a_restore_never_destroys_a_hub(sqlite_store, tmp_path):
+    backup, data = tmp_path / "b.zip", sqlite_store.data
+    back_up(sqlite_store, backup)
+    before = contents(fill(sqlite_store))
+    sqlite_store.close()
+    with pytest.raises(Conflict, match="--replace"):
+        restore(backup, data, None, replace=False)
+    with folder_in_use(data), pytest.raises(Conflict, match="is running"):
+        restore(backup, data, None, replace=True)
+    with pytest.raises(Conflict, match="is not a backup"):
+        back_up(sqlite_store, data / "hub.sqlite")
+    _, aside = restore(backup, data, None, replace=True)
+    with Store(aside) as old, Store(data) as new:
+        assert contents(old) == before
+        assert contents(new)["movements"] == []
+
+
+def _rewritten(backup, name, change):
+    out = io.BytesIO()
+    with zipfile.ZipFile(backup) as old, zipfile.ZipFile(out, "w") as new:
+        for entry in old.namelist():
+            new.writestr(entry, change(old.read(entry)) if entry == name else old.read(entry))
+    return out.getvalue()
+
+
+def _newer(database):
+    # Bytes 18 and 19 mark the write-ahead log, which a database in memory cannot have.
+    connection = sqlite3.connect(":memory:")
+    connection.deserialize(database[:18] + b"\1\1" + database[20:])
+    connection.execute("UPDATE alembic_version SET version_num = '9999'")
+    connection.commit()
+    return connection.serialize()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: path.read_bytes()[:-200], "damaged"),
+        (lambda path: b"", "damaged"),
+        (lambda path: _rewritten(path, "hub.sqlite", lambda old: b""), "damaged"),
+        (lambda path: _rewritten(path, "hub.sqlite", lambda old: old[:9000] + bytes(len(old) - 9000)), "damaged"),
+        (lambda path: _rewritten(path, "hub.sqlite", _newer), "newer Aidline"),
+        (lambda path: _rewritten(path, "aidline-backup.json", lambda old: old.replace(b":1", b":2", 1)), "newer"),
+    ],
+)
+def test_a_bad_backup_changes_nothing(sqlite_store, tmp_path, spoil, cause):
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    backup.write_bytes(spoil(backup))
+    before = contents(sqlite_store)
+    with pytest.raises(AidlineError, match=cause):
+        restore(backup, sqlite_store.data, None, replace=True)
+    assert contents(sqlite_store) == before
+    assert not list(sqlite_store.data.glob("replaced*"))
+
+
+def test_a_hub_moves_to_postgres_whole_and_goes_on_there(sqlite_store, postgres, postgres_store):
+    before, data = contents(fill(sqlite_store)), sqlite_store.data
+    sqlite_store.close()
+    with pytest.raises(Conflict, match="holds a hub already"):
+        move_to_postgres(data, fill(postgres_store).url, lambda done, total: None)
+    assert "now uses PostgreSQL" in aidline("move", "--data", data, url := postgres.new_database()).stderr
+    with Store(data, create=False) as moved:
+        assert moved.url == url
+        assert contents(moved) == before
+        with moved.write() as tx:
+            tx.audit("after", "Row numbers go on from the highest.")
+        assert len(contents(moved)["audit"]) == len(before["audit"]) + 1
+    assert not (data / "hub.sqlite").exists()
+
+
+def test_an_administrator_downloads_a_backup(client, tmp_path):
+    client.act("/incident/set", name="Flood")
+    (tmp_path / "b.zip").write_bytes(client.http.post("/backup").data)
+    restore(tmp_path / "b.zip", tmp_path / "new", None, replace=False)
+    with Store(tmp_path / "new") as restored:
+        assert "Flood" in str(contents(restored)["settings"])
