@@ -38,7 +38,8 @@ class Drill:
         self.hub = self.stack.enter_context(hub)
 
     def go(self, *links):
-        self.page.get_by_role("navigation", name="Menu").get_by_role("link", name=links[0], exact=True).click()
+        for entry in links[0].split(" > "):
+            self.page.get_by_role("navigation", name="Menu").get_by_role("link", name=entry, exact=True).click()
         for link in links[1:]:
             self.page.get_by_role("main").get_by_role("link", name=link).first.click()
 
@@ -119,7 +120,7 @@ def set_up(drill):
 
     roads = Extract().road((-0.6, 0), (0, 0), (0.6, 0), (1, 0), (1.4, 0), name="Bridge Road")
     roads.road((0.6, 0), (0.6, 0.4), (1.4, 0.4), (1.4, 0), highway="track", name="Hill Track")
-    drill.go("Roads")
+    drill.go("Map > Roads")
     drill.page.locator("input[accept='.pbf']").set_input_files(roads.write(drill.folder / "town.osm.pbf"))
     drill.press("Load the road map")
     drill.sees("Roads for trucks")
@@ -128,7 +129,7 @@ def set_up(drill):
 
 
 def add_gateways_and_scan(drill):
-    drill.go("Vehicles")
+    drill.go("Shipments > Vehicles")
     drill.press("Add vehicle")
     drill.fill({"Name or number": "Truck", "Capacity": 3000, "Driver": "Driver 1"})
     drill.press("Save", "Truck is saved")
@@ -145,7 +146,7 @@ def join_phones(drill):
     drill.page.get_by_role("button", name="Add skill").first.click()
     drill.fill({"Name": "medic"})
     drill.press("Add", "medic")
-    drill.go("Phones")
+    drill.go("Responders > Phones")
     link, phones = drill.link_from("QR code for new responders"), []
     for name in ("Medic 1", "Medic 2"):
         phones.append(phone := drill.phone(link))
@@ -218,7 +219,7 @@ def dispatch_a_team(drill, first, second):
     tap(first, "Decline", confirm=True)
     drill.sees("declined")
 
-    drill.go("Phones")
+    drill.go("Responders > Phones")
     third = drill.phone(drill.link_from("QR code for new responders"))
     drill.fill({"Your name": "Helper 1"}, third)
     tap(third, "Join and go on duty")

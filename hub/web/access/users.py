@@ -12,7 +12,7 @@ from hub.web.frame import Area, Nav, browse, render
 area = Area("users")
 
 
-@area.page("/users", ADMINISTER, Nav("Users", "Set up", 70))
+@area.page("/users", ADMINISTER, Nav("Users", "Set up", 70, under="/settings"))
 def users_page(tx: Transaction) -> str:
     held = [found for found in list_credentials(tx) if found.kind in (Kind.SESSION, Kind.TOKEN)]
     return render(
@@ -23,7 +23,7 @@ def users_page(tx: Transaction) -> str:
     )
 
 
-@area.page("/audit", COORDINATE, Nav("Audit log", "Set up", 80))
+@area.page("/audit", COORDINATE, Nav("Audit log", "Set up", 80, under="/settings"))
 def audit_page(tx: Transaction) -> str:
     return render("access/audit.html", entries=audit_log(tx, browse("audit", per_page=50)))
 

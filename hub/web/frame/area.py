@@ -30,6 +30,7 @@ class Nav:
     group: Group
     order: int
     roles: Roles = SIGNED_IN  # to list a page for fewer than may open it
+    under: str = ""  # the path of another entry, which shows this page only while it is the current one
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """What every template can use."""
 
 import secrets
-import typing
-from collections.abc import Iterator
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -12,9 +10,9 @@ from jinja2 import StrictUndefined
 from hub.core import actor, words
 from hub.core.language import _, language, languages, numeral, translations
 from hub.incident.settings import Incident, clock_time
-from hub.web.frame.area import Endpoint, Group
 from hub.web.frame.assets import template_loader
-from hub.web.frame.context import areas, current_actor, link, link_here
+from hub.web.frame.context import current_actor, link, link_here
+from hub.web.frame.menu import menu
 
 _ROLE_SETS = ("ADMINISTER", "COORDINATE", "VIEW", "HANDLE_STOCK", "VIEW_STOCK")
 _NOTHING = "–"
@@ -51,7 +49,7 @@ def equip_templates(app: Flask) -> None:
         incident=_incident,
         link=link,
         link_here=link_here,
-        menu=_menu,
+        menu=menu,
         language=language.get,
         languages=_language_names,
         demo_running=lambda: "demo" in app.extensions,
@@ -81,15 +79,6 @@ def _local_input(at: float | None) -> str:
 
 def _number(value: float | None, decimals: int = 0) -> str:
     return _NOTHING if value is None else numeral(value, decimals)
-
-
-def _menu() -> Iterator[tuple[str, list[Endpoint]]]:
-    role = current_actor().role
-    listed = [(r.nav, r) for area in areas() for r in area.routes if r.nav and role in r.roles & r.nav.roles]
-    listed.sort(key=lambda one: one[0].order)
-    for group in typing.get_args(Group):
-        if pages := [page for nav, page in listed if nav.group == group]:
-            yield group, pages
 
 
 def _language_names() -> dict[str, str]:

@@ -28,7 +28,7 @@ class Holder(Struct):
     phones: list[Credential]
 
 
-@area.page("/phones", COORDINATE, Nav("Phones", "People", 40))
+@area.page("/phones", COORDINATE, Nav("Phones", "People", 40, under="/responders"))
 def phones_page(tx: Transaction, store: Store) -> str:
     held, heard = list_credentials(tx), last_heard(tx)
     holders = {one.id: Holder(one.id, one.name, heard.get(one.id), []) for one in list_responders(tx)}

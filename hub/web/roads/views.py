@@ -53,7 +53,7 @@ def map_page(tx: Transaction, focus: Focus) -> str:
     )
 
 
-@area.page("/roads", COORDINATE, Nav("Roads", "Set up", 30))
+@area.page("/roads", COORDINATE, Nav("Roads", "Set up", 30, under="/map"))
 def road_map_page(tx: Transaction, store: Store) -> str:
     return render(
         "roads/setup.html",

@@ -24,7 +24,7 @@ def _page(tx: Transaction, template: str, **values: object) -> str:
     return render(f"shipments/{template}.html", warehouses=warehouse_names(tx), people=list_responders(tx), **values)
 
 
-@area.page("/vehicles", VIEW, Nav("Vehicles", "Supplies", 70))
+@area.page("/vehicles", VIEW, Nav("Vehicles", "Supplies", 70, under="/shipments"))
 def vehicles_page(tx: Transaction) -> str:
     return _page(tx, "vehicles", vehicles=page_of_rows(all_vehicles(tx), browse("vehicles"), _SORTED_BY))
 

@@ -52,7 +52,7 @@ class OfItem(Request, kw_only=True):
     item: Id | None = None
 
 
-@area.page("/warehouses", VIEW, Nav("Warehouses", "Supplies", 30))
+@area.page("/warehouses", VIEW, Nav("Warehouses", "Supplies", 30, under="/stock"))
 def warehouses_page(tx: Transaction) -> str:
     page = lists.warehouse_page(tx, browse("warehouses"))
     return render("sites/warehouses.html", page=page, live=live_plan(tx), flags=_flags(tx, "warehouse"))
