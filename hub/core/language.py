@@ -1,12 +1,12 @@
 """Translation through gettext. A language is one file, `locales/<code>.po`; English is the source.
 
 Wrap in `_()` what the acting user reads on the phone, the warehouse page or the public pages, with named values:
-`_("Deliver to %(place)s", place=name)`. Leave in English what is stored for others to read.
+`_("Deliver to %(place)s", place=name)`. What is stored for others to read is a phrase (phrases.py).
 """
 
 import gettext
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
@@ -16,6 +16,7 @@ from pathlib import Path
 LOCALES = Path(__file__).with_name("locales")
 
 language: ContextVar[str] = ContextVar("language", default="en")
+_originals: ContextVar[dict[str, str] | None] = ContextVar("originals", default=None)
 
 
 @cache
@@ -37,12 +38,35 @@ def translations() -> gettext.NullTranslations:
 
 
 def _(text: str, /, **values: object) -> str:
-    translated = translations().gettext(text)
-    return translated % values if values else translated
+    return _filled(translations().gettext(text), text, values)
 
 
 def ngettext(one: str, many: str, num: int, /, **values: object) -> str:
-    return translations().ngettext(one, many, num) % {"num": num, **values}
+    return _filled(translations().ngettext(one, many, num), one if num == 1 else many, {"num": num, **values})
+
+
+def _filled(translated: str, english: str, values: dict[str, object]) -> str:
+    text = translated % values if values else translated
+    if translated != english and (originals := _originals.get()) is not None:
+        originals[text] = english % values if values else english
+    return text
+
+
+@contextmanager
+def keeping_originals() -> Iterator[Callable[[str], str]]:
+    """Yields a function that puts back the English of what is translated inside the block, for the audit log."""
+    originals: dict[str, str] = {}
+
+    def in_english(text: str) -> str:
+        for translated, english in reversed(originals.items()):  # a sentence before the words inside it
+            text = text.replace(translated, english)
+        return text
+
+    token = _originals.set(originals)
+    try:
+        yield in_english
+    finally:
+        _originals.reset(token)
 
 
 def N_(text: str) -> str:  # noqa: N802 (gettext's own name)

@@ -13,7 +13,7 @@ from sqlalchemy.exc import DatabaseError, DBAPIError, InterfaceError, Operationa
 from hub.core.actor import HUB, Actor
 from hub.core.errors import AidlineError
 from hub.store.engines import Engines, Postgres, Sqlite
-from hub.store.migrations import migrate
+from hub.store.migrations import REVISIONS, stored_revision
 from hub.store.tables.store import changes
 from hub.store.transaction import Transaction, note_change
 
@@ -43,11 +43,19 @@ class Store:
         self.engines: Engines = Postgres(url) if url else Sqlite(data / DATABASE_FILE)
         event.listen(self.engines.writer, "after_execute", _notice_change)
         try:
-            with outages_explained():
-                migrate(self.engines)
+            self._upgrade()
         except AidlineError:
             self.close()
             raise
+
+    def _upgrade(self) -> None:
+        with self.read() as tx:
+            if stored_revision(tx.connection) == REVISIONS[-1]:
+                return
+        from hub.store.migrations.upgrade import upgrade
+
+        with outages_explained():
+            upgrade(self.engines, self.data)
 
     @contextmanager
     def read(self, actor: Actor = HUB) -> Iterator[Transaction]:

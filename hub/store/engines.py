@@ -14,6 +14,9 @@ from hub.core.errors import AidlineError
 from hub.store.collation import name_key
 
 _WRITER_LOCK = 0xA1D11E
+WRITER_WAIT_S = 60
+# Each end notices within about 20 s that the other's machine has gone, and the server then frees its locks.
+_KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 3, "keepalives_count": 3}
 
 
 class Engines(Protocol):
@@ -23,6 +26,9 @@ class Engines(Protocol):
     def writing(self, exclusive: bool) -> AbstractContextManager[Connection]: ...
 
     def reading(self) -> AbstractContextManager[Connection]: ...
+
+    def migrating(self) -> AbstractContextManager[Connection]:
+        """An exclusive write transaction in which tables may be rebuilt."""
 
 
 class Sqlite:
@@ -37,7 +43,7 @@ class Sqlite:
     def _engine(path: Path, *pragmas: str) -> Engine:
         engine = create_engine(
             URL.create("sqlite", database=str(path)),
-            connect_args={"isolation_level": None, "timeout": 60},
+            connect_args={"isolation_level": None, "timeout": WRITER_WAIT_S},
             pool_size=8,
             max_overflow=-1,
             pool_use_lifo=True,
@@ -55,15 +61,22 @@ class Sqlite:
         return engine
 
     @contextmanager
-    def writing(self, exclusive: bool) -> Iterator[Connection]:
+    def writing(self, exclusive: bool, *, foreign_keys: bool = True) -> Iterator[Connection]:
         # SQLite's waiting writers sleep and retry, so a busy one starves the rest. The kernel wakes these at once.
         with self._turn.open("a") as turn:
             fcntl.flock(turn, fcntl.LOCK_EX)
             with self.writer.begin() as connection:
                 if not connection.info.get("wal"):
                     connection.info["wal"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()
+                if not foreign_keys:
+                    connection.detach()  # so that no later writer gets this connection from the pool
+                    connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
                 yield connection
+
+    def migrating(self) -> AbstractContextManager[Connection]:
+        # With foreign keys on, the DROP TABLE of a rebuild would cascade to the rows that refer to that table.
+        return self.writing(True, foreign_keys=False)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -89,7 +102,7 @@ class Postgres:
         try:
             self.writer = create_engine(
                 address.set(drivername="postgresql+psycopg"),
-                connect_args={"connect_timeout": 10},
+                connect_args={"connect_timeout": 10, **_KEEPALIVES},
                 pool_size=5,
                 max_overflow=15,
                 pool_pre_ping=True,
@@ -98,6 +111,7 @@ class Postgres:
         except ImportError as error:
             raise AidlineError("PostgreSQL needs the extra “postgres”: pip install '.[postgres]'.") from error
         event.listen(self.writer, "connect", _read_sums_as_numbers)
+        event.listen(self.writer, "connect", _set_timeouts)
         self.reader = self.writer.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
 
     @contextmanager
@@ -109,6 +123,17 @@ class Postgres:
 
     def reading(self) -> AbstractContextManager[Connection]:
         return self.reader.connect()
+
+    def migrating(self) -> AbstractContextManager[Connection]:
+        return self.writing(True)
+
+
+def _set_timeouts(connection: Any, _: object) -> None:
+    settings = {f"tcp_{name}": value for name, value in _KEEPALIVES.items()}
+    # Keepalives are not sent while an answer is unacknowledged, so that needs a limit of its own.
+    settings |= {"tcp_user_timeout": 20_000, "lock_timeout": round(WRITER_WAIT_S * 1000)}
+    connection.execute("; ".join(f"SET {name} = {value}" for name, value in settings.items()))
+    connection.commit()
 
 
 def _read_sums_as_numbers(connection: Any, _: object) -> None:

@@ -46,8 +46,5 @@ def _advisory_lock(store: Store) -> Iterator[StillHeld | None]:
     with outages_explained(), store.engines.writer.execution_options(isolation_level="AUTOCOMMIT").connect() as holder:
         # Out of the pool, so that closing ends the session and its lock.
         holder.detach()
-        # A holder whose machine has gone is noticed within about 20 s.
-        holder.exec_driver_sql("SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 3")
-        holder.exec_driver_sql("SET tcp_keepalives_count = 3")
         held = holder.exec_driver_sql(f"SELECT pg_try_advisory_lock({_PLANNER_LOCK})").scalar()
         yield (lambda: bool(holder.exec_driver_sql("SELECT true").scalar())) if held else None

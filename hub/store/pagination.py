@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Generic, TypeVar
 
 from msgspec import Meta, Struct, structs
-from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import Column, ColumnElement, func, or_, select
 
 from hub.core.requests import Request
 from hub.store.collation import NameOrder, natural_order
@@ -86,11 +86,18 @@ def page_of_query(
     if (column := query.selected_columns.get(browse.sort.lstrip("-"))) is not None:
         # The first column breaks ties, so that no row shows on two pages.
         order = (NameOrder(column) if browse.sort.endswith("name") and not huge else column, query.selected_columns[0])
-        query = query.order_by(None).order_by(*(c.desc() if browse.sort.startswith("-") else c for c in order))
+        first, tie = (c.desc() if browse.sort.startswith("-") else c.asc() for c in order)
+        # Left to themselves, the two databases put NULL at opposite ends.
+        query = query.order_by(None).order_by(first if _never_null(column) else first.nulls_last(), tie)
     pages = max(1, math.ceil(total / browse.per_page))
     page = min(browse.page, pages)
     rows = tx.all(kind, query.limit(browse.per_page).offset((page - 1) * browse.per_page))
     return Page(rows, total, page, pages, more=total == limit)
+
+
+def _never_null(column: ColumnElement[Any]) -> bool:
+    """NULLS LAST on such a column would only keep its index from being used."""
+    return isinstance(column, Column) and column.primary_key
 
 
 def _field(row: object, path: str) -> object:

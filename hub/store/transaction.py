@@ -121,8 +121,9 @@ class Transaction:
         """Wakes the pages and jobs that follow `table`. Only raw SQL needs this: statements are noticed."""
         note_change(self.connection, table)
 
-    def audit(self, action: str, message: str) -> None:
-        self.add(audit, at=self.now, actor=self.actor.name, action=action, message=message)
+    def audit(self, action: str, message: str, parameters: Values | None = None) -> None:
+        entry = {"action": action, "message": message, "parameters": parameters or {}}
+        self.add(audit, at=self.now, actor=self.actor.name, **entry)
 
 
 def note_change(connection: Connection, table: Table) -> None:

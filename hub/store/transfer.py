@@ -6,6 +6,7 @@ from sqlalchemy import Table, delete, func, select
 
 from hub.core.errors import AidlineError, Conflict
 from hub.store.database import Store
+from hub.store.row_ids import continue_after, last_ids
 from hub.store.tables import all_tables
 from hub.store.tables.store import changes
 from hub.store.transaction import Transaction
@@ -31,9 +32,7 @@ def copy_store(source: Store, target: Store, progress: Progress = lambda done, t
                 progress(done := done + len(rows), sum(counts.values()))
             if _count(writing, table) != counts[table]:
                 raise AidlineError(f"The table {table.name} did not arrive whole. Nothing was changed.")
-            if target.url and (column := table.autoincrement_column) is not None:
-                sequence = func.pg_get_serial_sequence(table.name, column.name)
-                writing.execute(select(func.setval(sequence, func.coalesce(func.max(column), 0) + 1, False)))
+        continue_after(writing.connection, last_ids(reading.connection))
     return done
 
 

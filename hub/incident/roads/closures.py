@@ -9,7 +9,8 @@ from msgspec import Meta, Struct
 from sqlalchemy import func, select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
-from hub.core.language import _
+from hub.core.language import N_, _
+from hub.core.phrases import phrase
 from hub.core.requests import Done, Latitude, Longitude, Note, Request, Serial
 from hub.core.words import listed
 from hub.incident.notices import tell_responder
@@ -241,5 +242,6 @@ def _decide(tx: Transaction, closure: Closure, state: State) -> None:
     decision = update(closures).values(state=state, decided_by=tx.actor.name, decided_at=tx.now)
     tx.execute(decision.where(closures.c.id == closure.id))
     if closure.responder and closure.state is State.REPORTED:
-        outcome = "confirmed" if state is State.CLOSED else "dismissed"
-        tell_responder(tx, closure.responder, f"Your report was {outcome}: {closure.name}.")
+        confirmed, dismissed = N_("Your report was confirmed: %(name)s."), N_("Your report was dismissed: %(name)s.")
+        news = phrase(confirmed if state is State.CLOSED else dismissed, name=closure.name)
+        tell_responder(tx, closure.responder, news)

@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, update
 
 from hub.core.errors import Conflict, NotFound
+from hub.core.phrases import sentences
 from hub.core.requests import Done, Note, Request, Serial
 from hub.incident.notices import tell_responder
 from hub.planning.geo import Point
@@ -107,7 +108,7 @@ def _settle(tx: Transaction, request: Handle, state: State, outcome: str) -> Don
         values = {"state": state, "handled_at": tx.now, "outcome": outcome, "reply": request.reply}
         tx.execute(update(reports).where(reports.c.id == number).values(values))
         if report.responder and request.reply:
-            tell_responder(tx, report.responder, request.reply)
+            tell_responder(tx, report.responder, sentences(request.reply))
     return Done(f"Report {request.reports[0]}: {outcome}", go="/reports")
 
 

@@ -7,7 +7,6 @@ import msgspec
 from msgspec import Struct, structs
 
 from hub.core.phone_forms import PhoneForm
-from hub.incident.notice_sentences import retold
 from hub.incident.notices import Notice, unseen_by_responders
 from hub.incident.responders.roster import list_responders
 from hub.incident.responders.skills import list_skills
@@ -58,9 +57,7 @@ class Screens:
     def screen(self, tx: Transaction, responder: str, known: str) -> Screen:
         now = versions(tx)
         told = self._notices.get(tx, now).get(responder, [])[:_MOST_NOTICES]
-        you = structs.replace(
-            self._people.get(tx, now)[responder], notices=[structs.replace(one, text=retold(one.text)) for one in told]
-        )
+        you = structs.replace(self._people.get(tx, now)[responder], notices=told)
         whole = Screen("", you, self._queues.of(tx, now, responder))
         whole.version = hashlib.sha256(msgspec.json.encode(whole)).hexdigest()[:16]
         return Screen(known) if known == whole.version else whole

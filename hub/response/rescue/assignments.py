@@ -11,6 +11,8 @@ from msgspec import Struct
 from sqlalchemy import ColumnElement, select, update
 
 from hub.core.errors import NotFound
+from hub.core.language import N_
+from hub.core.phrases import Phrase, phrase, sentences
 from hub.incident.notices import tell_responder
 from hub.incident.settings import zone
 from hub.planning.geo import Point
@@ -98,11 +100,12 @@ def change(tx: Transaction, assignment: Assignment, **values: object) -> None:
         setattr(assignment, name, value)
 
 
-def end(tx: Transaction, assignment: Assignment, state: Ending, why: str, at: float) -> None:
+def end(tx: Transaction, assignment: Assignment, state: Ending, why: Phrase, at: float) -> None:
     at = max(at, assignment.sent_at)
-    change(tx, assignment, state=state, ending=why, ended_at=at)
+    change(tx, assignment, state=state, ending=str(why), ended_at=at)
     credit(tx, assignment, at)
-    news = f"{assignment.team_name} no longer has {assignment.worksite_name}. {why}"
+    names = {"team": assignment.team_name, "worksite": assignment.worksite_name}
+    news = sentences(phrase(N_("%(team)s no longer has %(worksite)s."), **names), why)
     for member in get_team(tx, assignment.team).members:
         if member != tx.actor.responder:
             tell_responder(tx, member, news)

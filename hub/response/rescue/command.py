@@ -6,6 +6,8 @@ from msgspec import Meta
 from sqlalchemy import update
 
 from hub.core.errors import Conflict
+from hub.core.language import N_
+from hub.core.phrases import Phrase, phrase
 from hub.core.requests import Done, Id, Note, Request
 from hub.core.words import count, duration
 from hub.planning.rescue.scenario import MAX_TEAMS
@@ -15,6 +17,13 @@ from hub.response.rescue.teams import NameTeam, Team, get_team
 from hub.response.rescue.worksites import State, Worksite, get_worksite, require_room
 from hub.store import Transaction
 from hub.store.tables.rescue import team_assignments, teams, worksites
+
+_MARKED = {
+    "open": "Marked as open by %(name)s.",
+    "on_hold": N_("Marked as on hold by %(name)s."),
+    "finished": N_("Marked as finished by %(name)s."),
+    "cancelled": N_("Marked as cancelled by %(name)s."),
+}
 
 
 class ConfirmProposal(Request, kw_only=True):
@@ -115,7 +124,7 @@ def recall_team(tx: Transaction, request: NameTeam) -> Done:
     team = get_team(tx, request.team)
     if (own := open_for_team(tx, team.id)) is None:
         raise Conflict(f"{team.name} has no worksite to leave.")
-    end(tx, own, "left", f"Recalled by {tx.actor.name}.", tx.now)
+    end(tx, own, "left", phrase(N_("Recalled by %(name)s."), name=tx.actor.name), tx.now)
     return Done(f"{team.name} is recalled from {own.worksite_name}.{_credit(own.worked_min)}")
 
 
@@ -123,7 +132,7 @@ def stand_down(tx: Transaction, request: NameTeam) -> Done:
     """Take a team out of the plan until it is brought back."""
     team = get_team(tx, request.team)
     if own := open_for_team(tx, team.id):
-        end(tx, own, "left", f"Stood down by {tx.actor.name}.", tx.now)
+        end(tx, own, "left", phrase(N_("Stood down by %(name)s."), name=tx.actor.name), tx.now)
     tx.execute(update(teams).where(teams.c.id == team.id).values(stood_down=True))
     return Done(f"{team.name} is stood down." + (f" {own.worksite_name} is back in the queue." if own else ""))
 
@@ -133,7 +142,7 @@ def set_worksite_state(tx: Transaction, request: SetWorksiteState) -> Done:
     site, words = get_worksite(tx, request.worksite), request.state.replace("_", " ")
     if site.state in ("finished", "cancelled") and request.state in ("open", "on_hold"):
         require_room(tx, 1)
-    mark_state(tx, site.id, request.state, f"Marked as {words} by {tx.actor.name}.", tx.now)
+    mark_state(tx, site.id, request.state, phrase(_MARKED[request.state], name=tx.actor.name), tx.now)
     freed = site.assignment if request.state != "open" else None
     return Done(f"{site.name} is {words}." + (f" {freed.team_name} is free." if freed else ""))
 
@@ -145,7 +154,7 @@ def mark_heavy_equipment(tx: Transaction, request: MarkHeavyEquipment) -> Done:
     return Done(f"{site.name} {'uses' if request.heavy_equipment else 'does not use'} heavy equipment.")
 
 
-def mark_state(tx: Transaction, worksite: str, state: State, why: str, at: float) -> None:
+def mark_state(tx: Transaction, worksite: str, state: State, why: Phrase, at: float) -> None:
     tx.execute(update(worksites).where(worksites.c.id == worksite).values(state=state, state_at=at))
     if state != "open" and (there := open_at_worksite(tx, worksite)):
         end(tx, there, "finished" if state == "finished" and there.arrived_at else "left", why, at)
@@ -154,10 +163,10 @@ def mark_state(tx: Transaction, worksite: str, state: State, why: str, at: float
 def _send(tx: Transaction, team: Team, site: Worksite, reason: str) -> TeamSent:
     message = f"{team.name} is sent to {site.name}."
     if own := open_for_team(tx, team.id):
-        end(tx, own, "left", f"Redeployed to {site.name}.", tx.now)
+        end(tx, own, "left", phrase(N_("Redeployed to %(worksite)s."), worksite=site.name), tx.now)
         message = f"{team.name} is redeployed from {own.worksite_name} to {site.name}.{_credit(own.worked_min)}"
     if site.assignment:
-        end(tx, site.assignment, "left", f"Relieved by {team.name}.", tx.now)
+        end(tx, site.assignment, "left", phrase(N_("Relieved by %(team)s."), team=team.name), tx.now)
         message += f" It takes over from {site.assignment.team_name}."
     if not team.members:
         message += " It has no members with phones, so tell it by radio."

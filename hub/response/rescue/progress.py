@@ -11,7 +11,8 @@ from sqlalchemy import ColumnElement, select, update
 
 from hub.core.actor import Role
 from hub.core.errors import AidlineError, Forbidden, NotFound
-from hub.core.language import _, ngettext
+from hub.core.language import N_, _, ngettext
+from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done, Note, Request, Serial
 from hub.incident.notices import tell_coordinators
 from hub.incident.settings import when
@@ -93,10 +94,11 @@ def decline(tx: Transaction, request: Decline) -> Done:
     """Say that a team cannot take its worksite, or cannot go on there. The worksite goes back in the queue."""
     assignment = _own(tx, request.assignment)
     if assignment.ended_at is None:
-        why = request.reason.strip() or "No reason given."
+        why = sentences(request.reason.strip() or phrase(N_("No reason given.")))
         end(tx, assignment, "declined", why, tx.happened_at)
         if tx.actor.role is Role.RESPONDER:
-            news = f"{assignment.team_name} cannot do {assignment.worksite_name}: {why}"
+            names = {"team": assignment.team_name, "worksite": assignment.worksite_name}
+            news = phrase("%(team)s cannot do %(worksite)s: %(why)s", **names, why=why)
             tell_coordinators(tx, news, worksite_url(assignment.worksite), urgent=True)
     return Done(_("%(team)s no longer has %(worksite)s.", team=assignment.team_name, worksite=assignment.worksite_name))
 
@@ -165,11 +167,14 @@ def _finish(tx: Transaction, assignment: Assignment) -> bool:
     site, url = get_worksite(tx, assignment.worksite), worksite_url(assignment.worksite)
     if site.state == "finished":
         return True
-    news = f"{assignment.team_name} reported {site.name} finished at {when(tx, tx.happened_at)}"
+    news = "%(team)s reported %(worksite)s finished at %(time)s"
+    facts = {"team": assignment.team_name, "worksite": site.name, "time": when(tx, tx.happened_at)}
     if (site.recorded.state_at or 0) > tx.happened_at:
-        tell_coordinators(tx, f"{news}. It stays {site.state.replace('_', ' ')}, as was decided since.", url)
+        news += ". It stays %(state)s, as was decided since."
+        tell_coordinators(tx, phrase(news, **facts, state=site.state.replace("_", " ")), url)
         return False
     if site.assignment and site.assignment.team != assignment.team:
-        tell_coordinators(tx, f"{news}, so {site.assignment.team_name} is no longer needed there.", url, urgent=True)
-    mark_state(tx, site.id, "finished", f"Finished by {assignment.team_name}.", tx.happened_at)
+        news += ", so %(other)s is no longer needed there."
+        tell_coordinators(tx, phrase(news, **facts, other=site.assignment.team_name), url, urgent=True)
+    mark_state(tx, site.id, "finished", phrase(N_("Finished by %(team)s."), team=assignment.team_name), tx.happened_at)
     return True

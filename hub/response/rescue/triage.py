@@ -9,6 +9,7 @@ from sqlalchemy import select, update
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.language import _
+from hub.core.phrases import sentences
 from hub.core.requests import Done, Id, Latitude, Longitude, Note, Request
 from hub.incident.notices import tell_responder
 from hub.incident.positions.recorder import fault
@@ -79,7 +80,7 @@ def triage_worksite(tx: Transaction, request: Triage) -> Triaged:
         answer.message += " " + _("It may be the same building as %(name)s.", name=twin)
     if tx.actor.responder:
         # It stays on the phone until it is read, which matters when several forms go at once after a time offline.
-        tell_responder(tx, tx.actor.responder, answer.message)
+        tell_responder(tx, tx.actor.responder, sentences(answer.message))
     return answer
 
 

@@ -5,6 +5,7 @@ from urllib.parse import urlencode
 
 from sqlalchemy import update
 
+from hub.core.phrases import Phrase
 from hub.incident.notices import tell_responder
 from hub.response.tasks.records import Assignment, Task, get_task
 from hub.response.tasks.states import AssignmentState, TaskState
@@ -31,7 +32,7 @@ def set_assignment(tx: Transaction, member: Assignment, **values: object) -> Non
     tx.execute(update(task_assignments).where(task_assignments.c.id == member.id).values(values))
 
 
-def end_assignments(tx: Transaction, members: Iterable[Assignment], state: AssignmentState, why: str) -> None:
+def end_assignments(tx: Transaction, members: Iterable[Assignment], state: AssignmentState, why: Phrase) -> None:
     """A call for help outlives its assignment, until a coordinator has seen to it."""
     for member in members:
         set_assignment(tx, member, state=state, changed_at=tx.now, note=why)

@@ -10,6 +10,8 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import bindparam, select, update
 
+from hub.core.language import N_
+from hub.core.phrases import Phrase, phrase
 from hub.core.words import listed
 from hub.incident.responders.duty import follow_shifts, shifts_due
 from hub.incident.settings import zone
@@ -19,7 +21,7 @@ from hub.response.tasks.changes import log
 from hub.response.tasks.forecast import Outlook, Prospect, unanswered
 from hub.response.tasks.outcomes import expire, too_late
 from hub.response.tasks.promises import store_legs
-from hub.response.tasks.records import Task, list_tasks
+from hub.response.tasks.records import Assignment, Task, list_tasks
 from hub.response.tasks.situation import Situation, load_situation, stamp
 from hub.response.tasks.states import SET_OFF, AssignmentState, TaskState
 from hub.response.tasks.vacancies import Vacancy, find_people, is_news, settle
@@ -110,21 +112,22 @@ def _vacancy(situation: Situation, task: Task, broken: bool) -> Vacancy | None:
             period.end > task.begins_at and period.start < task.latest_at for period in people[member.responder].duty
         )
     ]:
-        why = f"{task.name} was taken from {listed([member.name for member in gone])}, who went off duty."
+        why = _taken(N_("%(task)s was taken from %(names)s, who went off duty."), task, gone)
         return Vacancy(task, gone, AssignmentState.OFF_DUTY, why, firm=True)
     if silent := unanswered(situation, task):
-        why = f"{task.name} was taken from {listed([member.name for member in silent])}, who did not answer."
+        why = _taken(N_("%(task)s was taken from %(names)s, who did not answer."), task, silent)
         return Vacancy(task, silent, AssignmentState.UNANSWERED, why)
     if task.short:
         return Vacancy(task)
     if any(member.set_off or member.by_hand for member in task.team):
         return None
     if lost := set(task.skills).difference(*(people[member.responder].responder.skills for member in task.team)):
-        why = f"{task.name} was taken from {task.who}, since it needs {listed(sorted(lost))}."
+        key = N_("%(task)s was taken from %(names)s, since it needs %(skills)s.")
+        why = phrase(key, task=task.name, names=task.who, skills=listed(sorted(lost)))
         return Vacancy(task, task.team, AssignmentState.HANDED_OVER, why, firm=True)
     # Someone who accepted and should have left may be on the way without a signal: that is for a person to settle.
     if broken and not any(m.state is AssignmentState.ACCEPTED and situation.is_due(task, m) for m in task.team):
-        return Vacancy(task, why=f"{task.name} was at risk.")
+        return Vacancy(task, why=phrase("%(task)s was at risk.", task=task.name))
     return None
 
 
@@ -162,3 +165,7 @@ def _store_prospects(tx: Transaction, situation: Situation, prospects: dict[str,
     for task, prospect in prospects.items():
         if bool(prospect.risk) != bool(situation.promised[task].risk):
             log(tx, task, f"At risk. {prospect.risk}" if prospect.risk else "No longer at risk.")
+
+
+def _taken(key: str, task: Task, members: list[Assignment]) -> Phrase:
+    return phrase(key, task=task.name, names=listed([member.name for member in members]))

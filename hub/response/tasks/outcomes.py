@@ -2,6 +2,8 @@
 
 from sqlalchemy import ColumnElement
 
+from hub.core.language import N_
+from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done, Id, Note, Request
 from hub.core.words import count, listed
 from hub.incident.notices import tell_coordinators, tell_responder
@@ -22,12 +24,12 @@ class CloseTask(Request, kw_only=True):
 def cancel_task(tx: Transaction, request: CloseTask) -> Done:
     """Cancel a task, and tell those who hold it."""
     task = changeable(tx, request.task)
-    why = f"{task.name} is cancelled. {request.note}".strip()
+    why = sentences(phrase(N_("%(task)s is cancelled."), task=task.name), request.note)
     end_assignments(tx, task.team, AssignmentState.CANCELLED, why)
     reason = f"Cancelled by {tx.actor.name}. {request.note}".strip()
     set_task(tx, task.id, **NO_PROMISE, state=TaskState.CANCELLED, closed_at=tx.now, reason=reason, would_start_at=None)
     log(tx, task.id, reason)
-    return Done(why)
+    return Done(str(why))
 
 
 def finish_task(tx: Transaction, request: CloseTask) -> Done:
@@ -39,7 +41,7 @@ def finish_task(tx: Transaction, request: CloseTask) -> Done:
 
 def finish(tx: Transaction, task: Task, reporter: str | None, note: str) -> None:
     """One member's word finishes it for the whole team. Whoever had not arrived is called off."""
-    at, news = max(tx.happened_at, task.arrived_at), f"{task.name} is done."
+    at, news = max(tx.happened_at, task.arrived_at), phrase(N_("%(task)s is done."), task=task.name)
     name = tx.actor.name
     for member in task.team:
         if member.responder == reporter:
@@ -71,6 +73,5 @@ def expire(tx: Transaction) -> None:
         names = listed([task.name for task in expired], 3)
         url = task_url(expired[0].id) if len(expired) == 1 else "/tasks?show=missed"
         urgent = any(task.promised or task.priority > 1 for task in expired)
-        tell_coordinators(
-            tx, f"{count(len(expired), 'task')} ran out of time with nobody to go: {names}.", url, urgent=urgent
-        )
+        news = "%(tasks)s ran out of time with nobody to go: %(names)s."
+        tell_coordinators(tx, phrase(news, tasks=count(len(expired), "task"), names=names), url, urgent=urgent)

@@ -4,6 +4,8 @@ from collections.abc import Collection
 
 from sqlalchemy import bindparam, update
 
+from hub.core.language import N_
+from hub.core.phrases import phrase, sentences
 from hub.core.words import listed
 from hub.incident.notices import tell_coordinators
 from hub.incident.settings import when
@@ -75,7 +77,8 @@ def _give(
 ) -> None:
     names = situation.board.names(promise.responders)
     leaving = [member for member in task.team if member.responder not in promise.responders]
-    end_assignments(tx, leaving, AssignmentState.HANDED_OVER, f"{task.name} has gone to {names}.")
+    gone = phrase(N_("%(task)s has gone to %(names)s."), task=task.name, names=names)
+    end_assignments(tx, leaving, AssignmentState.HANDED_OVER, gone)
     held = {member.responder: member for member in task.team}
     for responder in promise.responders:
         chosen = responder in (by_hand or ())
@@ -104,10 +107,13 @@ def _give(
 
 
 def _displace(tx: Transaction, task: Task, by: Task) -> None:
-    what = "interrupted" if any(member.set_off for member in task.team) else "displaced"
-    why = f"{task.name} was {what} by {by.name}, which has a higher priority."
+    key = N_("%(task)s was displaced by %(other)s, which has a higher priority.")
+    if any(member.set_off for member in task.team):
+        key = N_("%(task)s was interrupted by %(other)s, which has a higher priority.")
+    why = phrase(key, task=task.name, other=by.name)
     end_assignments(tx, task.team, AssignmentState.DISPLACED, why)
     requeue(tx, task, why)
     log(tx, task.id, why)
     who = listed([member.name for member in task.team])
-    tell_coordinators(tx, f"{why} It was taken from {who}, and is back in the queue.", task_url(task.id))
+    requeued = phrase("It was taken from %(names)s, and is back in the queue.", names=who)
+    tell_coordinators(tx, sentences(why, requeued), task_url(task.id))

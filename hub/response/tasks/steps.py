@@ -6,6 +6,7 @@ from sqlalchemy import select, update
 
 from hub.core.errors import Conflict, Forbidden, NotFound
 from hub.core.language import N_, _
+from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done, Note, Request, Serial
 from hub.incident.responders.duty import locate, note_answered
 from hub.response.tasks.changes import follow_team, log, set_assignment
@@ -62,9 +63,10 @@ def take_step(tx: Transaction, request: TakeStep) -> Done:
             log(tx, task.id, f"{member.name} adds: {note}")
         return noted
     if request.step == "decline":
-        left = f"{member.name} {'left' if member.set_off else 'declined'} {task.name}"
-        why = left if tx.actor.responder else f"{tx.actor.name} took {member.name} off {task.name}"
-        why += f" ({note})." if note else "."
+        key = N_("%(name)s took %(member)s off %(task)s.")
+        if tx.actor.responder:
+            key = "%(member)s left %(task)s." if member.set_off else "%(member)s declined %(task)s."
+        why = sentences(phrase(key, name=tx.actor.name, member=member.name, task=task.name), note and f"“{note}”")
         fill(tx, Vacancy(task, [member], AssignmentState.DECLINED, why, firm=True))
         return Done(_("%(name)s is no longer on %(task)s.", task=task.name, name=member.name))
     if request.step == "done":

@@ -10,6 +10,8 @@ from msgspec import Meta, structs
 from sqlalchemy import delete, func, select
 
 from hub.core.errors import AidlineError, Conflict
+from hub.core.language import N_
+from hub.core.phrases import phrase
 from hub.core.requests import Done, Id, Latitude, Longitude, Name, Note, Request
 from hub.core.words import duration
 from hub.incident.notices import tell_responder
@@ -122,7 +124,7 @@ def revise(tx: Transaction, old: Task, new: Task) -> Answer:
     _set_skills(tx, new)
     log(tx, new.id, f"Changed by {tx.actor.name}.")
     for member in old.team:
-        tell_responder(tx, member.responder, f"{old.name} has been changed. Look at it again.")
+        tell_responder(tx, member.responder, phrase(N_("%(task)s has been changed. Look at it again."), task=old.name))
     if new.team and not _upsets_promise(old, new):
         return answered(tx, new.id)
     situation = load_situation(tx, [new.point])

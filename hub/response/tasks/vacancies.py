@@ -4,10 +4,11 @@ Deciding needs only a `Situation`, so it can be done on a snapshot while others 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from msgspec import structs
 
+from hub.core.phrases import Phrase, phrase, sentences
 from hub.incident.notices import tell_coordinators
 from hub.incident.responders.duty import note_missed
 from hub.incident.settings import when
@@ -28,7 +29,7 @@ class Vacancy:
     task: Task
     leaving: Sequence[Assignment] = ()
     state: AssignmentState = AssignmentState.HANDED_OVER  # in which their assignments end
-    why: str = ""
+    why: Phrase = field(default_factory=sentences)
     firm: bool = False
 
     @property
@@ -111,9 +112,10 @@ def _release(tx: Transaction, vacancy: Vacancy) -> None:
 def _report_change(tx: Transaction, situation: Situation, vacancy: Vacancy, placement: Placement) -> None:
     task, team = vacancy.task, placement.promise.responders
     if set(team) != {member.responder for member in task.team} and (task.promised or vacancy.why):
-        news = f"{'It' if vacancy.why else task.name} now goes to {situation.board.names(team)}, at "
+        key = f"{'It' if vacancy.why else '%(task)s'} now goes to %(names)s, at %(time)s."
         start = when(tx, situation.epoch(placement.promise.start))
-        tell_coordinators(tx, f"{vacancy.why} {news}{start}.".strip(), task_url(task.id))
+        news = phrase(key, task=task.name, names=situation.board.names(team), time=start)
+        tell_coordinators(tx, sentences(vacancy.why, news), task_url(task.id))
 
 
 def _leave_unfilled(tx: Transaction, situation: Situation, vacancy: Vacancy, rejection: Rejection) -> None:
@@ -124,9 +126,9 @@ def _leave_unfilled(tx: Transaction, situation: Situation, vacancy: Vacancy, rej
     else:
         requeue(tx, task, rejection.reason)
         set_task(tx, task.id, would_start_at=_would_start(situation, rejection))
-    news = f"Nobody can take their place yet. {rejection.reason}"
+    news = phrase("Nobody can take their place yet. %(reason)s", reason=rejection.reason)
     log(tx, task.id, news)
-    tell_coordinators(tx, f"{vacancy.why} {news}", task_url(task.id), urgent=task.priority > 1)
+    tell_coordinators(tx, sentences(vacancy.why, news), task_url(task.id), urgent=task.priority > 1)
 
 
 def short_handed(reason: str) -> str:

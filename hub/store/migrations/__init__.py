@@ -1,42 +1,18 @@
-"""Brings a database of any earlier release up to this one, in one transaction, and refuses a later one."""
+"""Brings a database of any earlier release up to this one, and refuses a later one."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, text
 
 from hub.core.errors import AidlineError
-from hub.store.engines import Engines
 
-if TYPE_CHECKING:
-    from alembic.config import Config
-
-
-_HERE = Path(__file__).parent
+FOLDER = Path(__file__).parent
 # Read from the file names, so that opening an up-to-date store does not import Alembic.
-REVISIONS = sorted(path.name[:4] for path in (_HERE / "versions").glob("[0-9]*.py"))
+REVISIONS = sorted(path.name[:4] for path in (FOLDER / "versions").glob("[0-9]*.py"))
 
 
-def migrate(engines: Engines) -> None:
-    with engines.reading() as connection:
-        if _revision(connection) == REVISIONS[-1]:
-            return
-    from alembic import command
-
-    with engines.writing(exclusive=True) as connection:
-        _revision(connection)
-        command.upgrade(alembic_config(connection), "head")
-
-
-def alembic_config(connection: Connection) -> "Config":
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(_HERE).replace("%", "%%"))
-    return config
-
-
-def _revision(connection: Connection) -> str | None:
+def stored_revision(connection: Connection) -> str | None:
+    """None for an empty database."""
     if not inspect(connection).has_table("alembic_version"):
         return None
     revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))

@@ -1,6 +1,6 @@
 """The store's own bookkeeping."""
 
-from sqlalchemy import BigInteger, Column, Double, Table, Text
+from sqlalchemy import JSON, BigInteger, Column, Double, Table, Text
 
 from hub.store.schema import CHATTY, SECRET, RowId, metadata
 
@@ -27,8 +27,9 @@ audit = Table(
     Column("id", RowId, primary_key=True),
     Column("at", Double, nullable=False),
     Column("actor", Text, nullable=False),
-    Column("action", Text, nullable=False),
-    Column("message", Text, nullable=False),
+    Column("action", Text, nullable=False),  # the key: for an action of the API, its route
+    Column("message", Text, nullable=False),  # in English
+    Column("parameters", JSON, info=SECRET),  # what was asked for; it may hold people's contacts
 )
 
 # The answer to each request that carried an Idempotency-Key, so that a repeat is answered and not applied.

@@ -7,6 +7,7 @@ from msgspec import Meta, field, structs
 from hub.core.actor import Role
 from hub.core.errors import AidlineError, Conflict, Forbidden
 from hub.core.language import N_, _, ngettext
+from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done, Id, Note, Quantity, Request, Serial
 from hub.core.words import listed
 from hub.incident.notices import tell_coordinators, tell_responder
@@ -138,20 +139,22 @@ def _check_amounts(shipment: Shipment, request: Report) -> None:
 
 
 def _tell_others(tx: Transaction, before: Shipment, after: Shipment, note: str) -> None:
+    names = {"number": after.id, "place": after.place_name}
     if after.driver and after.state == State.CANCELLED != before.state:
-        tell_responder(tx, after.driver, f"Shipment {after.id} to {after.place_name} is cancelled. {note}".strip())
+        cancelled = phrase(N_("Shipment %(number)s to %(place)s is cancelled."), **names)
+        tell_responder(tx, after.driver, sentences(cancelled, note))
     if tx.actor.role != Role.RESPONDER:
         return
     news = []
     if after.delivered_at and before.state == State.CANCELLED:
-        news.append("It had been cancelled, but was delivered all the same.")
+        news.append(phrase("It had been cancelled, but was delivered all the same."))
     if after.short and after.short != before.short:
         lacking = listed([f"{line.short:,} × {line.name}" for line in after.lines if line.short])
-        news.append(f"Missing or damaged: {lacking}. The next plan makes up for it if it can.")
+        news.append(phrase("Missing or damaged: %(goods)s. The next plan makes up for it if it can.", goods=lacking))
     if note:
-        news.append(f"{after.driver_name} says: “{note}”")
+        news.append(phrase("%(name)s says: “%(note)s”", name=after.driver_name, note=note))
     if news:
-        text = " ".join((f"Shipment {after.id} to {after.place_name}.", *news))
+        text = sentences(phrase("Shipment %(number)s to %(place)s.", **names), *news)
         tell_coordinators(tx, text, f"/shipment?id={after.id}")
 
 

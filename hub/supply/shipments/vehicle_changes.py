@@ -3,7 +3,8 @@
 from sqlalchemy import delete, select, update
 
 from hub.core.errors import Conflict, Forbidden
-from hub.core.language import _
+from hub.core.language import N_, _
+from hub.core.phrases import phrase
 from hub.core.requests import Done, Id, Note, Request, Serial
 from hub.core.words import count
 from hub.incident.notices import tell_coordinators, tell_responder
@@ -74,7 +75,8 @@ def decline(tx: Transaction, request: Decline) -> Done:
         _hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}")
     else:
         _hand_over(tx, shipment, None, why)
-    tell_coordinators(tx, f"Shipment {shipment.id} to {shipment.place_name}: {why}", f"/shipment?id={shipment.id}")
+    news = phrase("Shipment %(number)s to %(place)s: %(why)s", number=shipment.id, place=shipment.place_name, why=why)
+    tell_coordinators(tx, news, f"/shipment?id={shipment.id}")
     return Done(_("You have declined shipment %(number)s.", number=shipment.id))
 
 
@@ -117,4 +119,5 @@ def _hand_over(tx: Transaction, shipment: Shipment, vehicle: str | None, reason:
     record(tx, shipment.id, Event.REASSIGN, moment(tx), former_vehicle=shipment.vehicle, note=reason)
     rework(tx, Since(), [shipment.id])
     if shipment.driver and shipment.accepted_at and shipment.driver != tx.actor.responder:
-        tell_responder(tx, shipment.driver, f"Shipment {shipment.id} to {shipment.place_name} is no longer yours.")
+        key = N_("Shipment %(number)s to %(place)s is no longer yours.")
+        tell_responder(tx, shipment.driver, phrase(key, number=shipment.id, place=shipment.place_name))

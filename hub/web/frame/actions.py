@@ -11,7 +11,10 @@ from flask import Response, flash, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
 from hub.core.errors import Conflict
+from hub.core.language import keeping_originals
+from hub.core.phrases import phrase
 from hub.core.requests import Done, Secret
+from hub.incident.access.audit import logged_fields
 from hub.incident.notices import tell_coordinators
 from hub.store import Transaction, idempotency
 from hub.web.frame.area import API, Endpoint
@@ -52,13 +55,13 @@ def _once(route: Endpoint, arguments: dict[str, Any], key: str | None) -> str:
         if not (shape.prepares or key or route.audit):
             return _encoded(outcome)
         apply = outcome if shape.prepares else lambda _: outcome
-    with store.write(actor) as tx:
+    with store.write(actor) as tx, keeping_originals() as in_english:
         if key and (earlier := idempotency.find(tx, key)):
             return earlier
         tx.happened_at -= _waited_s()
         done = apply(tx)
         if route.audit and done.message:
-            tx.audit(route.path.removeprefix(f"{API}/"), done.message)
+            tx.audit(route.path.removeprefix(f"{API}/"), in_english(done.message), logged_fields(_requests(arguments)))
         body = _encoded(done)
         if key:
             idempotency.keep(tx, key, _encoded(Done(done.message, done.go)) if isinstance(done, Secret) else body)
@@ -66,7 +69,7 @@ def _once(route: Endpoint, arguments: dict[str, Any], key: str | None) -> str:
 
 
 def _encoded(done: Done) -> str:
-    answer = msgspec.to_builtins(done)
+    answer = msgspec.to_builtins(done, enc_hook=str)
     if isinstance(done, Secret) and done.qr:
         answer["qr_image"] = segno.make(done.secret).svg_data_uri(scale=6, light="#fff")
     return msgspec.json.encode(answer).decode()
@@ -77,9 +80,13 @@ def _key(arguments: Mapping[str, object]) -> str | None:
     if not (key := request.headers.get("Idempotency-Key") or request.form.get("_key")):
         return None
     actor = current_actor()
-    sent = [value for value in arguments.values() if isinstance(value, msgspec.Struct)]
+    sent = _requests(arguments)
     files = [file.filename for file in request.files.values()]
     return hashlib.sha256(repr((actor.user, actor.responder, request.path, key, sent, files)).encode()).hexdigest()
+
+
+def _requests(arguments: Mapping[str, object]) -> list[msgspec.Struct]:
+    return [value for value in arguments.values() if isinstance(value, msgspec.Struct)]
 
 
 def _waited_s() -> float:
@@ -90,4 +97,5 @@ def _waited_s() -> float:
 def _report_stale(name: str, step: str, error: Conflict) -> None:
     what = f"“{''.join(filter(str.isprintable, unquote(step)[:200]))}”" if step else "an update"
     with current_store().write() as tx:
-        tell_coordinators(tx, f"{name} sent {what}, which was not applied. The phone was told: {error}")
+        news = "%(name)s sent %(what)s, which was not applied. The phone was told: %(why)s"
+        tell_coordinators(tx, phrase(news, name=name, what=what, why=error))

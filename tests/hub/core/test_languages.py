@@ -7,9 +7,9 @@ import pytest
 from babel.messages import pofile
 
 from hub.app.translations import is_translated, refresh, source_texts
-from hub.core.language import LOCALES, languages, ngettext, speaking
+from hub.core.language import LOCALES, N_, languages, ngettext, speaking
+from hub.core.phrases import phrase, sentences, translated
 from hub.core.words import duration
-from hub.incident.notice_sentences import retold
 from hub.incident.responders.roster import SaveResponder, save_responder
 from hub.incident.roads.map_words import MAP_WORDS
 from hub.incident.roads.markers import closures_layer
@@ -142,7 +142,19 @@ def test_notices_caused_in_english_reach_a_phone_in_its_language(sqlite_store, c
     assert phone.ask("/phone")["you"]["notices"][-1]["text"] == "St. Mary is cancelled. False alarm."
 
 
+def test_the_audit_log_keeps_the_fields_and_the_english_of_what_was_done_in_spanish(sqlite_store, client, client_as):
+    do(sqlite_store, save_responder, SaveResponder(id="A", name="Ana"))
+    answer = client_as(responder="A").act("/phone/duty", 200, SPANISH, on_duty=True)["message"]
+    client.act("/phones/push", webhook="http://127.0.0.1:9/s3cret")
+    pushed, duty = client.ask("/audit")["rows"]
+    assert (duty["action"], duty["parameters"]) == ("phone/duty", {"on_duty": True})
+    assert duty["message"] == client_as(responder="A").act("/phone/duty", on_duty=True)["message"] != answer
+    assert "s3cret" not in str(pushed)
+
+
 @pytest.mark.parametrize("typed", ["", "Boats come at 14:00.", "100% %(name)s", "x is " * 400])
 def test_what_a_person_typed_is_left_alone(typed):
-    with speaking("fr"):
-        assert retold(typed) == typed.strip()
+    told = sentences(phrase(N_("%(task)s is done."), task="Mill is cancelled. 5%"), typed)
+    done = "La tarea «Mill is cancelled. 5%» está terminada."
+    with speaking("es"):
+        assert translated(told.key, told.parameters) == " ".join(filter(None, (done, typed)))

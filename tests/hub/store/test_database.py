@@ -71,5 +71,6 @@ def test_a_file_that_is_no_database_is_named_as_the_cause(tmp_path):
 
 def test_only_its_owner_can_read_the_store(tmp_path):
     with Store(tmp_path / "hub") as store:
+        store.versions()
         paths = [store.data, *store.data.glob("hub.sqlite*")]
         assert [stat.S_IMODE(path.stat().st_mode) & 0o077 for path in paths] == [0, 0, 0, 0]

@@ -5,6 +5,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import create_engine, text
 
 from hub.store import Store
+from hub.store.row_ids import never_reuse
 from hub.store.tables import all_tables
 
 
@@ -18,8 +19,9 @@ def test_they_agree_on_what_alembic_does_not_compare(tmp_path):
 
     def layout(connection):
         made = connection.execute(text("SELECT name, sql FROM sqlite_master WHERE tbl_name != 'alembic_version'"))
-        return {name: {part.strip() for part in re.split(r"[,()\n]", sql or "")} for name, sql in made}
+        return {name: {part.strip().replace('"', "") for part in re.split(r"[,()\n]", sql or "")} for name, sql in made}
 
     with create_engine("sqlite://").connect() as fresh, Store(tmp_path) as store, store.read() as tx:
         all_tables().create_all(fresh)
+        never_reuse(fresh)
         assert layout(tx.connection) == layout(fresh)

@@ -53,7 +53,7 @@ def test_whoever_declines_is_replaced_and_not_asked_again(desk):
     answer = desk.submit("Wound", 1)
     desk.step("A", answer, "decline", note="Flat tyre")
     assert desk.team(answer) == ["B"]
-    assert "A declined Wound (Flat tyre). It now goes to B" in desk.notices()
+    assert "A declined Wound. “Flat tyre” It now goes to B" in desk.notices()
     desk.step("B", answer, "decline")
     desk.wait(2)
     task = desk.task(answer)
