@@ -100,7 +100,7 @@ def _read(route: Endpoint, path: Mapping[str, object]) -> Any:
         return route.function(**arguments)
     with current_store().read(current_actor()) as tx:
         if route.kind != "query":
-            g.now, g.incident = tx.now, INCIDENT.get(tx)
+            g.tx, g.now, g.incident = tx, tx.now, INCIDENT.get(tx)
         if route.kind == "page":
             g.cursor = sum(versions(tx).values())
             g.image_origins = [origin for area in AREAS for find in area.image_origins for origin in find(tx)]

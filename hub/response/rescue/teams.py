@@ -6,7 +6,7 @@ from itertools import count
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, field, structs
 from sqlalchemy import ColumnElement, delete, select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
@@ -140,6 +140,11 @@ def save_team(tx: Transaction, request: SaveTeam) -> TeamSaved:
     _set_members(tx, team, set(request.members), list(others.values()))
     message = f"{name} is saved" + (f", and arrives at {when(tx, arrives)}." if arrives > tx.now else ".")
     return TeamSaved(message, None if before else team_url(team), id=team)
+
+
+def form_values(tx: Transaction, team: str) -> Team:
+    """What `save_team` overwrites. A GPS that repeats its position changes nothing."""
+    return structs.replace(get_team(tx, team), located_at=0)
 
 
 def require_room(team_count: int) -> None:

@@ -26,6 +26,7 @@ People = Annotated[int, Meta(ge=0, le=1_000_000)]
 Hours = Annotated[float, Meta(gt=0, le=1000)]
 
 _SAME_BUILDING_KM = 0.025
+_AS_GIVEN = ("lat", "lon", "use", "material", "voids", "risk", "setup_min", "heavy_equipment")
 _ROUNDING_MIN = 3.5  # the form shows tenths of an hour
 
 
@@ -104,6 +105,19 @@ def revise_worksite(tx: Transaction, request: Revision) -> Triaged:
     return _triaged(get_worksite(tx, site.id))
 
 
+def form_values(tx: Transaction, worksite: str) -> dict[str, object]:
+    """The fields of a `Revision` that would change nothing now."""
+    site = get_worksite(tx, worksite)
+    recorded = site.recorded
+    return {name: getattr(recorded, name) for name in ("name", "notes", *_AS_GIVEN)} | {
+        "confirmed": round(site.confirmed),
+        "possible": round(site.possible),
+        "hours": max(round(site.left_min / 60, 1), 0.1),
+        "survival_percent": None if recorded.loss_per_day is None else round(100 - 100 * recorded.loss_per_day, 4),
+        "brought_out": site.rescued + site.deceased,
+    }
+
+
 def estimate_left(tx: Transaction, worksite: str, left_min: float) -> None:
     """An estimate that waited on a phone gives way to a newer one, and the digging since then comes off it."""
     at = tx.happened_at
@@ -115,8 +129,7 @@ def estimate_left(tx: Transaction, worksite: str, left_min: float) -> None:
 def _description(request: Triage, worksite: str) -> dict[str, object]:
     if problem := fault(request.lat, request.lon):
         raise AidlineError(problem)
-    as_given = ("lat", "lon", "use", "material", "voids", "risk", "setup_min", "heavy_equipment")
-    return {name: getattr(request, name) for name in as_given} | {
+    return {name: getattr(request, name) for name in _AS_GIVEN} | {
         "name": " ".join(request.name.split()) or worksite,
         "loss_per_day": None if request.survival_percent is None else 1 - request.survival_percent / 100,
         "notes": request.notes.strip(),

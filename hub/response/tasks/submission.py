@@ -32,7 +32,7 @@ from hub.store.tables.tasks import task_skills, tasks
 USUAL_WAIT_H = 4  # without a deadline, a task must start within this time of its earliest start
 _MARGIN_S = 15 * 60  # added to a window that would only just work
 _WHO_AND_WHEN = ("lat", "lon", "earliest_at", "latest_at", "duration_min", "team_size", "skills")
-_ASKED_FOR = ("name", "notes", "priority", "waits", *_WHO_AND_WHEN[:-1])
+ASKED_FOR = ("name", "notes", "priority", "waits", *_WHO_AND_WHEN[:-1])
 
 
 class SubmitTask(Request, kw_only=True):
@@ -207,7 +207,7 @@ def _moment(tx: Transaction, typed: datetime | None, stored: float | None) -> fl
 
 
 def _fields(task: Task) -> dict[str, object]:
-    return {name: getattr(task, name) for name in _ASKED_FOR}
+    return {name: getattr(task, name) for name in ASKED_FOR}
 
 
 def _set_skills(tx: Transaction, task: Task) -> None:

@@ -6,8 +6,9 @@ from hub.incident.access.audit import audit_log
 from hub.incident.access.credentials import Kind, list_credentials, revoke
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
+from hub.store.tables.access import users as user_table
 from hub.supply.sites.records import list_warehouses
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("users")
 
@@ -30,7 +31,9 @@ def audit_page(tx: Transaction) -> str:
 
 area.query("/users", users.list_users, ADMINISTER)
 area.action("/users/add", users.add_user, ADMINISTER)
-area.action("/users/change", users.change_user, ADMINISTER)
+area.action(
+    "/users/change", users.change_user, ADMINISTER, edits=[Rows(user_table, ["name", "role", "warehouses"], id="id")]
+)
 area.action("/users/invite", users.invite, ADMINISTER)
 area.action("/users/remove", users.remove_user, ADMINISTER)
 area.action("/tokens/add", users.add_token, ADMINISTER)

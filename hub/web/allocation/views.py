@@ -9,14 +9,17 @@ from hub.planning.allocation.plan import Supply
 from hub.planning.allocation.ranking import CRITERIA
 from hub.planning.allocation.tradeoffs import scores
 from hub.store import Transaction
+from hub.store.tables.allocation import reserves
 from hub.supply.allocation import overrides as steering
 from hub.supply.allocation import queries, studies
 from hub.supply.allocation.approval import approve
 from hub.supply.allocation.item_charts import TimeAxis, item_charts, needed_items
 from hub.supply.allocation.live_plan import LivePlan
+from hub.supply.allocation.overrides import STEERING
 from hub.supply.allocation.overview import approval_step, needs_section, plan_alerts
 from hub.supply.allocation.printout import advice
 from hub.supply.sites.lookup import choices
+from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
 from hub.web.frame.context import browse, render
 
@@ -26,12 +29,14 @@ area.query("/plan", queries.current_plan, VIEW)
 area.action("/plan/approve", approve, COORDINATE)
 
 area.query("/plan/steering", queries.overrides, VIEW)
-area.action("/plan/sharing", steering.set_sharing, COORDINATE)
-area.action("/plan/weights", steering.set_weights, COORDINATE)
-area.action("/plan/defaults", steering.set_defaults, COORDINATE)
+area.action("/plan/sharing", steering.set_sharing, COORDINATE, edits=[STEERING])
+area.action("/plan/weights", steering.set_weights, COORDINATE, edits=[STEERING])
+area.action("/plan/defaults", steering.set_defaults, COORDINATE, edits=[STEERING])
 area.action("/plan/pins", steering.set_pin, COORDINATE)
 area.action("/plan/pins/remove", steering.remove_pin, COORDINATE)
-area.action("/plan/reserves", steering.set_reserve, COORDINATE)
+area.action(
+    "/plan/reserves", steering.set_reserve, COORDINATE, edits=[Rows(reserves, warehouse="warehouse", item="item")]
+)
 
 area.query("/plan/comparison", studies.comparison, VIEW)
 area.action("/plan/compare", studies.compare_plans, COORDINATE, audit=False)

@@ -14,6 +14,7 @@ from hub.links.ingest.usb import MAX_UPLOAD_BYTES, take_upload
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.store.tables.devices import devices
+from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
 from hub.web.frame.context import browse, render
 
@@ -78,11 +79,13 @@ area.query("/devices", list_devices, VIEW_STOCK)
 area.query("/devices/<id>", device_health, VIEW_STOCK)
 area.query("/devices/<id>/setup", setup.setup_of, ADMINISTER)
 area.action("/devices/add", register.add_device, ADMINISTER)
-area.action("/devices/change", register.change_device, ADMINISTER)
+area.action(
+    "/devices/change", register.change_device, ADMINISTER, edits=[Rows(devices, ["name", "kind", "owner"], id="device")]
+)
 area.action("/devices/revoke", register.revoke_device, ADMINISTER)
 area.action("/devices/renew-key", register.renew_key, ADMINISTER)
 area.action("/devices/usb", take_upload, HANDLE_STOCK, max_bytes=MAX_UPLOAD_BYTES)
-area.action("/positions/retention", set_retention, ADMINISTER)
+area.action("/positions/retention", set_retention, ADMINISTER, edits=[RETENTION])
 
 area.alerts.append(overview.device_alerts)
 area.searches.append(overview.search_devices)

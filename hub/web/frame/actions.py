@@ -21,6 +21,7 @@ from hub.web.frame.area import API, Endpoint
 from hub.web.frame.arguments import signature
 from hub.web.frame.context import current_actor, current_store
 from hub.web.frame.refusals import local_path, wants_html
+from hub.web.frame.versions import require_current
 
 _LONGEST_WAIT_S = 30 * 86_400
 
@@ -58,6 +59,7 @@ def _once(route: Endpoint, arguments: dict[str, Any], key: str | None) -> str:
     with store.write(actor) as tx, keeping_originals() as in_english:
         if key and (earlier := idempotency.find(tx, key)):
             return earlier
+        require_current(tx, route.edits, request.form)
         tx.happened_at -= _waited_s()
         done = apply(tx)
         if route.audit and done.message:

@@ -16,6 +16,7 @@ from hub.core.overview import Alert, Hit, Section, SetupStep
 from hub.core.phone_forms import PhoneForm
 from hub.incident.map_layers import Layer
 from hub.store import Transaction
+from hub.web.frame.versions import Edited
 
 API = "/api/v1"
 MAX_BYTES = 1_000_000
@@ -47,6 +48,7 @@ class Endpoint:
     translated: bool = False
     # Also served over plain HTTP. Whoever calls is a stranger here, so there is no session to forge.
     plain: bool = False
+    edits: Sequence[Edited] = ()
 
 
 @dataclass(frozen=True)
@@ -102,13 +104,18 @@ class Area:
         audit: bool = True,
         max_bytes: int = MAX_BYTES,
         plain: bool = False,
+        edits: Sequence[Edited] = (),
     ) -> None:
         """POST /api/v1 + `path`, as JSON or a form: the use case runs in a write transaction and returns a `Done`.
 
         A slow one is annotated to return `Callable[[Transaction], Done]`: it prepares in a read transaction, and only
         what it returns holds up other writers.
+
+        `edits` names what its forms show and overwrite, so that one which was left open cannot undo a newer change.
         """
-        self.routes.append(Endpoint("action", API + path, use_case, roles, ("POST",), max_bytes, audit, plain=plain))
+        self.routes.append(
+            Endpoint("action", API + path, use_case, roles, ("POST",), max_bytes, audit, plain=plain, edits=edits)
+        )
 
     def route(
         self,

@@ -15,9 +15,10 @@ from hub.core.requests import Upload
 from hub.store import Store, Transaction
 from hub.web.frame.context import current_actor, current_store
 from hub.web.frame.decoder import from_fields, from_json
+from hub.web.frame.versions import VERSION_FIELD
 
 # Fields that the frame adds to every form.
-_FRAME_FIELDS = ("csrf_token", "_key")
+_FRAME_FIELDS = ("csrf_token", "_key", VERSION_FIELD)
 
 
 class Signature:

@@ -1,7 +1,9 @@
 """What every template can use."""
 
 import secrets
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from flask import Flask, g
@@ -10,9 +12,11 @@ from jinja2 import StrictUndefined
 from hub.core import actor, words
 from hub.core.language import _, language, languages, numeral, translations
 from hub.incident.settings import Incident, clock_time
+from hub.web.frame.area import API
 from hub.web.frame.assets import template_loader
-from hub.web.frame.context import current_actor, link, link_here
+from hub.web.frame.context import areas, current_actor, link, link_here
 from hub.web.frame.menu import menu
+from hub.web.frame.versions import Edited, version
 
 _ROLE_SETS = ("ADMINISTER", "COORDINATE", "VIEW", "HANDLE_STOCK", "VIEW_STOCK")
 _NOTHING = "–"
@@ -53,6 +57,7 @@ def equip_templates(app: Flask) -> None:
         language=language.get,
         languages=_language_names,
         demo_running=lambda: "demo" in app.extensions,
+        form_version=_form_version,
         new_key=lambda: secrets.token_hex(12),
     )
 
@@ -60,6 +65,16 @@ def equip_templates(app: Flask) -> None:
 def _incident() -> Incident:
     incident: Incident = g.get("incident") or Incident()
     return incident
+
+
+def _form_version(action: str, hidden: Mapping[str, object]) -> str | None:
+    edits = _edits().get(API + action)
+    return version(g.tx, edits, hidden) if edits else None
+
+
+@cache
+def _edits() -> dict[str, Sequence[Edited]]:
+    return {route.path: route.edits for area in areas() for route in area.routes if route.edits}
 
 
 def _when(at: float | None) -> str:

@@ -13,7 +13,7 @@ from hub.incident.responders.phone_contact import last_heard
 from hub.incident.responders.roster import list_responders
 from hub.links.certificates import authority_path, fingerprint
 from hub.response.phones.enrolment import invite_phone
-from hub.response.phones.push import set_push
+from hub.response.phones.push import PUSH, set_push
 from hub.store import Store, Transaction
 from hub.store.pagination import page_of_rows
 from hub.web.frame import Area, Nav, browse, render
@@ -66,4 +66,4 @@ def _setup_step(tx: Transaction) -> SetupStep:
 
 area.setup_steps.append((45, _setup_step))
 area.action("/phones/invite", invite_phone, COORDINATE)
-area.action("/phones/push", set_push, ADMINISTER)
+area.action("/phones/push", set_push, ADMINISTER, edits=[PUSH])

@@ -14,7 +14,7 @@ from hub.response.rescue.settings import RESCUE, rescue_settings, set_rescue_set
 from hub.response.rescue.worksites import get_worksite, trapped_in_words
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Derived, Nav, browse, render
 
 area = Area("rescue")
 
@@ -84,6 +84,7 @@ def worksite_page(tx: Transaction, asked: One) -> str:
         site=site,
         board=board,
         form=triage_form(tx),
+        values=triage.form_values(tx, site.id),
         **_history(tx, HistoryOf(worksite=site.id)),
     )
 
@@ -124,12 +125,14 @@ def settings_page(tx: Transaction) -> str:
 area.query("/rescue", read_board, VIEW)
 area.query("/rescue/history", read_history, VIEW)
 area.query("/rescue/settings", rescue_settings, VIEW)
-area.action("/rescue/settings", set_rescue_settings, COORDINATE)
+area.action("/rescue/settings", set_rescue_settings, COORDINATE, edits=[RESCUE])
 area.action("/rescue/worksites/triage", triage.triage_worksite, COORDINATE | RESPOND)
-area.action("/rescue/worksites/revise", triage.revise_worksite, COORDINATE)
+area.action(
+    "/rescue/worksites/revise", triage.revise_worksite, COORDINATE, edits=[Derived(triage.form_values, "worksite")]
+)
 area.action("/rescue/worksites/state", command.set_worksite_state, COORDINATE)
 area.action("/rescue/worksites/heavy-equipment", command.mark_heavy_equipment, COORDINATE)
-area.action("/rescue/teams/save", teams.save_team, COORDINATE)
+area.action("/rescue/teams/save", teams.save_team, COORDINATE, edits=[Derived(teams.form_values, "id")])
 area.action("/rescue/teams/arrived", teams.team_arrived, COORDINATE)
 area.action("/rescue/teams/send", command.send_team, COORDINATE)
 area.action("/rescue/teams/recall", command.recall_team, COORDINATE)

@@ -14,7 +14,9 @@ from hub.response.tasks.states import AssignmentState
 from hub.response.tasks.timeline import timeline
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
-from hub.web.frame import Area, Nav, browse, render
+from hub.store.tables.responders import responder_skills, responders
+from hub.store.tables.responders import skills as skill_table
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("responders")
 
@@ -58,14 +60,19 @@ def _layer(tx: Transaction) -> Layer:
 
 
 area.query("/responders", roll_call, VIEW)
-area.action("/responders/save", roster.save_responder, COORDINATE)
+area.action(
+    "/responders/save",
+    roster.save_responder,
+    COORDINATE,
+    edits=[Rows(responders, ["name", "phone", "speed_kmh"], id="id"), Rows(responder_skills, responder="id")],
+)
 area.action("/responders/duty", duty.set_duty, COORDINATE)
 area.query("/shifts", duty.list_shifts, VIEW)
 area.action("/shifts/add", duty.add_shift, COORDINATE)
 area.action("/shifts/remove", duty.remove_shift, COORDINATE)
 area.query("/skills", skills.describe_skills, VIEW)
 area.action("/skills/add", skills.add_skill, COORDINATE)
-area.action("/skills/rename", skills.rename_skill, COORDINATE)
+area.action("/skills/rename", skills.rename_skill, COORDINATE, edits=[Rows(skill_table, name="name")])
 area.action("/skills/retire", skills.retire_skill, COORDINATE)
 
 area.layer("responders", _layer)

@@ -61,4 +61,4 @@ def _disk_alert(_: Transaction) -> list[Alert]:
 
 area.alerts.append(_disk_alert)
 area.query("/incident", incident, VIEW)
-area.action("/incident/set", set_incident, ADMINISTER)
+area.action("/incident/set", set_incident, ADMINISTER, edits=[INCIDENT])

@@ -4,11 +4,12 @@ from hub.core.actor import COORDINATE, VIEW
 from hub.incident.responders.roster import list_responders
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
+from hub.store.tables.vehicles import vehicles as vehicle_table
 from hub.supply import vehicles
 from hub.supply.shipments import layers, overview
 from hub.supply.shipments.lists import FindShipments, find_shipments
 from hub.supply.stock.lists import warehouse_names
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("vehicles")
 
@@ -37,7 +38,7 @@ def vehicle_page(tx: Transaction, request: layers.FindTrack) -> str:
 
 area.query("/vehicles", all_vehicles, VIEW)
 area.query("/vehicles/track", layers.vehicle_track, VIEW)
-area.action("/vehicles/save", vehicles.save_vehicle, COORDINATE)
+area.action("/vehicles/save", vehicles.save_vehicle, COORDINATE, edits=[Rows(vehicle_table, id="id")])
 area.action("/vehicles/remove", vehicles.remove_vehicle, COORDINATE)
 
 area.layer("vehicles", layers.vehicle_layer)

@@ -11,7 +11,7 @@ from hub.supply.shipments.progress import report
 from hub.supply.stock.labels import qr_image
 from hub.supply.stock.lists import warehouse_names
 from hub.supply.vehicles import list_vehicles
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("shipments")
 
@@ -48,7 +48,9 @@ area.query("/shipments", find_shipments, VIEW_STOCK)
 area.query("/shipment", describe_shipment, VIEW_STOCK)
 area.action("/shipments/report", report, HANDLE_STOCK | RESPOND)
 area.action("/shipments/decline", vehicle_changes.decline, RESPOND)
-area.action("/shipments/assign", vehicle_changes.assign, COORDINATE)
+area.action(
+    "/shipments/assign", vehicle_changes.assign, COORDINATE, edits=[Rows(shipments, ["vehicle"], id="shipment")]
+)
 area.action("/shipments/repack", vehicle_changes.repack, COORDINATE)
 
 area.layer("routes", layers.route_layer, follows=(shipments, journeys, places, warehouses, *TRAVEL_TABLES))

@@ -7,6 +7,7 @@ from hub.core.requests import Id, Request
 from hub.incident.roads.flags import Flag, list_flags
 from hub.store import Transaction
 from hub.store.tables.allocation import plans
+from hub.store.tables.needs import needs
 from hub.store.tables.sites import places, warehouses
 from hub.supply.allocation.overrides import list_pins
 from hub.supply.allocation.stored import live_plan
@@ -17,6 +18,7 @@ from hub.supply.sites import edits
 from hub.supply.sites.edits import SiteKey
 from hub.supply.sites.lookup import choices
 from hub.supply.sites.records import get_place, get_warehouse
+from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
 from hub.web.frame.context import browse, render
 
@@ -30,17 +32,17 @@ area.layer("places", overview.place_layer, follows=(places, plans))
 
 area.query("/warehouses", lists.warehouse_page, VIEW)
 area.action("/warehouses/add", edits.add_warehouse, COORDINATE)
-area.action("/warehouses/change", edits.change_warehouse, COORDINATE)
+area.action("/warehouses/change", edits.change_warehouse, COORDINATE, edits=[Rows(warehouses, id="id")])
 area.action("/warehouses/remove", edits.remove_warehouse, COORDINATE)
 
 area.query("/places", lists.place_page, VIEW)
 area.action("/places/add", edits.add_place, COORDINATE)
-area.action("/places/change", edits.change_place, COORDINATE)
+area.action("/places/change", edits.change_place, COORDINATE, edits=[Rows(places, id="id")])
 area.action("/places/remove", edits.remove_place, COORDINATE)
 
 area.query("/needs", lists.need_page, VIEW)
 area.action("/needs/add", add_need, COORDINATE)
-area.action("/needs/set", set_need, COORDINATE)
+area.action("/needs/set", set_need, COORDINATE, edits=[Rows(needs, place="place", item="item")])
 area.action("/needs/remove", remove_need, COORDINATE)
 
 area.query("/routes", lists.route_page, VIEW)

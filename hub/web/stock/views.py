@@ -5,12 +5,13 @@ from hub.core.requests import Id, Request
 from hub.incident.responders.roster import list_responders
 from hub.incident.settings import today
 from hub.store import Transaction
+from hub.store.tables.stock import items, lots, tags
 from hub.supply.shipments.lists import FindShipments, find_shipments
 from hub.supply.stock import catalogue, inbox, labels, lists, overview, tag_details, tag_registry
 from hub.supply.stock.lists import FindLevels, FindMovements, warehouse_names
 from hub.supply.stock.reversals import reverse_movement
 from hub.supply.stock.whereabouts import where_is
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("stock")
 
@@ -90,13 +91,13 @@ def label_sheet(tx: Transaction, request: labels.ChooseLabels) -> str:
 
 area.query("/stock", lists.list_levels, VIEW_STOCK)
 area.query("/items", lists.find_items, VIEW_STOCK)
-area.action("/items/save", catalogue.save_item, HANDLE_STOCK)
+area.action("/items/save", catalogue.save_item, HANDLE_STOCK, edits=[Rows(items, id="id")])
 area.action("/items/remove", catalogue.remove_item, COORDINATE)
-area.action("/items/expiry", catalogue.set_expiry, HANDLE_STOCK)
+area.action("/items/expiry", catalogue.set_expiry, HANDLE_STOCK, edits=[Rows(lots, item="item", lot="lot")])
 area.query("/tags", lists.find_tags, VIEW_STOCK)
 area.query("/tag", tag_details.describe_tag, VIEW_STOCK)
 area.query("/tags/unknown", inbox.unknown_runs, VIEW_STOCK)
-area.action("/tags/name", tag_registry.name_tags, HANDLE_STOCK)
+area.action("/tags/name", tag_registry.name_tags, HANDLE_STOCK, edits=[Rows(tags, id="tags")])
 area.action("/tags/ignore", inbox.ignore_tags, HANDLE_STOCK)
 area.action("/labels/make", labels.make_labels, HANDLE_STOCK)
 area.query("/movements", lists.list_movements, VIEW_STOCK)

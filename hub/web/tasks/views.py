@@ -23,7 +23,7 @@ from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.store.tables.responders import responders
 from hub.store.tables.tasks import task_assignments, task_skills, tasks
-from hub.web.frame import Area, Nav, browse, render
+from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("tasks")
 
@@ -110,14 +110,19 @@ area.query("/tasks", browse_tasks, VIEW)
 area.query("/task", read_task, VIEW)
 area.query("/tasks/settings", read_settings, VIEW)
 area.action("/tasks/submit", submission.prepare_task, COORDINATE)
-area.action("/tasks/change", submission.change_task, COORDINATE)
+area.action(
+    "/tasks/change",
+    submission.change_task,
+    COORDINATE,
+    edits=[Rows(tasks, submission.ASKED_FOR, id="task"), Rows(task_skills, task="task")],
+)
 area.action("/tasks/take-window", submission.take_window, COORDINATE)
 area.action("/tasks/assign", assign_task, COORDINATE)
 area.action("/tasks/cancel", outcomes.cancel_task, COORDINATE)
 area.action("/tasks/finish", outcomes.finish_task, COORDINATE)
 area.action("/tasks/step", steps.take_step, COORDINATE | RESPOND)
 area.action("/tasks/close-call", steps.close_call, COORDINATE)
-area.action("/tasks/settings/change", set_dispatch, COORDINATE)
+area.action("/tasks/settings/change", set_dispatch, COORDINATE, edits=[DISPATCH])
 
 area.layer("tasks", tasks_layer, follows=(tasks, task_assignments, task_skills, responders))
 area.alerts.append(overview.alerts)

@@ -20,7 +20,7 @@ export async function submit(event) {
   const key = form.querySelector("[name=_key]") ?? form.appendChild(h("input", { type: "hidden", name: "_key", value: newKey() }));
   let answer;
   try {
-    answer = await post(action.slice(API.length), new FormData(form, event.submitter), { key: key.value });
+    answer = await send(form, () => post(action.slice(API.length), new FormData(form, event.submitter), { key: key.value }));
   } catch (error) {
     form.ariaBusy = null;
     return showError(form, error);
@@ -37,6 +37,23 @@ export async function submit(event) {
   if (!typedAgain()) form.reset();
   // Until the page shows the result, a second click is a repeat.
   key.value = newKey();
+}
+
+// An edit form that has gone stale takes the newer values and is sent again, unless both sides changed one field.
+async function send(form, attempt) {
+  try {
+    return await attempt();
+  } catch (error) {
+    const merged = error.field === "_version" && (await import("./merge.js").then(({ merge }) => merge(form)).catch(() => null));
+    if (!merged) throw error;
+    const { clash, taken } = form.elements._version.dataset;
+    if (merged.clashes.length) {
+      for (const { controls } of merged.clashes) controls.forEach((control) => (control.ariaInvalid = "true"));
+      throw new Error([clash, ...merged.clashes.map(({ words }) => words)].join("\n"));
+    }
+    const answer = await attempt();
+    return merged.taken.length ? { ...answer, message: `${answer.message}\n${taken} ${merged.taken.join(", ")}` } : answer;
+  }
 }
 
 function leave({ message, go }) {

@@ -10,6 +10,8 @@ export function morph(old, fresh) {
     return;
   }
   if (old.matches(`${IN_USE}, input[name=_key], select:focus, [data-filter]:focus`)) return;
+  // A focused list keeps its old value, so its form must keep the version that goes with that value.
+  if (old.matches("form") && old.querySelector("[name=_version]") && old.querySelector("select:focus")) return;
   // Whether a <details> is open is the user's choice.
   const ours = (name) => !(name === "open" && old.nodeName === "DETAILS");
   for (const name of old.getAttributeNames()) if (!fresh.hasAttribute(name) && ours(name)) old.removeAttribute(name);
