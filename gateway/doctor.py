@@ -20,7 +20,7 @@ from gateway.config import Config, sections
 from gateway.mote import Mote
 from gateway.outbox import Outbox, OutboxError
 from gateway.tracker import NO_FIX, NO_NMEA
-from gateway.uplinks.check import check_links
+from gateway.uplinks.check import check_links, check_mesh
 from gateway.words import counted
 from hardware.board import Board
 from hardware.clock import Clock
@@ -57,6 +57,7 @@ class Doctor:
         self._folder = Path(config.data)
         self._clock_error: tuple[float, str] | None = None
         self._mote_nmea = bytearray()
+        self._gateway_runs = False
 
     def examine(self) -> Iterator[Finding]:
         with ExitStack() as stack:
@@ -64,6 +65,7 @@ class Doctor:
                 if self._folder.exists():
                     stack.enter_context(closing(Claim(self._folder)))
             except AlreadyRunning:
+                self._gateway_runs = True
                 yield from self._running_hardware()
             except OSError:
                 yield from self._hardware()  # the check of the disk says why
@@ -204,12 +206,18 @@ class Doctor:
                 "link", Verdict.FAIL, 'not enrolled: use "Add device" on the hub, then `aidline-gateway enrol`'
             )
             return
-        if not hub.urls:
+        mesh = self._config.mesh
+        if not hub.urls and not mesh:
             yield Finding("link", Verdict.WARN, "[hub] has no urls, so events leave only by USB stick")
         checks = check_links(hub, self._clock)
+        if mesh and self._gateway_runs:
+            yield Finding("link", Verdict.WARN, "the running gateway holds the mesh node; stop it to try the mesh")
+        elif mesh:
+            checks.append(check_mesh(hub, mesh.path, self._clock))
         broken = Verdict.WARN if any(check.ok for check in checks) else Verdict.FAIL
         for check in checks:
             yield Finding("link", Verdict.OK if check.ok else broken, f"{check.url}: {check.message}")
+            yield from (Finding("link", Verdict.WARN, f"{check.url}: {warning}") for warning in check.warnings)
             if check.clock_error_s is not None:
                 self._clock_error = check.clock_error_s, "the hub"
 

@@ -17,11 +17,14 @@ from gateway.mote import Mote
 from gateway.outbox import Outbox
 from gateway.station import Outcome, Station
 from gateway.tracker import Tracker
+from gateway.uplinks.config import HubConfig
+from gateway.uplinks.mesh import MeshSender
 from gateway.uplinks.sender import Sender
 from gateway.worker import Worker
 from hardware.board import Board
 from hardware.clock import Clock
 from hardware.indicators import Panel, TerminalBell
+from hardware.mesh.radio import MeshRadio
 from hardware.protocols import GpsReceiver, HardwareError, Indicator, TagReader
 
 log = logging.getLogger(__name__)
@@ -37,12 +40,14 @@ class Gateway:
     ) -> None:
         self.config = config
         self.sender: Sender | None = None
+        self.mesh: MeshSender | None = None
         self._board = board
         self._clock = clock
         self._on_outcome = on_outcome
         self._stopping = threading.Event()
         self._readers: list[Worker[Any]] = []
         self._gps: Worker[GpsReceiver] | None = None
+        self._radio: Worker[MeshRadio] | None = None
         self._tracker: Tracker | None = None
         self._station: Station | None = None
         self._panel_problem: str | None = None
@@ -63,7 +68,7 @@ class Gateway:
             for reader in config.reader:
                 self._start_reader(reader)
             if config.hub is not None:
-                self.sender = stack.enter_context(Sender(self.outbox, config.hub, self.health, indicator.show_link))
+                self._start_senders(config.hub, indicator, stack)
             self._close = stack.pop_all().close
         return self
 
@@ -108,6 +113,16 @@ class Gateway:
         if self._station is not None:
             self._station.next_mode()
 
+    def _start_senders(self, hub: HubConfig, indicator: Indicator, stack: ExitStack) -> None:
+        def show_link(_: bool) -> None:
+            indicator.show_link(sender.linked or (self.mesh is not None and self.mesh.linked))
+
+        self.sender = sender = Sender(self.outbox, hub, self.health, show_link)
+        stack.enter_context(sender)
+        if self.config.mesh is not None:
+            self.mesh = MeshSender(self.outbox, hub, self.config.mesh, self.health, lambda: sender.linked, show_link)
+            self._radio = Worker("Mesh", self.mesh.open_radio, self.mesh.step, self._stopping)
+
     def _start_gps(self, gps: sections.Gps) -> None:
         recorded = isinstance(gps, sections.LogSource)
         self._tracker = tracker = Tracker(self.outbox, self._clock, self.config.reporting, recorded=recorded)
@@ -145,7 +160,8 @@ class Gateway:
 
     @property
     def workers(self) -> list[Worker[Any]]:
-        return [*self._readers, self._gps] if self._gps else self._readers
+        others: list[Worker[Any] | None] = [self._gps, self._radio]
+        return [*self._readers, *filter(None, others)]
 
     def _stop_workers(self) -> None:
         self.stop_reading()

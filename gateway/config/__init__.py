@@ -14,7 +14,7 @@ from edge.events import Mode
 from edge.motion import ReportRules
 from gateway.config import sections
 from gateway.config.explain import explain
-from gateway.config.sections import Gps, Reader, Scanning, Section, Signals
+from gateway.config.sections import Gps, Mesh, Reader, Scanning, Section, Signals
 from gateway.errors import GatewayError
 from gateway.uplinks.config import HubConfig, without_password
 from hardware.serial_port import HEADER_PORTS
@@ -32,6 +32,7 @@ class Config(Section, frozen=True):
     hub: HubConfig | None = None  # a gateway scans before it is enrolled
     reader: Annotated[tuple[Reader, ...], Meta(max_length=16)] = ()
     gps: Gps | None = None
+    mesh: Mesh | None = None
     signals: Signals | None = None
     scanning: Scanning = Scanning()
     reporting: ReportRules = ReportRules()
@@ -66,6 +67,8 @@ class Config(Section, frozen=True):
             wiring.append((self.gps.path, "[gps]"))
             if self.gps.path in HEADER_PORTS:
                 wiring += [("GPIO14", "[gps]"), ("GPIO15", "[gps]")]
+        if self.mesh is not None:
+            wiring.append((self.mesh.path, "[mesh]"))
         return wiring
 
 
@@ -136,9 +139,10 @@ def _parse(text: str, folder: Path) -> Config:
         data=str(folder.parents[1] / "var/lib/aidline-gateway" if installed else folder / config.data),
         reader=tuple(_anchored(reader, folder) for reader in config.reader),
         gps=config.gps and _anchored(config.gps, folder),
+        mesh=config.mesh and _anchored(config.mesh, folder),
     )
 
 
 def _anchored(section: _Device, folder: Path) -> _Device:
     path = getattr(section, "path", None)
-    return section if path is None else replace(section, path=str(folder / path))
+    return section if path is None or "://" in path else replace(section, path=str(folder / path))

@@ -76,6 +76,13 @@ class MoteSource(Section, frozen=True, tag_field="driver", tag="mote"):
     pass
 
 
+class Mesh(Section, frozen=True):
+    """A Meshtastic node, for when no other link works."""
+
+    path: Path
+    position_s: Seconds = 120
+
+
 class Signals(Section, frozen=True):
     green: Pin = 17
     red: Pin = 27

@@ -11,7 +11,7 @@ from sqlite_utils import Database
 
 from edge.events import Event, Fix, Scan
 from gateway.outbox.file import EVENT_TABLES, OutboxError
-from gateway.outbox.parts import Parts, everything
+from gateway.outbox.parts import BEFORE_ALL, Parts, everything
 from gateway.outbox.room import delete_some
 from gateway.outbox.rows import NotStored, fix_values, scan_values
 from gateway.outbox.storage import Storage
@@ -98,6 +98,15 @@ class Outbox:
     def next_batch(self, limit: int) -> Batch:
         """Scans, then the newest fix, then old fixes. They stay until `acknowledge`."""
         return self._batch(self._use(lambda db: self._parts(db).next(limit)))
+
+    def urgent_batch(self, scans: int, with_fix: bool) -> Batch:
+        """The newest fix if it is wanted, then the oldest scans. Old fixes are left for a faster link."""
+
+        def urgent(db: Database) -> list[Part]:
+            parts = self._parts(db)
+            return (parts.newest_fix() if with_fix else []) + parts.scans(scans, BEFORE_ALL)
+
+        return self._batch(self._use(urgent))
 
     def greeting(self) -> Batch:
         """A batch without events, which tells the hub what is now known about the times of recent runs."""

@@ -33,14 +33,18 @@ class Parts:
         room = min(limit - sum(len(part.scans) for part in parts), (_EVENT_BYTES - used) // _MOST_BYTES_A_FIX)
         if room <= 0:
             return parts
-        newest = self._db.execute("SELECT run, number, delivered FROM fixes ORDER BY run DESC, number DESC LIMIT 1")
-        run, number, delivered = newest.fetchone() or (0, 0, True)
-        if delivered is not None:
+        if not (newest := self.newest_fix()):
             return parts + self.fixes(room, BEFORE_ALL)
         old = self.fixes(room - 1, BEFORE_ALL)
-        if old and last_fix(old[0]) == (run, number):
+        if old and last_fix(old[0]) == last_fix(newest[0]):
             return parts + old
-        return parts + self.fixes(1, (run, number - 1)) + old
+        return parts + newest + old
+
+    def newest_fix(self) -> list[Part]:
+        """Nothing if the hub has it."""
+        newest = self._db.execute("SELECT run, number, delivered FROM fixes ORDER BY run DESC, number DESC LIMIT 1")
+        run, number, delivered = newest.fetchone() or (0, 0, True)
+        return [] if delivered is not None else self.fixes(1, (run, number - 1))
 
     def scans(self, limit: int, after: Key) -> list[Part]:
         rows = self._db.execute(

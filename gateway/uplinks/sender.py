@@ -10,12 +10,15 @@ from typing import Self
 from edge.events import Health
 from gateway.outbox import Backlog, Outbox, OutboxError
 from gateway.uplinks.config import HubConfig, without_password
+from gateway.uplinks.status import problems, status_after
 from gateway.uplinks.uplink import ConnectionLost, LinkDown, Uplink, connect, deliver
-from gateway.wire.messages import MAX_EVENTS, MAX_NOTE_LENGTH, Batch, Status
+from gateway.wire.envelope import CBOR, COMPACT
+from gateway.wire.messages import MAX_EVENTS, Batch, Status
 
 log = logging.getLogger(__name__)
 
 _SMALLEST_BATCH = 10
+_LARGEST_COMPACT_BATCH = 32  # the hub decodes a backlog faster from CBOR
 _SHORTEST_GAP_S = 0.02  # between batches, which keeps a busy gateway within the hub's rate limit
 _LONGEST_PAUSE_S = 30
 _LOOK_AROUND_S = 2  # how soon a change of health or of the clock is noticed
@@ -41,6 +44,7 @@ class Sender:
         self._uplink: Uplink | None = None
         self._choice = 0
         self._limit = MAX_EVENTS
+        self._hub_format = CBOR
         self._failed_rounds = 0
         self._next_try = self._next_heartbeat = self._next_return = 0.0
         self._sent_unmarked: Backlog | None = None
@@ -111,7 +115,7 @@ class Sender:
         unsent = any(backlog) and backlog != self._sent_unmarked
         if self._choice > 0 and now >= self._next_return and not (unsent and backlog.scans):
             self._try_links(range(self._choice))
-        elif unsent or now >= self._next_heartbeat or _problems(self._status(None)) != self._reported:
+        elif unsent or now >= self._next_heartbeat or problems(self._status(None)) != self._reported:
             self._send(self._uplink)
             self._stopping.wait(now + _SHORTEST_GAP_S - time.monotonic())
         else:
@@ -185,8 +189,11 @@ class Sender:
     def _exchange(self, uplink: Uplink, batch: Batch) -> bool:
         """False if the receipt came, but the outbox could not record it."""
         batch.status = self._status(batch)
-        receipt = deliver(uplink, batch, self._config, self._stopping)
-        self._reported = _problems(batch.status)
+        # A greeting goes in format 1, and its receipt tells whether this hub reads format 2.
+        compact = uplink is self._uplink and self._hub_format >= COMPACT and batch.size <= _LARGEST_COMPACT_BATCH
+        receipt = deliver(uplink, batch, self._config, self._stopping, COMPACT if compact else CBOR)
+        self._hub_format = receipt.format
+        self._reported = problems(batch.status)
         self._next_heartbeat = time.monotonic() + self._config.heartbeat_s
         try:
             self._outbox.learn_hub_time(batch, receipt)
@@ -197,17 +204,7 @@ class Sender:
         return True
 
     def _status(self, batch: Batch | None) -> Status:
-        health, backlog, parts = self._health(), self._outbox.backlog(), batch.parts if batch else []
-        return Status(
-            scans=max(0, backlog.scans - sum(len(part.scans) for part in parts)),
-            fixes=max(0, backlog.fixes - sum(len(part.fixes) for part in parts)),
-            reader=_note(health.reader),
-            gps=_note(health.gps),
-            fix_age_s=None if health.fix_age_s is None else max(0, round(health.fix_age_s)),
-            dropped_lines=health.dropped_lines,
-            outbox=_note(self._outbox.problem),
-            every_s=round(self._config.heartbeat_s),
-        )
+        return status_after(batch, self._outbox, self._health(), self._config.heartbeat_s)
 
     def _use(self, uplink: Uplink | None) -> None:
         before, self._uplink = self._uplink, uplink
@@ -221,11 +218,3 @@ class Sender:
         if self._complaints.get(subject) != str(error) and not self._stopping.is_set():
             self._complaints[subject] = str(error)
             log.warning("%s: %s", subject, error)
-
-
-def _problems(status: Status) -> tuple[str | None, ...]:
-    return status.reader, status.gps, status.outbox
-
-
-def _note(text: str | None) -> str | None:
-    return text and text.encode(errors="replace").decode()[:MAX_NOTE_LENGTH]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from gateway.uplinks.config import SCHEMES, HubConfig, parse_url
-from gateway.wire.envelope import WireError, seal, unseal
+from gateway.wire.envelope import CBOR, WireError, seal, unseal
 from gateway.wire.messages import Batch, Receipt
 
 _SLOWEST_BYTES_A_SECOND = 2000
@@ -52,14 +52,19 @@ def connect(url: str, config: HubConfig, stopping: threading.Event) -> Uplink:
     return uplink
 
 
-def deliver(uplink: Uplink, batch: Batch, config: HubConfig, stopping: threading.Event) -> Receipt:
-    message = seal(config.device, config.secret, "batch", batch)
+def deliver(uplink: Uplink, batch: Batch, config: HubConfig, stopping: threading.Event, format: int = CBOR) -> Receipt:
+    message = seal(config.device, config.secret, "batch", batch, format)
     deadline = Deadline(config.timeout_s * (1 + len(message) / _SLOWEST_BYTES_A_SECOND / 10), stopping)
     for reply in uplink.exchange(message, deadline):
-        try:
-            receipt = unseal(reply, config.secret, "receipt", Receipt)
-        except WireError:
-            continue
-        if (receipt.run, receipt.number) == (batch.run, batch.number):
+        if receipt := receipt_for(batch, reply, config):
             return receipt
     raise LinkDown("the answer was not a receipt from this device's hub")
+
+
+def receipt_for(batch: Batch, reply: bytes, config: HubConfig) -> Receipt | None:
+    """None if the reply is anything but the hub's receipt for this batch."""
+    try:
+        receipt = unseal(reply, config.secret, "receipt", Receipt)
+    except WireError:
+        return None
+    return receipt if (receipt.run, receipt.number) == (batch.run, batch.number) else None

@@ -1,6 +1,7 @@
-"""The envelope around every message: version, device id, a CBOR body, and an HMAC over all three.
+"""The envelope around every message: format, device id, body, and an HMAC over all three.
 
-The header has a fixed layout so that nothing is parsed before it has been authenticated.
+The header has a fixed layout so that nothing is parsed before it has been authenticated. The body is CBOR in format
+1. Format 2 holds the same batches and receipts in a third of the bytes.
 """
 
 import hmac
@@ -10,14 +11,16 @@ from typing import Literal, NoReturn, TypeVar
 import cbor2
 import msgspec
 
-VERSION = 1
+from gateway.wire import compact
+
+CBOR, COMPACT = 1, 2
 DEVICE_ID_BYTES = 6
 KEY_BYTES = 32
 MAX_MESSAGE_BYTES = 64 * 1024
 MAX_DEPTH = 6
 
 _HEADER_BYTES = 1 + DEVICE_ID_BYTES
-_MAC_BYTES = 16
+_MAC_BYTES = {CBOR: 16, COMPACT: 10}  # RFC 2104 asks for at least 80 bits
 
 Purpose = Literal["batch", "receipt", "mqtt", "oscore", "enrol", "wrap", "lookup", "tracker"]
 Body = TypeVar("Body", bound=msgspec.Struct)
@@ -44,9 +47,12 @@ def derive(key: bytes, purpose: Purpose) -> bytes:
     return hmac.digest(key, f"aidline {purpose}".encode(), "sha256")
 
 
-def seal(device: str, key: bytes, purpose: Purpose, body: msgspec.Struct) -> bytes:
-    content = cbor2.dumps(msgspec.to_builtins(body, builtin_types=(bytes,)))
-    signed = bytes([VERSION]) + bytes.fromhex(device) + content
+def seal(device: str, key: bytes, purpose: Purpose, body: msgspec.Struct, format: int = CBOR) -> bytes:
+    if format == COMPACT:
+        content = compact.encode(body)
+    else:
+        content = cbor2.dumps(msgspec.to_builtins(body, builtin_types=(bytes,)))
+    signed = bytes([format]) + bytes.fromhex(device) + content
     return signed + _mac(key, purpose, signed)
 
 
@@ -54,29 +60,35 @@ def claimed_device(message: bytes) -> str:
     """Whose message this says it is. Only `unseal` shows whether that is true."""
     if len(message) > MAX_MESSAGE_BYTES:
         raise Oversized(f"a message may have at most {MAX_MESSAGE_BYTES} bytes")
-    if len(message) <= _HEADER_BYTES + _MAC_BYTES:
+    if not message or len(message) <= _HEADER_BYTES + _MAC_BYTES.get(format_of(message), _MAC_BYTES[CBOR]):
         raise Malformed("too short to be a message")
-    if message[0] != VERSION:
-        raise Malformed(f"protocol version {message[0]} is not known; this side speaks version {VERSION}")
+    if format_of(message) not in _MAC_BYTES:
+        raise Malformed(f"protocol version {message[0]} is not known; this side speaks versions {CBOR} and {COMPACT}")
     return message[1:_HEADER_BYTES].hex()
+
+
+def format_of(message: bytes) -> int:
+    return message[0]
 
 
 def unseal(message: bytes, key: bytes, purpose: Purpose, shape: type[Body]) -> Body:
     claimed_device(message)
-    signed = message[:-_MAC_BYTES]
-    if not hmac.compare_digest(message[-_MAC_BYTES:], _mac(key, purpose, signed)):
+    signed = message[: -_MAC_BYTES[format_of(message)]]
+    if not hmac.compare_digest(message[len(signed) :], _mac(key, purpose, signed)):
         raise Forged("the signature does not match the device's key")
     try:
-        content = cbor2.loads(
-            signed[_HEADER_BYTES:], max_depth=MAX_DEPTH, semantic_decoders=_NO_TAGS, strict_hashable_types=True
-        )
+        body = signed[_HEADER_BYTES:]
+        if format_of(message) == COMPACT:
+            content: object = compact.decode(body, shape)
+        else:
+            content = cbor2.loads(body, max_depth=MAX_DEPTH, semantic_decoders=_NO_TAGS, strict_hashable_types=True)
         return msgspec.convert(content, shape, builtin_types=(bytes,))
-    except (cbor2.CBORDecodeError, msgspec.ValidationError) as error:
+    except (cbor2.CBORDecodeError, msgspec.ValidationError, ValueError) as error:
         raise Malformed(str(error)) from error
 
 
 def _mac(key: bytes, purpose: Purpose, signed: bytes) -> bytes:
-    return hmac.digest(derive(key, purpose), signed, "sha256")[:_MAC_BYTES]
+    return hmac.digest(derive(key, purpose), signed, "sha256")[: _MAC_BYTES[format_of(signed)]]
 
 
 def _refuse_tag(*_: object) -> NoReturn:

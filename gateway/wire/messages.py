@@ -84,7 +84,10 @@ class Batch(Struct, omit_defaults=True):
 
 
 class Receipt(Struct, omit_defaults=True):
-    """These events are committed at the hub. `epoch` changes when the hub is restored from a backup."""
+    """These events are committed at the hub. `epoch` changes when the hub is restored from a backup.
+
+    `format` is the newest format of messages that the hub reads.
+    """
 
     run: RunId
     number: Count
@@ -92,6 +95,7 @@ class Receipt(Struct, omit_defaults=True):
     epoch: Note
     scans: list[Span] = []
     fixes: list[Span] = []
+    format: Count = 1
 
 
 def differences(fixes: Iterable[FixRow]) -> list[FixRow]:

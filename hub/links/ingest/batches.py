@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import delete, select
 
 from edge.events import Mode
+from gateway.wire.envelope import COMPACT
 from gateway.wire.messages import MAX_TAG_LENGTH, MICRODEGREES, Batch, Part, Receipt, Span
 from hub.incident.positions.recorder import AHEAD_S, KINDS, MAX_SPEED_KMH, Row, fault, store_rows
 from hub.links.devices.contacts import USB, Contacts
@@ -95,7 +96,8 @@ class _Booking:
         if fresh:
             sender.batch = batch.number
             self._contacts.note(device.id, batch, delivery.link, delivery.arrived_at)
-        outcome = Outcome(Receipt(batch.run, batch.number, round(self._tx.now * 1000), epoch), replayed=not fresh)
+        receipt = Receipt(batch.run, batch.number, round(self._tx.now * 1000), epoch, format=COMPACT)
+        outcome = Outcome(receipt, replayed=not fresh)
         for part in batch.parts:
             run = self._runs[device.id, part.run]
             run.uptime = max(run.uptime, *_uptimes(part), 0)

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
 
-from gateway.wire.envelope import Forged, Oversized, WireError, claimed_device, seal, unseal
+from gateway.wire.envelope import Forged, Oversized, WireError, claimed_device, format_of, seal, unseal
 from gateway.wire.messages import Batch
 from hub.links.devices.refusals import Reason, Refused
 from hub.links.devices.register import Device, find_devices
@@ -143,7 +143,8 @@ class Intake(Admission):
             if outcome.replayed:
                 # It is still answered: the likeliest sender is a gateway whose receipt was lost.
                 self.refusals.count(Refused(Reason.REPLAYED, device.id))
-            waiting.answer.set_result(seal(device.id, device.key, "receipt", outcome.receipt))
+            receipt = seal(device.id, device.key, "receipt", outcome.receipt, format_of(waiting.message))
+            waiting.answer.set_result(receipt)
 
     def _withhold(self, group: list[_Waiting], cause: str) -> None:
         for waiting in group:

@@ -88,8 +88,8 @@ def test_content_past_a_limit_is_malformed(content):
 def test_size_and_version_are_named():
     with pytest.raises(Oversized, match=str(MAX_MESSAGE_BYTES)):
         unseal(SEALED + bytes(MAX_MESSAGE_BYTES), KEY, "batch", Batch)
-    with pytest.raises(Malformed, match="version 2"):
-        unseal(b"\x02" + SEALED[1:], KEY, "batch", Batch)
+    with pytest.raises(Malformed, match="version 3"):
+        unseal(b"\x03" + SEALED[1:], KEY, "batch", Batch)
 
 
 def test_a_field_from_a_later_release_is_ignored():

@@ -1,0 +1,1 @@
+"""A LoRa mesh, through a node with stock Meshtastic firmware on a serial port."""
