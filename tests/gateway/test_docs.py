@@ -27,10 +27,11 @@ def test_each_example_of_a_config_loads(tmp_path, page):
 
 def test_each_setting_and_driver_is_listed():
     drivers = [*get_args(sections.Reader), *get_args(sections.Gps)]
-    structs = [Config, sections.Signals, sections.Scanning, ReportRules, *drivers]
+    structs = [Config, sections.Mesh, sections.Signals, sections.Scanning, ReportRules, *drivers]
     names = {name for struct in structs for name in struct.__struct_fields__}
     names |= {driver.__struct_config__.tag for driver in drivers}
-    assert names - set(re.findall(r"`\[*(\w+)\]*`", REFERENCE)) == set()
+    pages = REFERENCE + (ROOT / "hardware/mesh/README.md").read_text()
+    assert names - set(re.findall(r"`\[*(\w+)\]*`", pages)) == set()
 
 
 def test_the_table_of_formats_is_true():
