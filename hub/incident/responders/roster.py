@@ -9,7 +9,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 from sqlalchemy import ColumnElement, bindparam, delete, select
 
 from hub.core.errors import AidlineError, NotFound
-from hub.core.language import _
+from hub.core.language import _, languages
 from hub.core.requests import Done, Id, Latitude, Longitude, Name, Request
 from hub.incident.responders.skills import chosen_skills, ensure_skills, skill_name
 from hub.store import Transaction
@@ -32,6 +32,8 @@ class Responder(Struct):
     duty_changed_at: float
     answered_at: float
     missed_at: float
+    by_text: bool
+    language: str
     skills: list[str] = []
 
 
@@ -46,6 +48,8 @@ class SaveResponder(Request, kw_only=True):
     lat: Latitude | None = None
     lon: Longitude | None = None
     on_duty: bool | None = None
+    by_text: bool | None = None
+    language: Annotated[str, Meta(max_length=20)] | None = None
 
 
 class ResponderSaved(Done, kw_only=True):
@@ -94,7 +98,7 @@ def save_responder(tx: Transaction, request: SaveResponder) -> ResponderSaved:
         values |= {"lat": request.lat, "lon": request.lon, "located_at": tx.now}
     if request.on_duty is not None and (before is None or before.on_duty != request.on_duty):
         values |= {"on_duty": request.on_duty, "duty_changed_at": tx.now}
-    tx.upsert(responders, [values])
+    tx.upsert(responders, [values | _text_values(request, before)])
     if request.skills is not None:
         _set_skills(tx, {responder: chosen_skills(tx, request.skills, kept=before.skills if before else ())})
     return ResponderSaved(_("%(name)s is saved.", name=name), id=responder)
@@ -116,6 +120,16 @@ def upsert_responders(tx: Transaction, rows: Sequence[SheetRow]) -> None:
         tx.upsert(responders, batch, update=columns)
     ensure_skills(tx, {skill for row in rows for skill in row.skills or ()})
     _set_skills(tx, {row.id: sorted(set(map(skill_name, row.skills))) for row in rows if row.skills})
+
+
+def _text_values(request: SaveResponder, before: Responder | None) -> dict[str, object]:
+    phone = request.phone if request.phone is not None else before.phone if before else ""
+    if request.by_text and not phone.strip():
+        raise AidlineError("To reach someone by text, give their phone number, mesh node or radio call sign.")
+    if request.language and request.language not in languages():
+        raise AidlineError(f"There is no language “{request.language}”. There are {', '.join(languages())}.")
+    given = {"by_text": request.by_text, "language": request.language}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _set_skills(tx: Transaction, held: Mapping[str, Sequence[str]]) -> None:

@@ -140,7 +140,8 @@ def unanswered(situation: Situation, task: Task) -> list[Assignment]:
     overdue = []
     for member in task.team:
         person = situation.people[member.responder]
-        if member.state is not AssignmentState.OFFERED or not (person.has_phone and person.responder.on_duty):
+        can_answer = (person.has_phone or person.responder.by_text) and person.responder.on_duty
+        if member.state is not AssignmentState.OFFERED or not can_answer:
             continue
         since = max(member.assigned_at, person.responder.duty_changed_at, person.responder.answered_at)
         if (

@@ -26,6 +26,8 @@ class ResponderLine(Struct):
     speed_kmh: float | None
     on_duty: bool
     has_app: bool
+    by_text: bool
+    language: str
     status: Status
     doing: str
     tasks: int
@@ -64,7 +66,7 @@ def roll_call(tx: Transaction) -> list[ResponderLine]:
         lines.append(
             ResponderLine(
                 *(known.id, known.name, known.phone, known.skills, known.speed_kmh, known.on_duty, person.has_phone),
-                *(status, doing, work.tasks if work else 0),
+                *(known.by_text, known.language, status, doing, work.tasks if work else 0),
                 *((point.lat, point.lon, person.located_at) if point else (None, None, None)),
             )
         )

@@ -22,6 +22,7 @@ from hub.store.tables import (  # noqa: F401 (importing a module adds its tables
     stock,
     store,
     tasks,
+    texts,
     vehicles,
 )
 

@@ -27,6 +27,8 @@ responders = Table(
     Column("duty_changed_at", Double, nullable=False, server_default="0"),
     Column("answered_at", Double, nullable=False, server_default="0"),  # their last step on a task
     Column("missed_at", Double, nullable=False, server_default="0"),  # when they last let an assignment go unanswered
+    Column("by_text", Boolean, nullable=False, server_default=false()),  # their assignments go to `phone` as texts
+    Column("language", Text, nullable=False, server_default=""),  # of their texts; empty for the hub's usual one
 )
 
 responder_skills = Table(

@@ -64,7 +64,10 @@ area.action(
     "/responders/save",
     roster.save_responder,
     COORDINATE,
-    edits=[Rows(responders, ["name", "phone", "speed_kmh"], id="id"), Rows(responder_skills, responder="id")],
+    edits=[
+        Rows(responders, ["name", "phone", "speed_kmh", "by_text", "language"], id="id"),
+        Rows(responder_skills, responder="id"),
+    ],
 )
 area.action("/responders/duty", duty.set_duty, COORDINATE)
 area.query("/shifts", duty.list_shifts, VIEW)
