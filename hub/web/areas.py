@@ -8,6 +8,7 @@ from hub.web.devices import device_calls
 from hub.web.devices import views as devices
 from hub.web.files import views as files
 from hub.web.frame import views as frame
+from hub.web.handover import views as handover
 from hub.web.overview import views as overview
 from hub.web.phone import admin as phone_admin
 from hub.web.phone import views as phone
@@ -29,6 +30,7 @@ AREAS = [
     devices.area,
     files.area,
     frame.area,
+    handover.area,
     map_api.area,
     overview.area,
     phone.area,

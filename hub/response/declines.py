@@ -1,0 +1,63 @@
+"""Work that somebody has declined and that nobody has taken since."""
+
+from urllib.parse import urlencode
+
+from msgspec import Struct
+from sqlalchemy import select
+
+from hub.response.rescue.links import worksite_url
+from hub.response.tasks.states import OPEN, AssignmentState, TaskState
+from hub.store import Transaction
+from hub.store.tables.rescue import team_assignments, teams, worksites
+from hub.store.tables.responders import responders
+from hub.store.tables.shipments import shipments
+from hub.store.tables.tasks import task_assignments, tasks
+from hub.supply.shipments.lists import NO_VEHICLE
+from hub.supply.shipments.records import list_shipments
+
+
+class OpenDecline(Struct):
+    work: str
+    why: str
+    url: str
+
+
+def open_declines(tx: Transaction) -> list[OpenDecline]:
+    """Worksites first, then tasks, then shipments. Each shows its latest decline."""
+    return list({one.url: one for one in (*_worksites(tx), *_tasks(tx), *_shipments(tx))}.values())
+
+
+def _worksites(tx: Transaction) -> list[OpenDecline]:
+    later = team_assignments.alias()
+    taken_since = select(later.c.id).where(
+        later.c.worksite == worksites.c.id, later.c.id > team_assignments.c.id, later.c.state != "declined"
+    )
+    query = (
+        select(worksites.c.id, worksites.c.name, teams.c.name.label("team"))
+        .select_from(team_assignments.join(worksites).join(teams))
+        .where(team_assignments.c.state == "declined", worksites.c.state == "open", ~taken_since.exists())
+        .order_by(team_assignments.c.id)
+    )
+    return [OpenDecline(row.name, f"{row.team} declined.", worksite_url(row.id)) for row in tx.rows(query)]
+
+
+def _tasks(tx: Transaction) -> list[OpenDecline]:
+    unfilled = tasks.c.state.in_(OPEN) & ((tasks.c.state == TaskState.WAITING) | tasks.c.short)
+    query = (
+        select(tasks.c.id, tasks.c.name, responders.c.name.label("responder"))
+        .select_from(task_assignments.join(tasks).join(responders))
+        .where(task_assignments.c.state == AssignmentState.DECLINED, unfilled)
+        .order_by(task_assignments.c.id)
+    )
+    return [
+        OpenDecline(row.name, f"{row.responder} declined.", f"/task?{urlencode({'id': row.id})}")
+        for row in tx.rows(query)
+    ]
+
+
+def _shipments(tx: Transaction) -> list[OpenDecline]:
+    # A driver's decline is kept as the reason why the shipment has no vehicle.
+    declined = list_shipments(tx, NO_VEHICLE, shipments.c.reason.contains(" declined"))
+    return [
+        OpenDecline(f"Shipment {one.id} to {one.place_name}", one.reason, f"/shipment?id={one.id}") for one in declined
+    ]

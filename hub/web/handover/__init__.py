@@ -1,0 +1,1 @@
+"""The shift log and the handover page."""
