@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from hub.core.language import _
 
@@ -34,4 +34,24 @@ def duration(seconds: float) -> str:
 
 def unaccented(text: str) -> str:
     """Also in lower case."""
-    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
+    return text.lower() if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
+
+
+def loosely(text: str) -> str:
+    """Without regard to case or spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def same_but_for_accents(one: str, other: str) -> bool:
+    """One was typed without its accents. Names with different accents, as Hòa and Hóa, are different names."""
+    spellings = loosely(one), loosely(other)
+    return unaccented(spellings[0]) == unaccented(spellings[1]) in spellings
+
+
+def meant_by(typed: str, spellings: Mapping[str, Sequence[str]]) -> list[str]:
+    """The keys that have this spelling; failing that, those whose spelling differs from it only by accents."""
+    wanted = loosely(typed)
+    bare = unaccented(wanted)
+    near = {key: names for key, names in spellings.items() if any(unaccented(loosely(name)) == bare for name in names)}
+    exact = [key for key, names in near.items() if wanted in map(loosely, names)]
+    return exact or [key for key, names in near.items() if any(same_but_for_accents(typed, name) for name in names)]

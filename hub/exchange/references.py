@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 
+from hub.core.words import same_but_for_accents, unaccented
 from hub.exchange.cells.text import match_key
 from hub.exchange.problems import BadCell, show, some
 from hub.exchange.reader import Sheet
@@ -23,11 +24,14 @@ class Directory:
         self._by_id: dict[str, list[str]] = {}
         self._by_name: dict[str, list[str]] = {}
         self._without_zeros: dict[str, str] = {}
+        self._by_letters: dict[str, list[tuple[str, str]]] = {}  # what was known before the sheet, without accents
         self._suggestions = 0
         for known_id, name in known:
             self._enter(known_id)
             if name:
                 self._by_name.setdefault(match_key(name), []).append(known_id)
+            for spelling in filter(None, (known_id, name)):
+                self._by_letters.setdefault(unaccented(match_key(spelling)), []).append((known_id, match_key(spelling)))
             if known_id.isdigit() and known_id.startswith("0"):
                 self._without_zeros[known_id.lstrip("0")] = known_id
 
@@ -39,10 +43,14 @@ class Directory:
         if text in self.ids:
             return text
         key = match_key(text)
-        matches = self._by_id.get(key) or self._by_name.get(key, [])
+        matches = self._by_id.get(key) or self._by_name.get(key) or self._but_for_accents(key)
         if len(matches) > 1:
             raise BadCell(f"could be any of {some(matches)}; write its id")
         return matches[0] if matches else None
+
+    def _but_for_accents(self, key: str) -> list[str]:
+        near = self._by_letters.get(unaccented(key), ())
+        return sorted({known_id for known_id, spelling in near if same_but_for_accents(key, spelling)})
 
     def existing(self, text: str) -> str:
         found = self.find(text)

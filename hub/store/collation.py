@@ -1,11 +1,11 @@
-"""The order in which people expect names: P2 before P10, whatever the letter case or accents."""
+"""Names in SQL as people order and search them: P2 before P10, whatever the letter case or accents."""
 
 import math
 import re
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Text, func
+from sqlalchemy import Text, func, literal_column
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -40,6 +40,25 @@ def _on_sqlite(element: NameOrder, compiler: SQLCompiler, **options: Any) -> str
 
 @compiles(NameOrder, "postgresql")
 def _on_postgresql(element: NameOrder, compiler: SQLCompiler, **options: Any) -> str:
-    """Accents are left to the database's own collation."""
-    padded = func.regexp_replace(func.lower(*element.clauses), r"(\d+)", "0" * _DIGITS + r"\1", "g")
+    padded = func.regexp_replace(Unaccented(*element.clauses), r"(\d+)", "0" * _DIGITS + r"\1", "g")
     return compiler.process(func.regexp_replace(padded, rf"0*(\d{{{_DIGITS}}})", r"\1", "g"), **options)
+
+
+class Unaccented(FunctionElement[str]):
+    """`unaccented` of a text column, for a search."""
+
+    type = Text()
+    inherit_cache = True
+
+
+@compiles(Unaccented)
+def _unaccented_on_sqlite(element: Unaccented, compiler: SQLCompiler, **options: Any) -> str:
+    return compiler.process(func.unaccented(*element.clauses), **options)
+
+
+@compiles(Unaccented, "postgresql")
+def _unaccented_on_postgresql(element: Unaccented, compiler: SQLCompiler, **options: Any) -> str:
+    letters = func.normalize(func.lower(*element.clauses), literal_column("NFKD"))
+    bare = func.regexp_replace(letters, "[\u0300-\u036f]", "", "g")
+    # The two common letters that case folding changes and lower() does not.
+    return compiler.process(func.replace(func.replace(bare, "ß", "ss"), "ς", "σ"), **options)

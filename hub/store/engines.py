@@ -11,6 +11,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from hub.core.errors import AidlineError
+from hub.core.words import unaccented
 from hub.store.collation import name_key
 
 _WRITER_LOCK = 0xA1D11E
@@ -56,6 +57,7 @@ class Sqlite:
                 connection.execute(f"PRAGMA {pragma}")
             # SQLite's own lower() knows only ASCII, so a search for "é" would miss "É".
             connection.create_function("lower", 1, _lower, deterministic=True)
+            connection.create_function("unaccented", 1, lambda text: text and unaccented(str(text)), deterministic=True)
             connection.create_function("name_key", 1, lambda name: name and name_key(name), deterministic=True)
 
         return engine

@@ -8,7 +8,8 @@ from msgspec import Meta, Struct, structs
 from sqlalchemy import Column, ColumnElement, func, or_, select
 
 from hub.core.requests import Request
-from hub.store.collation import NameOrder, natural_order
+from hub.core.words import unaccented
+from hub.store.collation import NameOrder, Unaccented, natural_order
 from hub.store.transaction import AnySelect, Transaction
 
 T = TypeVar("T")
@@ -42,15 +43,15 @@ class Page(Struct, Generic[T]):
 
 
 def matches(words: str, *texts: object) -> bool:
-    haystack = " ".join(str(text) for text in texts if text is not None).casefold()
-    return all(word in haystack for word in words.casefold().split())
+    haystack = unaccented(" ".join(str(text) for text in texts if text is not None))
+    return all(word in haystack for word in unaccented(words).split())
 
 
 def matching(words: str, *columns: ColumnElement[Any]) -> list[ColumnElement[bool]]:
     """`matches` for a WHERE clause, over text columns."""
     return [
-        or_(*(func.lower(column).contains(word, autoescape=True) for column in columns))
-        for word in words.lower().split()
+        or_(*(Unaccented(column).contains(word, autoescape=True) for column in columns))
+        for word in unaccented(words).split()
     ]
 
 

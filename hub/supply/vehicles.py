@@ -14,7 +14,7 @@ from hub.incident.positions import Kind, Position, latest
 from hub.incident.responders.roster import SaveResponder, save_responder
 from hub.store import Transaction
 from hub.store.collation import natural_order
-from hub.store.tables.devices import devices
+from hub.store.references import refuse_if_referred_to
 from hub.store.tables.responders import responders
 from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import warehouses
@@ -111,12 +111,9 @@ def upsert_vehicles(tx: Transaction, rows: Iterable[Struct]) -> None:
 
 
 def remove_vehicle(tx: Transaction, request: VehicleKey) -> Done:
-    """Remove a vehicle that has had no shipment and has no device."""
+    """Remove a vehicle that nothing else refers to."""
     vehicle = get_vehicle(tx, request.vehicle)
-    if tx.row(select(shipments.c.id).where(shipments.c.vehicle == vehicle.id).limit(1)):
-        raise Conflict(f"{vehicle.name} is named on shipments. Take it out of service instead.")
-    if device := tx.scalar(select(devices.c.name).filter_by(kind="vehicle", owner=vehicle.id, revoked_at=None)):
-        raise Conflict(f"{vehicle.name} has the device {device}. Revoke that first.")
+    refuse_if_referred_to(tx, vehicles, vehicle.id, vehicle.name, advice="You can take it out of service instead.")
     tx.execute(delete(vehicles).where(vehicles.c.id == vehicle.id))
     return Done(f"Removed {vehicle.name}.", go="/vehicles")
 

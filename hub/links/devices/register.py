@@ -89,6 +89,7 @@ def revoke_device(tx: Transaction, request: DeviceRequest) -> Done:
 def renew_key(tx: Transaction, request: DeviceRequest) -> Done:
     """Give a device a new key, so that it can be set up again. The old key stops working."""
     device = get_device(tx, request.device)
+    _owner(tx, f"{device.kind}:{device.owner}", device.type)  # it may have been removed while this was revoked
     tx.execute(update(devices).where(devices.c.id == device.id).values(revoked_at=None, **_new_key()))
     forgotten = dict.fromkeys(("at", "link", "clock_error_s", "status", "battery"))
     tx.execute(update(device_contacts).where(device_contacts.c.device == device.id).values(forgotten))

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 from msgspec import Struct, structs
 
 from hub.core.errors import NotFound
+from hub.core.words import unaccented
 from hub.planning.allocation.changes import Change
 from hub.planning.allocation.plan import Rank, Shortage, Supply, Trip
 from hub.planning.allocation.scenario import Steering, Transfer
@@ -131,9 +132,9 @@ def _named_page(
 
     Each name is looked at once, not once a row, which keeps 100,000 rows quick.
     """
-    for word in browse.q.casefold().split():
+    for word in unaccented(browse.q).split():
         found = [
-            (field, {key for key, name in named.items() if word in name.casefold()}) for field, named in names.items()
+            (field, {key for key, name in named.items() if word in unaccented(name)}) for field, named in names.items()
         ]
         rows = [row for row in rows if any(getattr(row, field) in keys for field, keys in found if keys)]
     field = browse.sort.lstrip("-")

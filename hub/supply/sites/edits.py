@@ -8,10 +8,11 @@ from sqlalchemy import Table, delete, select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.requests import Done, Id, Latitude, Longitude, Minutes, Name, Quantity, Request
+from hub.core.words import loosely, same_but_for_accents
 from hub.store import Transaction
-from hub.store.tables import all_tables
+from hub.store.references import refuse_if_referred_to
 from hub.store.tables.sites import places, routes, warehouses
-from hub.supply.sites.lookup import find_place, find_warehouse, loosely
+from hub.supply.sites.lookup import find_place, find_warehouse
 from hub.supply.sites.records import get_place, get_warehouse
 
 Priority = Annotated[float, Meta(ge=0, le=1000)]
@@ -124,12 +125,18 @@ def _values(request: SaveWarehouse) -> dict[str, object]:
 
 def _add(tx: Transaction, table: Table, noun: str, request: SaveWarehouse) -> Added:
     values = _values(request)
-    key, wanted = str(values["id"]), loosely(str(values["id"]))
+    key = str(values["id"])
     for other in tx.rows(select(table.c.id, table.c.name)):
-        if wanted == loosely(other.id) or (request.id is None and wanted == loosely(other.name)):
-            raise Conflict(f"There is a {noun} “{key}” already. Change that one, or give this one an id of its own.")
+        taken = () if request.id else (other.id, other.name)
+        if loosely(key) == loosely(other.id) or any(_alike(key, name) for name in taken):
+            advice = "Change that one, or give this one an id of its own."
+            raise Conflict(f"There is a {noun} “{other.name if taken else other.id}” already. {advice}")
     tx.add(table, **values)
     return Added(f"Added the {noun} {values['name']}.", go=f"/{noun}?{urlencode({'id': key})}", id=key)
+
+
+def _alike(one: str, other: str) -> bool:
+    return loosely(one) == loosely(other) or same_but_for_accents(one, other)
 
 
 def _change(tx: Transaction, table: Table, noun: str, request: SaveWarehouse) -> Done:
@@ -141,12 +148,6 @@ def _change(tx: Transaction, table: Table, noun: str, request: SaveWarehouse) ->
 
 
 def _remove(tx: Transaction, table: Table, key: str, name: str) -> Done:
-    """Any table's column that is named for the site counts as a reference, unless its rows go with the site."""
-    for other in all_tables().sorted_tables:
-        column = other.columns.get(table.name.removesuffix("s"))
-        if column is None or any(reference.ondelete for reference in column.foreign_keys):
-            continue
-        if tx.row(select(column).where(column == key).limit(1)):
-            raise Conflict(f"{name} cannot be removed: records of stock or shipments name it. You can still change it.")
+    refuse_if_referred_to(tx, table, key, name)
     tx.execute(delete(table).where(table.c.id == key))
     return Done(f"Removed {name}.", go=f"/{table.name}")

@@ -1,13 +1,12 @@
 """Finding a warehouse, place or item from what a user typed: its id, or its name if only one has it."""
 
-import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
 from sqlalchemy import Table, select
 
 from hub.core.errors import AidlineError, NotFound
-from hub.core.words import listed
+from hub.core.words import listed, loosely, meant_by
 from hub.store import Transaction
 from hub.store.collation import NameOrder
 from hub.store.tables.sites import places, warehouses
@@ -52,24 +51,28 @@ class Choices(NamedTuple):
 
 
 def choices(tx: Transaction) -> Choices:
-    queries = (
-        select(table.c.id, table.c.name).order_by(NameOrder(table.c.name)) for table in (warehouses, places, items)
-    )
-    return Choices(*(Names(map(tuple, tx.rows(query))) for query in queries))
+    return Choices(*(_names(tx, table) for table in (warehouses, places, items)))
 
 
-def loosely(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+def item_names(tx: Transaction) -> Names:
+    return _names(tx, items)
+
+
+def _names(tx: Transaction, table: Table) -> Names:
+    return Names(map(tuple, tx.rows(select(table.c.id, table.c.name).order_by(NameOrder(table.c.name)))))
+
+
+def matching_rows(tx: Transaction, table: Table, typed: str) -> list[Named]:
+    """The row with this id, or else all those whose id or name it is, whatever the case, spacing or accents."""
+    query = select(table.c.id, table.c.name)
+    names = dict(map(tuple, tx.rows(query.where(table.c.id == typed)) or tx.rows(query.order_by(table.c.id))))
+    return [Named(key, names[key] or key) for key in meant_by(typed, {pair[0]: pair for pair in names.items()})]
 
 
 def _find(tx: Transaction, table: Table, noun: str, typed: str) -> Named:
-    query = select(table.c.id, table.c.name)
-    # Compared here, since SQLite knows the case of ASCII letters only.
-    rows = tx.rows(query.where(table.c.id == typed)) or [
-        row for row in tx.rows(query.order_by(table.c.id)) if loosely(typed) in (loosely(row.id), loosely(row.name))
-    ]
+    rows = matching_rows(tx, table, typed)
     if not rows:
         raise NotFound(f"There is no {noun} “{typed}”.")
     if rows[1:]:
         raise AidlineError(f"Several {noun}s are called “{typed}”. Use an id: {listed([row.id for row in rows])}.")
-    return Named(rows[0].id, rows[0].name or rows[0].id)
+    return rows[0]

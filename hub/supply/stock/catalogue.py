@@ -6,16 +6,17 @@ from datetime import date
 from typing import Annotated
 
 from msgspec import Meta, Struct, structs
-from sqlalchemy import delete, func, or_, select
+from sqlalchemy import delete, select
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import _
 from hub.core.requests import Done, Id, Name, Quantity, Request
 from hub.core.words import listed
 from hub.store import Transaction
-from hub.store.tables.needs import needs
+from hub.store.references import refuse_if_referred_to
 from hub.store.tables.shipments import shipment_lines, shipments
-from hub.store.tables.stock import balances, items, lots, scans, tags
+from hub.store.tables.stock import items, lots
+from hub.supply.sites.lookup import matching_rows
 from hub.supply.stock.chunks import chunks
 from hub.supply.stock.codes import lot_name
 from hub.supply.stock.recalculation import Since, rework
@@ -60,23 +61,21 @@ def list_items(tx: Transaction) -> list[Item]:
 
 def find_item(tx: Transaction, typed: str) -> Item:
     """By its id, or by its name if no other item has it."""
-    loose = or_(*(func.lower(column) == typed.strip().lower() for column in (items.c.id, items.c.name)))
-    rows = tx.rows(select(items).where(items.c.id == typed)) or tx.rows(select(items).where(loose).order_by(items.c.id))
+    rows = matching_rows(tx, items, typed)
     if not rows:
         raise NotFound(_("There is no item “%(item)s”.", item=typed))
     if rows[1:]:
         ids = listed([row.id for row in rows])
         raise AidlineError(_("Several items are called “%(item)s”. Use an id: %(ids)s.", item=typed, ids=ids))
-    return Item(*rows[0])
+    return Item(*tx.rows(select(items).where(items.c.id == rows[0].id))[0])
 
 
 def save_item(tx: Transaction, request: SaveItem) -> Done:
     """Add an item to the catalogue, or change one."""
     if not (name := " ".join(request.name.split())):
         raise AidlineError(_("A name is needed."))
-    same = or_(*(func.lower(column) == name.lower() for column in (items.c.id, items.c.name)))
-    if request.id is None and tx.row(select(items.c.id).where(same)):
-        raise Conflict(_("There is an item “%(item)s” already.", item=name))
+    if request.id is None and (same := matching_rows(tx, items, name)):
+        raise Conflict(_("There is an item “%(item)s” already.", item=same[0].name))
     before = _reusable(tx)
     tx.upsert(items, [structs.asdict(request) | {"id": request.id or name, "name": name, "unit": request.unit or None}])
     _follow_reusable(tx, before)
@@ -86,10 +85,7 @@ def save_item(tx: Transaction, request: SaveItem) -> Done:
 def remove_item(tx: Transaction, request: ItemKey) -> Done:
     """Remove an item that has never been stocked, tagged, needed or sent."""
     item = find_item(tx, request.item)
-    uses = {"the ledger": balances, "a scan": scans, "a tag": tags, "a need": needs, "a shipment": shipment_lines}
-    for what, table in uses.items():
-        if tx.row(select(table.c.item).where(table.c.item == item.id).limit(1)):
-            raise Conflict(f"{item.name} cannot be removed, because {what} names it.")
+    refuse_if_referred_to(tx, items, item.id, item.name, parts=(lots,))
     tx.execute(delete(lots).where(lots.c.item == item.id))
     tx.execute(delete(items).where(items.c.id == item.id))
     return Done(f"Removed {item.name}.", go="/items")

@@ -9,6 +9,7 @@ from werkzeug.wrappers import Response
 from hub.core.actor import COORDINATE, RESPOND, SIGNED_IN, VIEW, Actor, Role
 from hub.core.overview import Alert, Hit, Section, SetupStep
 from hub.core.requests import Request
+from hub.core.words import unaccented
 from hub.incident import notices
 from hub.store import Transaction
 from hub.store.heartbeats import hub_alerts
@@ -42,7 +43,7 @@ def search(tx: Transaction, request: Search) -> list[Hit]:
     if not (words := request.q.strip()):
         return []
     hits = [hit for area in areas() for find in area.searches for hit in find(tx, words, _HITS_AN_AREA)]
-    return sorted(hits, key=lambda hit: hit.title.casefold() != words.casefold())
+    return sorted(hits, key=lambda hit: unaccented(hit.title) != unaccented(words))
 
 
 def coordinators_notices(tx: Transaction) -> list[notices.Notice]:

@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import func, select, text, update
 
 from hub.core.errors import AidlineError
-from hub.store import Store, StoreUnavailable
+from hub.store import Store, StoreUnavailable, engines
 from hub.store.settings import Setting
 from hub.store.tables.store import audit, changes
 
@@ -74,3 +74,12 @@ def test_only_its_owner_can_read_the_store(tmp_path):
         store.versions()
         paths = [store.data, *store.data.glob("hub.sqlite*")]
         assert [stat.S_IMODE(path.stat().st_mode) & 0o077 for path in paths] == [0, 0, 0, 0]
+
+
+def test_a_postgresql_writer_gives_up_on_one_that_hangs(postgres_store, monkeypatch):
+    monkeypatch.setattr(engines, "WRITER_WAIT_S", 0.05)
+    with Store(postgres_store.data, postgres_store.url) as other:
+        with postgres_store.write(), pytest.raises(StoreUnavailable, match="lock timeout"), other.write():
+            pass
+        with other.write() as tx:
+            assert tx.scalar(text("SHOW tcp_keepalives_idle")) == "10"

@@ -1,9 +1,10 @@
+import pytest
 from msgspec import Struct
 from sqlalchemy import select
 
 from hub.store.collation import natural_order
 from hub.store.pagination import Browse, page_of_query, page_of_rows
-from hub.store.tables.sites import warehouses
+from hub.store.tables.sites import places, warehouses
 from hub.store.tables.store import audit
 
 
@@ -48,3 +49,11 @@ def test_a_search_takes_wildcards_as_text_and_ignores_case_in_any_script(store):
 
         assert found("école") == ["école 1000", "ÉCOLE 100%"]
         assert found("100% éco") == ["ÉCOLE 100%"]
+
+
+@pytest.mark.parametrize(("sort", "order"), [("people", ["B", "C", "A"]), ("-people", ["C", "B", "A"])])
+def test_empty_cells_sort_last_on_either_database(store, sort, order):
+    with store.write() as tx:
+        tx.add_all(places, [{"id": id, "name": id, "people": n} for id, n in {"A": None, "B": 1, "C": 2}.items()])
+        page = page_of_query(tx, dict, select(places), Browse(sort=sort))
+    assert [row["id"] for row in page.rows] == order

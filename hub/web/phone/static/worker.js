@@ -10,7 +10,7 @@ addEventListener("install", (event) => {
 });
 
 addEventListener("activate", (event) => {
-  const old = caches.keys().then((names) => names.filter((name) => name !== FILES && name !== TILES));
+  const old = caches.keys().then((names) => names.filter((name) => name.startsWith("app-") && name !== FILES));
   event.waitUntil(old.then((names) => Promise.all(names.map((name) => caches.delete(name)))).then(() => clients.claim()));
 });
 
@@ -18,7 +18,7 @@ addEventListener("fetch", (event) => {
   const { origin, pathname, search } = new URL(event.request.url);
   if (event.request.method !== "GET" || origin !== location.origin) return;
   if (pathname === "/phone") event.respondWith(page(event, search !== ""));
-  else if (APP.files.includes(pathname)) event.respondWith(caches.match(pathname).then((kept) => kept ?? fetch(event.request)));
+  else if (APP.files.includes(pathname)) event.respondWith(caches.match(pathname, { cacheName: FILES }).then((kept) => kept ?? fetch(event.request)));
   else if (/^\/map\/(tiles|pictures)\//.test(pathname)) event.respondWith(tile(event.request));
 });
 

@@ -28,8 +28,8 @@ def needs_of(store, place):
     ("fields", "words"),
     [
         ({"name": "  "}, "Give it a name"),
-        ({"name": "alder"}, "There is a place “alder” already"),
-        ({"id": "a"}, "There is a place “a” already"),
+        ({"name": "alder"}, "There is a place “Alder” already"),
+        ({"id": "a"}, "There is a place “A” already"),
         ({"lat": 1}, "both latitude and longitude"),
         ({"people": 10, "children": 6, "elderly": 5}, "add up to 11, more than the 10 people"),
         ({"optimistic_min": 90, "pessimistic_min": 30}, "must rise"),
