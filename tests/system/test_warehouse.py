@@ -11,6 +11,12 @@ from playwright.sync_api import expect
 from tests.support.browser import PHONE, check_page, launch
 from tests.support.depot import Depot
 
+# As Chrome's is on a phone that has not downloaded its barcode module.
+BLIND_DETECTOR = """globalThis.BarcodeDetector = class {
+  static getSupportedFormats = async () => ["qr_code"];
+  detect = async () => [];
+}"""
+
 
 @pytest.fixture
 def depot(site):
@@ -85,6 +91,8 @@ def test_the_camera_books_a_label_that_stays_in_view_once(site, depot, playwrigh
     flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
     with launch(playwright, *flags, f"--use-file-for-fake-video-capture={film}") as site.visitors.chromium:
         page = open_station(site)
+        page.add_init_script(BLIND_DETECTOR)
+        page.reload()
         page.get_by_role("button", name="Camera").click()
         shows(page, "Received 10 × Rice")
         for _ in range(3):

@@ -10,13 +10,13 @@ import segno
 from flask import Response, flash, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from hub.core.errors import Conflict
+from hub.core.errors import AidlineError, Conflict, Throttled
 from hub.core.language import keeping_originals
 from hub.core.phrases import phrase
 from hub.core.requests import Done, Secret
 from hub.incident.access.audit import logged_fields
 from hub.incident.notices import tell_coordinators
-from hub.store import Transaction, idempotency
+from hub.store import StoreUnavailable, Transaction, idempotency
 from hub.web.frame.area import API, Endpoint
 from hub.web.frame.arguments import signature
 from hub.web.frame.context import current_actor, current_store
@@ -27,12 +27,15 @@ _LONGEST_WAIT_S = 30 * 86_400
 
 
 def run_action(route: Endpoint, path: Mapping[str, object]) -> AnyResponse:
-    arguments = signature(route.function).arguments(path)
     try:
+        arguments = signature(route.function).arguments(path)
         body = _once(route, arguments, _key(arguments))
-    except Conflict as error:
-        if (actor := current_actor()).responder is not None:
-            step = request.headers.get("Aidline-Step", "")
+    except (Throttled, StoreUnavailable):
+        raise  # the sender tries again
+    except AidlineError as error:
+        # A device names the step that it kept while it had no connection. Both sides hear that it was refused.
+        actor, step = current_actor(), request.headers.get("Aidline-Step", "")
+        if isinstance(error, Conflict) if actor.responder else step and actor.user:
             _report_stale(actor.name, step, error)
         raise
     if wants_html():
@@ -96,8 +99,8 @@ def _waited_s() -> float:
     return min(max(request.headers.get("Aidline-Waited-S", 0, type=int), 0), _LONGEST_WAIT_S)
 
 
-def _report_stale(name: str, step: str, error: Conflict) -> None:
+def _report_stale(name: str, step: str, error: AidlineError) -> None:
     what = f"“{''.join(filter(str.isprintable, unquote(step)[:200]))}”" if step else "an update"
     with current_store().write() as tx:
-        news = "%(name)s sent %(what)s, which was not applied. The phone was told: %(why)s"
+        news = "%(name)s sent %(what)s, which was not applied. They were told: %(why)s"
         tell_coordinators(tx, phrase(news, name=name, what=what, why=error))

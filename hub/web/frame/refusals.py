@@ -51,8 +51,8 @@ def _ours(error: AidlineError) -> ResponseReturnValue:
 def _others(error: HTTPException) -> ResponseReturnValue:
     message = error.description or error.name
     if isinstance(error, CSRFError):
-        message = _("This page is out of date. Reload it and try again.")
-    elif isinstance(error, RequestEntityTooLarge):
+        return _refusal(_("This page is out of date. Reload it and try again."), 400, "csrf_token")
+    if isinstance(error, RequestEntityTooLarge):
         limit = f"{(request.max_content_length or 0) / 1e6:,.4g}"
         message = _("That is too large. The limit is %(limit)s MB.", limit=limit)
     elif isinstance(error, InternalServerError):

@@ -1,18 +1,26 @@
 """The warehouse page: scanning and typing goods in and out, on a phone or at a desk."""
 
+from flask import jsonify, send_file
+from flask import request as http_request
+from werkzeug.wrappers import Response
+
 from edge.tags import Format
-from hub.core.actor import HANDLE_STOCK
+from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
+from hub.supply.sites.lookup import item_names
 from hub.supply.stock import barcode_reader, counts, manual_entry
 from hub.supply.stock.inbox import count_unknown
 from hub.supply.stock.lists import warehouse_names
 from hub.supply.stock.outcomes import scans_at
 from hub.supply.stock.reversals import undo_scan
-from hub.web.frame import Area, Nav, render
+from hub.web.frame import Area, Nav, link, render
+from hub.web.frame.assets import static_files
 
 area = Area("scanning")
+
+_MOST_SHIPMENTS = 30
 
 
 class Station(Request, kw_only=True):
@@ -28,6 +36,13 @@ def scan_page(tx: Transaction, request: Station) -> str:
     if warehouse is None and len(own) != 1:
         return render("stock/choose_warehouse.html", warehouses=own)
     warehouse = warehouse or next(iter(own))
+    to_load, due_back = (
+        find_shipments(tx, FindShipments(warehouse=warehouse, show=show, per_page=_MOST_SHIPMENTS))
+        for show in ("to_load", "due_back")
+    )
+    numbers = [*([request.shipment] if request.shipment else []), *(one.id for one in to_load.rows + due_back.rows)]
+    pages = [link("/scan", shipment=number) for number in numbers]
+    pages.insert(1 if request.shipment else 0, link("/scan", warehouse=warehouse))
     return render(
         "stock/scan.html",
         warehouse=warehouse,
@@ -36,12 +51,33 @@ def scan_page(tx: Transaction, request: Station) -> str:
         others={other: name for other, name in warehouse_names(tx, own=False).items() if other != warehouse},
         formats=list(Format),
         load=load,
-        to_load=find_shipments(tx, FindShipments(warehouse=warehouse, show="to_load", per_page=8)),
-        due_back=find_shipments(tx, FindShipments(warehouse=warehouse, show="due_back", per_page=8)),
+        to_load=to_load,
+        due_back=due_back,
+        offline_pages=pages,  # this page first
         counts=counts.counts_under_way(tx, warehouse),
         scans=scans_at(tx, warehouse),
         unknown=count_unknown(tx),
     )
+
+
+@area.route("/scan-worker.js", HANDLE_STOCK)
+def service_worker() -> Response:
+    return send_file(static_files()["stock/worker.js"])
+
+
+@area.route("/scan/items", VIEW_STOCK)
+def item_choices(tx: Transaction) -> Response:
+    """What to type for each item, and its other name or its id."""
+    names = item_names(tx)
+    answer = jsonify(
+        [
+            (value, hint or ("" if key.lower() == value.lower() else key))
+            for key, (value, hint) in zip(names, names.typeable(), strict=True)
+        ]
+    )
+    answer.headers["Cache-Control"] = "private, no-cache"
+    answer.add_etag()
+    return answer.make_conditional(http_request)
 
 
 # The ledger is their record, so they stay out of the audit log.

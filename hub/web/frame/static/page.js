@@ -1,7 +1,9 @@
 // Wires up the parts that every page has.
+import { showBookings } from "./booking_lists.js";
 import { toast } from "./dom.js";
 import { noteEdit, submit } from "./forms.js";
 import { follow, refresh } from "./live.js";
+import { forgetOthersPages } from "./offline.js";
 
 function show(address) {
   history.replaceState(null, "", address);
@@ -57,3 +59,5 @@ toast(sessionStorage.getItem("toast") || document.querySelector(".toast")?.textC
 sessionStorage.removeItem("toast");
 loadMaps();
 follow();
+showBookings();
+forgetOthersPages();

@@ -1,4 +1,5 @@
 // Reads codes from the camera: in the browser where it can, and otherwise on the hub.
+// A browser's detector may exist and find nothing, as when it needs a download, so it is trusted only once it has read a code.
 import { post } from "../api.js";
 
 const PAUSE_MS = 150;
@@ -10,11 +11,20 @@ const detector = (async () => {
   const formats = (await globalThis.BarcodeDetector?.getSupportedFormats().catch(() => [])) ?? [];
   return formats.includes("qr_code") ? new BarcodeDetector() : null;
 })();
+let detectorWorks = false;
 
 /** `source` is a video or an ImageBitmap. */
 export async function codesIn(source, longestSide) {
   const found = await (await detector)?.detect(source).catch(() => null);
-  if (found) return found.map((code) => code.rawValue);
+  detectorWorks ||= found?.length > 0;
+  if (found && detectorWorks) return found.map((code) => code.rawValue);
+  return codesReadByHub(source, longestSide).catch((error) => {
+    if (found && error.status === 0) return []; // with no connection, the detector is all there is
+    throw error;
+  });
+}
+
+async function codesReadByHub(source, longestSide) {
   const [width, height] = [source.videoWidth ?? source.width, source.videoHeight ?? source.height];
   const scale = Math.min(1, longestSide / Math.max(width, height));
   const canvas = Object.assign(document.createElement("canvas"), { width: width * scale, height: height * scale });

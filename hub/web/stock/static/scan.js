@@ -1,7 +1,6 @@
 // The warehouse page. A keyboard-type scanner works wherever the focus is, except in a dialog, the item and the lot.
-import { h } from "../dom.js";
+import * as bookings from "../bookings.js";
 import { Camera, codesIn } from "./camera.js";
-import { Queue } from "./queue.js";
 import { catchScans, isSeparator } from "./scanner.js";
 
 const byId = (id) => document.getElementById(id);
@@ -27,46 +26,66 @@ function show(message, tone) {
   });
 }
 
-function showRefused() {
-  const refused = queue.entries({ refused: true });
-  byId("refused").hidden = !refused.length;
-  byId("refused").querySelector("ul").replaceChildren(...refused.map((entry) => h("li", {}, `${entry.label}: ${entry.error}`)));
-}
+let unanswered = null; // the label of the last booking, until the hub has answered or cannot be reached
+let corrected = null; // the refused booking that is back in the form
 
-let unanswered = false;
-const queue = new Queue(words.user, {
-  answered(entry, answer) {
-    unanswered = false;
-    show(answer.message, answer.tone);
-  },
-  refused(entry, error) {
-    unanswered = false;
-    show(error.message, "bad");
-    showRefused();
-    // The quantity goes back into its form to be corrected, unless the next one is being typed.
-    if ("quantity" in entry.body && !typed.elements.quantity.value) {
-      for (const field of typed.querySelectorAll("[name]")) field.value = entry.body[field.name] ?? "";
-      queue.remove(entry);
-      showRefused();
-    }
-  },
-  waiting(entries) {
-    Object.assign(byId("waiting"), { hidden: !entries.length, textContent: `${words.kept} ${entries.length}` });
-    if (entries.length && unanswered) show(`${words.kept} ${entries.at(-1).label}`, "warn");
-    unanswered = false;
-  },
+document.addEventListener("aidline:bookings", ({ detail: { entry, answer, error } }) => {
+  if (entry) show((error ?? answer).message, error ? "bad" : (answer.tone ?? "good"));
+  else if (unanswered && bookings.waiting().length) show(`${byId("bookings").dataset.kept} ${unanswered}`, "warn");
+  unanswered = null;
+  // It goes back into its form to be corrected, unless the next quantity is being typed.
+  if (error && !entry.late && "quantity" in entry.body && !typed.elements.quantity.value) correct(entry);
+  for (const note of document.querySelectorAll("[data-while-waiting]")) note.hidden = !bookings.waiting().length;
 });
 
-function book(path, values, label) {
+function correct(entry) {
+  choose(entry.body.mode);
+  for (const field of station.querySelectorAll("#typed [name], #handle [data-mode] [name]")) field.value = entry.body[field.name] ?? "";
+  typed.hidden = false;
+  byId("type").ariaExpanded = "true";
+  corrected = entry;
+}
+
+/** False if it could not be kept. */
+function queue(path, body, label) {
+  try {
+    bookings.add(path, body, label);
+  } catch {
+    show(words.noRoom, "bad");
+    return false;
+  }
+  unanswered = label;
+  show(`${label} …`, "muted");
+  return true;
+}
+
+function book(path, values, what) {
   const body = Object.fromEntries([...new FormData(handle), ...Object.entries(values)].filter(([, value]) => value !== ""));
   if (body.shipment) body.shipment = Number(body.shipment);
-  try {
-    queue.add(path, body, label);
-  } catch {
-    return show(words.noRoom, "bad");
-  }
-  unanswered = true;
-  show(`${label} …`, "muted");
+  return queue(path, body, `${handle.querySelector(":checked + span").textContent} ${what}${words.shipment && ` (${words.shipment})`}`);
+}
+
+// A step such as Finish loading must not overtake the scans that wait, and it can wait with them.
+byId("main").addEventListener("submit", (event) => {
+  const form = event.target;
+  const connected = navigator.onLine && byId("offline").hidden && !bookings.waiting().length;
+  if (connected || !form.closest("[data-queued]") || !form.getAttribute("action")) return;
+  event.preventDefault();
+  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
+  const fields = [...new FormData(form, event.submitter)].filter(([name]) => !["_key", "csrf_token"].includes(name));
+  const step = form.closest("dialog")?.ariaLabel ?? event.submitter.textContent;
+  const path = form.getAttribute("action").replace("/api/v1", "");
+  if (!queue(path, fields, `${step}${words.shipment && ` (${words.shipment})`}`)) return;
+  delete form.dataset.edited;
+  form.closest("dialog")?.close();
+});
+
+function followAddress() {
+  const wanted = location.hash.slice(1);
+  const entry = bookings.refused().find(({ key }) => wanted === `correct=${key}`);
+  if (entry) correct(entry);
+  else choose(wanted);
+  if (wanted === "not-kept") show(words.notKept, "bad");
 }
 
 function followMode() {
@@ -104,9 +123,14 @@ byId("scan").addEventListener("submit", (event) => {
 typed.addEventListener("submit", (event) => {
   event.preventDefault();
   const values = Object.fromEntries(new FormData(typed));
+  const item = typed.elements.namedItem("item").selectedOptions?.[0].textContent ?? values.item;
+  if (!book("/stock/book", { ...values, quantity: Number(values.quantity) }, `${values.quantity} × ${item}`)) return;
+  // Other goods typed over it are no correction, so the refusal stays listed.
+  const isCorrection = corrected && (corrected.body.item === values.item || corrected.body.quantity === Number(values.quantity));
+  if (isCorrection) bookings.remove(corrected);
+  corrected = null;
   typed.reset();
   document.activeElement.blur(); // so that the scanner's next code is not typed into this form
-  book("/stock/book", { ...values, quantity: Number(values.quantity) }, `${values.quantity} × ${values.item}`);
 });
 
 document.addEventListener("keydown", (event) => {
@@ -161,11 +185,6 @@ byId("type").addEventListener("click", ({ target }) => {
   if (!typed.hidden) typed.elements.namedItem("item").focus();
 });
 
-byId("refused").querySelector("button").addEventListener("click", () => {
-  for (const entry of queue.entries({ refused: true })) queue.remove(entry);
-  showRefused();
-});
-
 handle.addEventListener("change", followMode);
 handle.addEventListener("submit", (event) => {
   event.preventDefault();
@@ -174,8 +193,7 @@ handle.addEventListener("submit", (event) => {
 format.addEventListener("change", () => localStorage.setItem(FORMAT, format.value));
 
 format.value = localStorage.getItem(FORMAT) ?? format.value;
-choose(location.hash.slice(1));
+addEventListener("hashchange", followAddress);
+followAddress();
 if (!navigator.mediaDevices) offerPhotos(); // browsers give a live camera only over HTTPS
 if (matchMedia("(pointer: fine)").matches) code.focus();
-showRefused();
-queue.send();
