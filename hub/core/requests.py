@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import IO, Annotated
 
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, structs
 
 MAX_QUANTITY = 10**9
 
@@ -19,6 +19,11 @@ Minutes = Annotated[float, Meta(ge=0, le=525_600)]
 
 class Request(Struct, kw_only=True, forbid_unknown_fields=True):
     """A misspelt field is refused, not ignored."""
+
+
+def given_fields(request: Request) -> dict[str, object]:
+    """Without the `UNSET` ones: a program that does not know a newer field must not clear it."""
+    return {name: value for name, value in structs.asdict(request).items() if value is not UNSET}
 
 
 class Done(Struct):

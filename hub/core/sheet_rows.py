@@ -3,9 +3,14 @@
 `*_min` counts minutes from the start of the scenario. `None` means that the file does not say.
 """
 
+import datetime
 from datetime import date
+from typing import Literal
 
 from msgspec import Struct
+
+Per = Literal["person", "household", "place"]
+Every = Literal["day", "week", "month", "once"]
 
 
 class Row(Struct, frozen=True, kw_only=True, gc=False):
@@ -31,6 +36,9 @@ class PlaceRow(Row, frozen=True, kw_only=True):
     optimistic_min: float | None = None
     likely_min: float | None = None
     pessimistic_min: float | None = None
+    households: int | None = None
+    district: str | None = None
+    pcode: str | None = None
 
 
 class ItemRow(Row, frozen=True, kw_only=True):
@@ -41,6 +49,14 @@ class ItemRow(Row, frozen=True, kw_only=True):
     weight_kg: float | None = None
     minimum: int | None = None
     self_driving: bool | None = None
+    volume_m3: float | None = None
+    pack: int | None = None
+    sector: str | None = None
+    min_share: float | None = None
+    shelf_life_days: int | None = None
+    stays: bool | None = None
+    requires: str | None = None
+    requires_quantity: int | None = None
 
 
 class StockRow(Row, frozen=True, kw_only=True):
@@ -51,6 +67,8 @@ class StockRow(Row, frozen=True, kw_only=True):
     expiry: date | None = None
     item_name: str | None = None
     unit: str | None = None
+    donor: str | None = None
+    district: str | None = None  # the only one that it may go to
 
 
 class NeedRow(Row, frozen=True, kw_only=True):
@@ -59,6 +77,16 @@ class NeedRow(Row, frozen=True, kw_only=True):
     quantity: int
     people: int | None = None
     priority: float | None = None
+    item_name: str | None = None
+    date: datetime.date | None = None  # without one, `quantity` is a running total
+
+
+class RationRow(Row, frozen=True, kw_only=True):
+    item: str
+    quantity: float
+    per: Per
+    every: Every
+    place: str | None = None  # makes it an exception for that place
     item_name: str | None = None
 
 

@@ -15,8 +15,8 @@ from hub.exchange.options import ReadOptions
 from hub.exchange.outliers import note_odd_positions
 from hub.exchange.problems import Problem, some
 from hub.exchange.reader import Sheet, read_file
-from hub.exchange.references import Directory, resolve
-from hub.exchange.repeats import add_up_needs, add_up_stock, merge_routes, refuse_repeated_ids
+from hub.exchange.references import Directory, resolve, resolve_requirements
+from hub.exchange.repeats import add_up_needs, add_up_stock, merge_rations, merge_routes, refuse_repeated_ids
 from hub.exchange.tables import R, Table
 
 Site = TypeVar("Site", sheet_rows.WarehouseRow, sheet_rows.PlaceRow)
@@ -42,8 +42,9 @@ class Folder:
 
     @cached_property
     def items(self) -> list[sheet_rows.ItemRow]:
-        """Also those that only the stock or the needs name."""
-        named: list[sheet_rows.StockRow | sheet_rows.NeedRow] = [*self.stock, *self.needs]
+        """Also those that only the stock, the needs or the rations name."""
+        named: list[sheet_rows.StockRow | sheet_rows.NeedRow | sheet_rows.RationRow]
+        named = [*self.stock, *self.needs, *self.rations]
         names = {row.item: row.item_name for row in named if row.item_name}
         added = self._item_directory.added
         if self._catalogue and added:
@@ -60,10 +61,18 @@ class Folder:
 
     @cached_property
     def needs(self) -> list[sheet_rows.NeedRow]:
-        sheet = self._read(tables.NEEDS)
+        sheet = self._read(tables.NEEDS, optional=bool(self.rations))
         resolve(sheet, "place", self._place_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
         add_up_needs(sheet)
+        return self._accept(sheet)
+
+    @cached_property
+    def rations(self) -> list[sheet_rows.RationRow]:
+        sheet = self._read(tables.RATIONS, optional=True)
+        resolve(sheet, "place", self._place_directory.existing)
+        resolve(sheet, "item", self._item_directory.existing_or_new)
+        merge_rations(sheet)
         return self._accept(sheet)
 
     @cached_property
@@ -92,7 +101,10 @@ class Folder:
 
     @cached_property
     def _catalogue(self) -> list[sheet_rows.ItemRow]:
-        return self._listed(tables.ITEMS, optional=True)
+        sheet = self._read(tables.ITEMS, optional=True)
+        refuse_repeated_ids(sheet)
+        resolve_requirements(sheet, [])
+        return self._accept(sheet)
 
     @cached_property
     def _item_directory(self) -> Directory:

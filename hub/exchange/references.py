@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 
+from hub.core.sheet_rows import ItemRow
 from hub.core.words import same_but_for_accents, unaccented
 from hub.exchange.cells.text import match_key
 from hub.exchange.problems import BadCell, show, some
 from hub.exchange.reader import Sheet
 from hub.exchange.tables import R
+from hub.planning.needs.dependencies import dependency_faults
 
 _MAX_SUGGESTIONS = 20  # comparing every unknown name with every known one would take minutes on a wrong file
 
@@ -105,3 +107,16 @@ def resolve(sheet: Sheet[R], column: str, find: Callable[[str], str]) -> None:
             sheet.refuse(row, faults[text])
         elif ids.get(text, text) != text:
             sheet.rows[at] = replace(row, **{column: ids[text]})
+
+
+def resolve_requirements(sheet: Sheet[ItemRow], stored: Iterable[ItemRow]) -> None:
+    """An item may require one of the same sheet, or a stored one."""
+    known = {row.id: row for row in stored}
+    names = {row.id: row.name for row in (*sheet.rows, *known.values())}
+    resolve(sheet, "requires", Directory("item", names.items(), "; give it a row of its own").existing)
+    given = {row.id: row.requires for row in (*known.values(), *sheet.rows) if row.requires}
+    faults = dependency_faults(given)
+    for row in sheet.rows:
+        fault = faults.get(row.id) or next((text for item, text in faults.items() if given[item] == row.id), None)
+        if fault and row.requires:
+            sheet.refuse(row, fault)

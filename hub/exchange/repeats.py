@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from hub.core.requests import MAX_QUANTITY
-from hub.core.sheet_rows import NeedRow, RouteRow, StockRow
+from hub.core.sheet_rows import NeedRow, RationRow, RouteRow, StockRow
 from hub.exchange.cells.text import match_key, plain
 from hub.exchange.problems import show, some
 from hub.exchange.reader import Sheet
@@ -46,7 +46,7 @@ def refuse_repeated_ids(sheet: Sheet[Any], apart: Container[str] = ()) -> None:
 
 
 def add_up_stock(sheet: Sheet[StockRow]) -> None:
-    """Leaves one row for each warehouse, item, lot and expiry."""
+    """Leaves one row for each warehouse, item, lot, expiry, donor and earmark."""
     units: dict[str, StockRow] = {}
     lots: dict[tuple[str, str], StockRow] = {}
     totals: dict[object, StockRow] = {}
@@ -65,7 +65,7 @@ def add_up_stock(sheet: Sheet[StockRow]) -> None:
             sheet.refuse(
                 row, f"lot {show(row.lot)} expires on {row.expiry} here and on {other.expiry} in row {other.line}"
             )
-        key = row.warehouse, row.item, row.lot, row.expiry
+        key = row.warehouse, row.item, row.lot, row.expiry, row.donor, row.district
         if earlier := totals.get(key):
             repeats.append(row.line)
             totals[key] = replace(earlier, quantity=earlier.quantity + row.quantity)
@@ -75,16 +75,16 @@ def add_up_stock(sheet: Sheet[StockRow]) -> None:
 
 
 def add_up_needs(sheet: Sheet[NeedRow]) -> None:
-    """Leaves one row for each place and item."""
-    totals: dict[tuple[str, str], NeedRow] = {}
+    """Leaves one row for each place, item and date."""
+    totals: dict[object, NeedRow] = {}
     repeats = []
     for row in sheet.rows:
-        earlier = totals.setdefault((row.place, row.item), row)
+        earlier = totals.setdefault((row.place, row.item, row.date), row)
         if earlier is not row:
             repeats.append(row.line)
             if (earlier.people, earlier.priority) != (row.people, row.priority):
                 sheet.refuse(row, f"repeats the place and item of row {earlier.line}, with other people or priority")
-            totals[row.place, row.item] = replace(earlier, quantity=earlier.quantity + row.quantity)
+            totals[row.place, row.item, row.date] = replace(earlier, quantity=earlier.quantity + row.quantity)
     _keep_totals(sheet, list(totals.values()), repeats)
 
 
@@ -95,6 +95,15 @@ def _keep_totals(sheet: Sheet[Any], totals: list[StockRow] | list[NeedRow], repe
             sheet.refuse(row, f"adds up, with the rows that repeat it, to more than {MAX_QUANTITY:,}")
     if repeats:
         sheet.notes.append(f"Rows that repeat an earlier one were added to it: {some(repeats)}.")
+
+
+def merge_rations(sheet: Sheet[RationRow]) -> None:
+    first: dict[object, RationRow] = {}
+    for row in sheet.rows:
+        earlier = first.setdefault((row.item, row.place, row.per, row.every), row)
+        if earlier.quantity != row.quantity:
+            sheet.refuse(row, f"gives another quantity for the same ration than row {earlier.line}")
+    sheet.rows = list(first.values())
 
 
 def merge_routes(sheet: Sheet[RouteRow]) -> None:

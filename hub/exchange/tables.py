@@ -1,5 +1,6 @@
 """The tables that a file can hold: their columns, what each may contain, and the rules that span a row."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
@@ -10,8 +11,17 @@ from hub.core.requests import MAX_QUANTITY
 from hub.exchange.cells import text
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.coordinates import LATITUDE, LONGITUDE
-from hub.exchange.cells.dates import MAX_MINUTES, expiry_parser, instant_parser, moment_parser
-from hub.exchange.cells.measures import KILOGRAMS, KM_PER_HOUR, MINUTES, MULTIPLES, SHARES, Measure, priority_parser
+from hub.exchange.cells.dates import MAX_MINUTES, day_parser, expiry_parser, instant_parser, moment_parser
+from hub.exchange.cells.measures import (
+    CUBIC_METRES,
+    KILOGRAMS,
+    KM_PER_HOUR,
+    MINUTES,
+    MULTIPLES,
+    SHARES,
+    Measure,
+    priority_parser,
+)
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
 
@@ -26,6 +36,17 @@ _MOVERS = {
     for words in ("vehicle vehicule vehiculo", "responder intervenant voluntario", "team equipe equipo")
     for word in words.split()
 }
+_PER: tuple[str, ...] = (
+    "person people capita head individual personne persona",
+    "household hh family menage famille hogar familia",
+)
+_PER += ("place site camp lieu lugar sitio",)
+_EVERY: tuple[str, ...] = (
+    "day daily jour quotidien dia diario",
+    "week weekly semaine semana",
+    "month monthly mois mensuel mes mensual",
+)
+_EVERY += ("once one-off one-time fois unique vez unica",)
 
 
 @dataclass(frozen=True)
@@ -90,6 +111,19 @@ def _moment(name: str, otherwise: str | None = "0") -> Column:
     return Column(name, moment_parser, required=True, otherwise=otherwise, heading_words=MINUTES)
 
 
+def _one_of(name: str, spellings: Collection[str]) -> Column:
+    """Each of `spellings` is a value, followed by other words for it. "per person" and "par jour" are read too."""
+    values = {word: words.split()[0] for words in spellings for word in words.split()}
+
+    def parse(cell: Cell) -> str:
+        word = re.sub(r"^(?:per|par|por|every|each|chaque|cada|une?|una|a) ", "", text.plain(text.clean(cell)))
+        if (value := values.get(word) or values.get(word.removesuffix("s"))) is None:
+            raise BadCell(f"is not one of {', '.join(dict.fromkeys(values.values()))}")
+        return value
+
+    return Column(name, lambda context: parse, required=True, textual=True)
+
+
 def _skills_parser(context: Context) -> Parser:
     """Commas separate only in a column that has no semicolons."""
     separators = ";\n" if any(";" in str(cell) for cell in context.cells) else ",|\n"
@@ -142,6 +176,7 @@ _POSITION = Column("lat", LATITUDE), Column("lon", LONGITUDE)
 _ITEM = replace(_reference("item"), stand_in="item_name")
 _QUANTITY = replace(_count("quantity"), required=True)
 _LOT_AND_EXPIRY = _text("lot", text.parse_lot), Column("expiry", expiry_parser)
+_GIFT = _text("donor", text.parse_lot), _text("district", text.parse_lot)
 _PRIORITY = Column("priority", priority_parser)
 _SPEED = Column("speed_kmh", Measure(2000, 0, KM_PER_HOUR, above_zero=True), heading_words=(*KM_PER_HOUR, "km", "h"))
 _SKILLS = Column("skills", _skills_parser, textual=True, may_be_empty=True)
@@ -153,7 +188,19 @@ WAREHOUSES = Table("warehouses", sheet_rows.WarehouseRow, (_ID, *_POSITION, _NAM
 PLACES = Table(
     "places",
     sheet_rows.PlaceRow,
-    (_ID, *_POSITION, _NAME, _count("people"), _PRIORITY, _count("children"), _count("elderly"), *_PERT),
+    (
+        _ID,
+        *_POSITION,
+        _NAME,
+        _count("people"),
+        _PRIORITY,
+        _count("children"),
+        _count("elderly"),
+        *_PERT,
+        _count("households"),
+        _text("district", text.parse_lot),
+        _text("pcode", text.parse_lot),
+    ),
     _check_place,
 )
 ITEMS = Table(
@@ -167,17 +214,45 @@ ITEMS = Table(
         Column("weight_kg", _KILOGRAMS, heading_words=KILOGRAMS),
         _count("minimum"),
         _yes_no("self_driving"),
+        Column("volume_m3", Measure(10_000, 0, CUBIC_METRES), heading_words=CUBIC_METRES),
+        replace(_count("pack", least=1), heading_words=()),
+        _text("sector"),
+        Column("min_share", Measure(1, 0, SHARES, advice="; write 25% or 0.25"), heading_words=SHARES),
+        _count("shelf_life_days", most=3650),
+        _yes_no("stays"),
+        _text("requires", text.parse_id),
+        _count("requires_quantity", least=1),
     ),
 )
 STOCK = Table(
     "stock",
     sheet_rows.StockRow,
-    (_reference("warehouse"), _ITEM, _QUANTITY, *_LOT_AND_EXPIRY, _text("item_name"), _text("unit")),
+    (_reference("warehouse"), _ITEM, _QUANTITY, *_LOT_AND_EXPIRY, _text("item_name"), _text("unit"), *_GIFT),
 )
 NEEDS = Table(
     "needs",
     sheet_rows.NeedRow,
-    (_reference("place"), _ITEM, _QUANTITY, _count("people"), _PRIORITY, _text("item_name")),
+    (
+        _reference("place"),
+        _ITEM,
+        _QUANTITY,
+        _count("people"),
+        _PRIORITY,
+        _text("item_name"),
+        Column("date", day_parser),
+    ),
+)
+RATIONS = Table(
+    "rations",
+    sheet_rows.RationRow,
+    (
+        _ITEM,
+        Column("quantity", Measure(MAX_QUANTITY), required=True),
+        _one_of("per", _PER),
+        _one_of("every", _EVERY),
+        _text("place", text.parse_id),
+        _text("item_name"),
+    ),
 )
 ROUTES = Table(
     "routes",
@@ -269,6 +344,6 @@ POSITIONS = Table(
     ),
 ).requiring("kind", "id", "time", "lat", "lon")
 
-_SUPPLIES = (WAREHOUSES, PLACES, ITEMS, STOCK, NEEDS, ROUTES)
+_SUPPLIES = (WAREHOUSES, PLACES, ITEMS, STOCK, NEEDS, RATIONS, ROUTES)
 _PEOPLE = (RESPONDERS, TASKS, TEAMS, WORKSITES)
 TABLES: dict[str, Table[Any]] = {table.kind: table for table in (*_SUPPLIES, *_PEOPLE, VEHICLES, TAGS, POSITIONS)}

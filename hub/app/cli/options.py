@@ -36,3 +36,9 @@ port_option = click.option(
     "--port", type=PORT, default=8470, show_default=True, help="For the pages; 0 is any free one."
 )
 lan_option = click.option("--lan", is_flag=True, help="Open the hub to the local network, over HTTPS.")
+days_option = click.option(
+    "--days",
+    type=click.IntRange(1, 365),
+    metavar="N",
+    help="Days of rations to cover; needs dated later are then left out. Default: 1 day, and every dated need.",
+)

@@ -184,6 +184,18 @@ def expiry_parser(context: Context) -> Parser:
     return parse
 
 
+def day_parser(context: Context) -> Parser:
+    reader = DateReader(context)
+
+    def parse(cell: Cell) -> date:
+        day, _ = reader.parts(cell)
+        if day is None:
+            raise BadCell(_NOT_A_DATE)
+        return day
+
+    return parse
+
+
 def moment_parser(context: Context) -> Parser:
     """Minutes from the start, given as such or as dates and clock times."""
     reader, minutes = DateReader(context), Measure(most=MAX_MINUTES, units=MINUTES)

@@ -33,12 +33,15 @@ KILOGRAMS = _units(
         "oz ounce ounces": 0.028349523125,
     }
 )
+CUBIC_METRES = _units(
+    {"m3 cbm": 1, "l ltr litre litres liter liters litro litros dm3": 0.001, "ft3 cft": 0.028316846592}
+)
 KM_PER_HOUR = _units({"kmh kph km/h kmph km/hr": 1, "mph": 1.609344, "m/s": 3.6, "kn knots noeuds nudos": 1.852})
 SHARES = _units({"% pct percent": 0.01})
 MULTIPLES = _units({"000 000s x1000 thousand thousands milliers miles": 1000, "million millions millones": 1e6})
-UNIT_WORDS = {*MINUTES, *KILOGRAMS, *KM_PER_HOUR, *SHARES, *MULTIPLES}
+UNIT_WORDS = {*MINUTES, *KILOGRAMS, *CUBIC_METRES, *KM_PER_HOUR, *SHARES, *MULTIPLES}
 
-_NUMBER_AND_UNIT = re.compile(r"(.*\d)\s*([a-z%][a-z/]*)\.?")
+_NUMBER_AND_UNIT = re.compile(r"(.*\d)\s*([a-z%][a-z/]*3?)\.?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?::|h|hrs?) ?([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?m| ?mins?)?")
 _LEVELS = _units(
     {

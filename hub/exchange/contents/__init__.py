@@ -38,6 +38,10 @@ class Contents:
 
 
 def contents(tx: Transaction, kind: str, period: Period = ALWAYS) -> Contents:
+    if kind == "needs":
+        from hub.exchange.contents.needs import HEADINGS, need_rows
+
+        return Contents(kind, HEADINGS, need_rows(tx))
     if kind not in QUERIES:
         from hub.exchange.contents.people import LISTS  # loads the planners, which a stock sheet can do without
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy import ColumnElement, case, select
 
 from hub.store import AnySelect
-from hub.store.tables.needs import needs
+from hub.store.tables.needs import rations
 from hub.store.tables.positions import positions, tracks
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import places, routes, warehouses
@@ -19,21 +19,16 @@ def _expiry(item: ColumnElement[str], lot: ColumnElement[str]) -> ColumnElement[
 
 MOVED = movements.c.change != 0  # a count that agreed with the books moved nothing
 _ITEM_NAME = items.c.name.label("item_name")
-_sent = (
-    select(shipments.c.place, shipment_lines.c.item, func.sum(shipment_lines.c.committed).label("units"))
-    .join_from(shipment_lines, shipments)
-    .group_by(shipments.c.place, shipment_lines.c.item)
-    .subquery()
-)
 QUERIES: dict[str, AnySelect] = {
     "warehouses": select(*warehouses.c["id", "lat", "lon", "name"]).order_by(warehouses.c.id),
     "places": select(
         *places.c["id", "lat", "lon", "name", "people", "priority", "children", "elderly"],
-        *places.c["optimistic_min", "likely_min", "pessimistic_min"],
+        *places.c["optimistic_min", "likely_min", "pessimistic_min", "households", "district", "pcode"],
     ).order_by(places.c.id),
-    "items": select(*items.c["id", "name", "unit", "reusable", "weight_kg", "minimum", "self_driving"]).order_by(
-        items.c.id
-    ),
+    "items": select(
+        *items.c["id", "name", "unit", "reusable", "weight_kg", "minimum", "self_driving", "volume_m3", "pack"],
+        *items.c["sector", "min_share", "shelf_life_days", "stays", "requires", "requires_quantity"],
+    ).order_by(items.c.id),
     "stock": select(
         *balances.c["warehouse", "item", "quantity", "lot"],
         _expiry(balances.c.item, balances.c.lot),
@@ -42,14 +37,10 @@ QUERIES: dict[str, AnySelect] = {
     )
     .join_from(balances, items)
     .order_by(*balances.c["warehouse", "item", "lot"]),
-    "needs": select(
-        *needs.c["place", "item", "quantity", "people", "priority"],
-        _ITEM_NAME,
-        func.coalesce(_sent.c.units, 0).label("covered"),
-    )
-    .outerjoin_from(needs, items, needs.c.item == items.c.id)
-    .outerjoin(_sent, (_sent.c.place == needs.c.place) & (_sent.c.item == needs.c.item))
-    .order_by(*needs.c["place", "item"]),
+    "rations": select(*rations.c["item", "quantity", "per", "every", "place"], _ITEM_NAME)
+    .outerjoin_from(rations, items, rations.c.item == items.c.id)
+    .where(rations.c.until.is_(None))
+    .order_by(rations.c.item, rations.c.place.nulls_first(), rations.c.per, rations.c.every),
     "routes": select(*routes.c["warehouse", "place", "reachable", "minutes"]).order_by(*routes.primary_key),
     "vehicles": select(*vehicles.c["id", "name", "capacity_kg", "warehouse", "driver"]).order_by(vehicles.c.id),
     "tags": select(

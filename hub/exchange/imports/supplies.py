@@ -3,18 +3,19 @@
 from msgspec.structs import replace
 from sqlalchemy import Table, select
 
+from hub.core.sheet_rows import ItemRow
 from hub.core.words import count
-from hub.exchange.imports.lists import review_list, save_changes
-from hub.exchange.imports.references import settle_items, settle_warehouses
+from hub.exchange.imports.lists import identify, review_list, save_changes
+from hub.exchange.imports.needs import review_needs, review_rations
+from hub.exchange.imports.references import settle_warehouses
 from hub.exchange.imports.review import Review
 from hub.exchange.problems import some
-from hub.exchange.references import resolve
-from hub.exchange.repeats import add_up_needs, merge_routes
+from hub.exchange.references import resolve, resolve_requirements
+from hub.exchange.repeats import merge_routes
 from hub.store.tables.responders import responders
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
 from hub.store.tables.vehicles import vehicles
-from hub.supply.needs.bulk import upsert_needs
 from hub.supply.sites.bulk import upsert_places, upsert_routes, upsert_warehouses
 from hub.supply.stock.catalogue import upsert_items
 from hub.supply.vehicles import upsert_vehicles
@@ -44,14 +45,9 @@ def review_items(review: Review) -> None:
     if weightless := sum(row.weight_kg == 0 for row in rows):
         rows[:] = [replace(row, weight_kg=row.weight_kg or None) for row in rows]
         review.note(f"A weight of 0 was taken as not known, for {count(weightless, 'item')}.")
-    review_list(review, "item", items, upsert_items)
-
-
-def review_needs(review: Review) -> None:
-    resolve(review.sheet, "place", review.directory("place", places).existing)
-    settle_items(review)
-    add_up_needs(review.sheet)
-    save_changes(review, upsert_needs, "need", "place", "item")
+    identify(review, "item", items)
+    resolve_requirements(review.sheet, review.tx.all(ItemRow, select(*items.c["id", "name", "requires"])))
+    save_changes(review, upsert_items, "item", "id")
 
 
 def review_routes(review: Review) -> None:
@@ -80,6 +76,7 @@ REVIEWERS = {
     "places": review_places,
     "items": review_items,
     "needs": review_needs,
+    "rations": review_rations,
     "routes": review_routes,
     "vehicles": review_vehicles,
 }

@@ -1,49 +1,41 @@
 """A scenario from a folder of sheets."""
 
-from collections import Counter
-
+from hub.core.sheet_rows import PlaceRow
 from hub.exchange.folder import Folder
+from hub.planning.allocation.batches import Lot, usable_stock
 from hub.planning.allocation.defaults import route_minutes
-from hub.planning.allocation.scenario import Item, Need, Place, Route, Scenario, Steering, Warehouse
+from hub.planning.allocation.scenario import Place, Route, Scenario, Steering, Warehouse, item_from
+from hub.planning.needs.account import Asked
+from hub.planning.needs.demand import Facts, work_out_demand
+from hub.planning.needs.rations import Ration
 from hub.planning.travel import Travel
 
 
 def read_scenario(folder: Folder, travel: Travel, steering: Steering) -> Scenario:
+    """Its needs are those of `steering.days` days, from the folder's start."""
     warehouses = [Warehouse(row.id, row.name or row.id, row.lat, row.lon) for row in folder.warehouses]
-    places = [
-        Place(
-            row.id,
-            row.name or row.id,
-            row.lat,
-            row.lon,
-            row.people,
-            1.0 if row.priority is None else row.priority,
-            row.children,
-            row.elderly,
-            row.optimistic_min,
-            row.likely_min,
-            row.pessimistic_min,
-        )
-        for row in folder.places
-    ]
-    stock: Counter[tuple[str, str]] = Counter()
-    expired, today = 0, folder.start.date()
-    for row in folder.stock:
-        if row.expiry is not None and row.expiry < today:
-            expired += row.quantity
-        else:
-            stock[row.warehouse, row.item] += row.quantity
+    places = [_place(row) for row in folder.places]
+    items = [item_from(row) for row in folder.items]
+    lots = (Lot(row.warehouse, row.item, row.quantity, row.district, row.expiry) for row in folder.stock)
+    usable = usable_stock(lots, items, folder.start)
+    asked = (Asked(row.place, row.item, row.quantity, row.date, row.people, row.priority) for row in folder.needs)
+    rations = [Ration(row.item, row.quantity, row.per, row.every, row.place) for row in folder.rations]
+    demand = work_out_demand(Facts(folder.start.date(), places, items, steering, asked, rations))
     routes = (Route(row.warehouse, row.place, row.reachable, row.minutes) for row in folder.routes)
     minutes, notes = route_minutes(warehouses, places, routes, travel)
-    if expired:
-        notes.append(f"Units that expired before {today} ({expired:,}) are left out.")
     return Scenario(
         warehouses=warehouses,
         places=places,
-        items=[Item(row.id, row.name or row.id, bool(row.reusable), row.unit) for row in folder.items],
-        stock=stock,
-        needs=[Need(row.place, row.item, row.quantity, row.people, row.priority) for row in folder.needs],
+        items=items,
+        stock=usable.stock,
+        batches=usable.batches,
+        needs=demand.needs(),
         minutes=minutes,
         steering=steering,
-        notes=notes,
+        notes=[*notes, *usable.notes, *demand.notes()],
     )
+
+
+def _place(row: PlaceRow) -> Place:
+    given = {name: value for name in Place.__struct_fields__ if (value := getattr(row, name, None)) is not None}
+    return Place(**{"name": given["id"], **given})

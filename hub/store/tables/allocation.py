@@ -1,6 +1,6 @@
 """The live plan, how it is steered, and what has been approved."""
 
-from sqlalchemy import BigInteger, Column, Double, ForeignKey, ForeignKeyConstraint, Integer, LargeBinary, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Integer, LargeBinary, Table, Text, false
 
 from hub.store.schema import SECRET, RowId, metadata
 
@@ -57,15 +57,24 @@ approved_lines = Table(
     Column("quantity", BigInteger, nullable=False),
 )
 
+approved_transfers = Table(
+    "approved_transfers",
+    metadata,
+    Column("approval", BigInteger, ForeignKey("approvals.id"), primary_key=True),
+    Column("warehouse", Text, primary_key=True),
+    Column("to_warehouse", Text, primary_key=True),
+    Column("item", Text, primary_key=True),
+    Column("quantity", BigInteger, nullable=False),
+)
+
 # Needs that were left short when the last of an item's lines was approved, with their urgency then.
 queued_needs = Table(
     "queued_needs",
     metadata,
-    Column("place", Text, primary_key=True),
+    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
     Column("item", Text, primary_key=True),
     Column("urgency", Double, nullable=False),
     Column("at", Double, nullable=False),
-    ForeignKeyConstraint(["place", "item"], ["needs.place", "needs.item"], ondelete="CASCADE"),
 )
 
 # A quantity of 0 forbids the shipment.
@@ -77,6 +86,16 @@ pins = Table(
     Column("item", Text, primary_key=True),
     Column("quantity", BigInteger, nullable=False),
     Column("at", Double, nullable=False),
+    Column("at_least", Boolean, nullable=False, server_default=false()),  # the plan may send more this way
+)
+
+# The plan stocks `warehouse` from `source`, with `days` of rations for the places nearest to it.
+forward_warehouses = Table(
+    "forward_warehouses",
+    metadata,
+    Column("warehouse", Text, ForeignKey("warehouses.id", ondelete="CASCADE"), primary_key=True),
+    Column("source", Text, ForeignKey("warehouses.id", ondelete="CASCADE"), nullable=False),
+    Column("days", Integer, nullable=False),
 )
 
 reserves = Table(

@@ -1,6 +1,6 @@
 """Files that were imported, and files that wait on the page between preview and import."""
 
-from sqlalchemy import Column, Double, LargeBinary, Table, Text
+from sqlalchemy import Column, Double, ForeignKey, LargeBinary, Table, Text
 
 from hub.store.schema import CHATTY, SECRET, RowId, metadata
 
@@ -27,4 +27,13 @@ uploads = Table(
     Column("file", Text, nullable=False),
     Column("content", LargeBinary, nullable=False),
     info=CHATTY | SECRET,
+)
+
+# When the last survey submission that was imported for a place was made, so that an older export changes nothing.
+latest_submissions = Table(
+    "latest_submissions",
+    metadata,
+    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("at", Double, nullable=False),
 )

@@ -1,10 +1,11 @@
 """What places ask for."""
 
-from sqlalchemy import BigInteger, Column, Double, ForeignKey, Table, Text
+from sqlalchemy import BigInteger, Column, Date, Double, ForeignKey, Table, Text
 
-from hub.store.schema import metadata
+from hub.store.schema import RowId, metadata
 
-# `quantity` is all that has been asked for: what is still needed is that, less what shipments cover.
+# Needs without a date. `quantity` is all that has been asked for:
+# what is still needed is that, less what shipments cover.
 needs = Table(
     "needs",
     metadata,
@@ -14,4 +15,30 @@ needs = Table(
     Column("people", BigInteger),
     Column("priority", Double),
     Column("since", Double, nullable=False),
+)
+
+dated_needs = Table(
+    "dated_needs",
+    metadata,
+    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
+    Column("item", Text, ForeignKey("items.id"), primary_key=True),
+    Column("date", Date, primary_key=True),
+    Column("quantity", BigInteger, nullable=False),
+    Column("people", BigInteger),
+    Column("priority", Double),
+    Column("since", Double, nullable=False),  # when it was recorded
+)
+
+# A change ends one row and starts another, so that past days keep their ration. A row with a place is an exception.
+rations = Table(
+    "rations",
+    metadata,
+    Column("id", RowId, primary_key=True),
+    Column("item", Text, ForeignKey("items.id"), nullable=False),
+    Column("quantity", Double, nullable=False),
+    Column("per", Text, nullable=False),
+    Column("every", Text, nullable=False),
+    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE")),
+    Column("since", Date, nullable=False),
+    Column("until", Date),  # the first day without it
 )

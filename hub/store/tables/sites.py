@@ -1,6 +1,6 @@
 """Warehouses, places, and the routes between the two."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Double, ForeignKey, Table, Text
 
 from hub.store.schema import metadata
 
@@ -27,6 +27,19 @@ places = Table(
     Column("optimistic_min", Double),
     Column("likely_min", Double),
     Column("pessimistic_min", Double),
+    Column("households", BigInteger),
+    Column("district", Text),
+    Column("pcode", Text),
+)
+
+# What a place counted before the day `until`, so that a new headcount leaves the rations of past days as they were.
+former_headcounts = Table(
+    "former_headcounts",
+    metadata,
+    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
+    Column("until", Date, primary_key=True),
+    Column("people", BigInteger),
+    Column("households", BigInteger),
 )
 
 # A pair that is not listed is open.

@@ -1,6 +1,6 @@
 """Items, tags, scans, and the ledger with its balances."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Date, Double, ForeignKey, Index, Table, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Date, Double, ForeignKey, Index, Integer, Table, Text, false, text
 
 from hub.store.schema import RowId, metadata
 
@@ -21,6 +21,14 @@ items = Table(
     Column("self_driving", Boolean, nullable=False, default=False),  # an ambulance takes no room on a truck
     Column("weight_kg", Double),
     Column("minimum", BigInteger),  # a warehouse with fewer free units than this is low
+    Column("volume_m3", Double),
+    Column("pack", BigInteger),  # it is sent in multiples of this
+    Column("sector", Text),
+    Column("min_share", Double),  # a place gets at least this share of its need, or nothing
+    Column("shelf_life_days", Integer),  # that must be left on arrival
+    Column("stays", Boolean, nullable=False, server_default=false()),  # a reusable item, until it is released
+    Column("requires", Text),  # the item without which it is of no use
+    Column("requires_quantity", BigInteger),  # for each unit; each day, if it stays
 )
 
 # Only lots that expire are listed.

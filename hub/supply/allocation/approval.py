@@ -14,11 +14,11 @@ from hub.core.words import count
 from hub.planning.allocation.scenario import Transfer
 from hub.store import Transaction
 from hub.store.tables.allocation import approvals, approved_lines, queued_needs
-from hub.store.tables.needs import needs
+from hub.store.tables.sites import places
 from hub.supply.allocation import stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
 from hub.supply.allocation.snapshot import rules_stamp
-from hub.supply.shipments.commitments import commitments
+from hub.supply.needs.accounts import read_accounts
 from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.sites.lookup import choices
 from hub.supply.stock.levels import available
@@ -89,11 +89,11 @@ def _key(line: Transfer) -> tuple[str, str, str]:
 
 
 def _chosen(lines: Sequence[Transfer], request: Approve) -> list[Transfer]:
-    places = None if request.places is None else set(request.places)
+    wanted = None if request.places is None else set(request.places)
     chosen = [
         line
         for line in lines
-        if (places is None or line.place in places)
+        if (wanted is None or line.place in wanted)
         and request.warehouse in (None, line.warehouse)
         and request.item in (None, line.item)
     ]
@@ -109,9 +109,9 @@ def _queue_the_rest(tx: Transaction, made: stored.Header, items: set[str]) -> No
     taken = {_key(line) for line in stored.approved_after(tx, made.after_approval)}
     done = items - {line.item for line in live.plan.lines if (line.warehouse, line.place, line.item) not in taken}
     if short := [outcome for outcome in live.plan.outcomes if outcome.item in done and outcome.unmet]:
-        still = set(map(tuple, tx.rows(select(needs.c.place, needs.c.item))))
         rows = [{"place": o.place, "item": o.item, "urgency": o.urgency, "at": tx.now} for o in short]
-        tx.upsert(queued_needs, [row for row in rows if (row["place"], row["item"]) in still])
+        known = set(tx.scalars(select(places.c.id)))
+        tx.upsert(queued_needs, [row for row in rows if row["place"] in known])
 
 
 def _check_still_proposed(tx: Transaction, lines: Sequence[Transfer], proposed: Sequence[Transfer]) -> None:
@@ -128,11 +128,7 @@ def _check_still_proposed(tx: Transaction, lines: Sequence[Transfer], proposed: 
 def _check_still_needed(tx: Transaction, lines: Sequence[Transfer]) -> None:
     """The live plan can be a moment behind the facts."""
     only = lines[0].place if len({line.place for line in lines}) == 1 else None
-    asked = select(needs.c.place, needs.c.item, needs.c.quantity)
-    rows = tx.rows(asked if only is None else asked.filter_by(place=only))
-    left = Counter({(place, item): quantity for place, item, quantity in map(tuple, rows)})
-    for commitment in commitments(tx, only):
-        left[commitment.place, commitment.item] -= commitment.quantity
+    left = Counter({(need.place, need.item): need.quantity for need in read_accounts(tx, only).needs()})
     for line in lines:
         left[line.place, line.item] -= line.quantity
         if left[line.place, line.item] < 0:

@@ -7,14 +7,12 @@ from sqlalchemy import delete, select
 
 from hub.core.errors import AidlineError
 from hub.core.requests import Done, Id, Minutes, Quantity, Request
-from hub.planning.allocation.scenario import Aim, Share, Steering, Transfer, Weight, Weights
+from hub.core.words import count
+from hub.planning.allocation.scenario import Aim, Days, Pin, Share, Transfer, Weight, Weights
 from hub.store import Transaction
-from hub.store.settings import Setting
 from hub.store.tables.allocation import pins, reserves
-from hub.store.tables.needs import needs
+from hub.supply.needs.accounts import STEERING, read_account
 from hub.supply.sites.lookup import find_item, find_place, find_warehouse
-
-STEERING = Setting("steering", Steering)
 
 AIMS: dict[Aim, str] = {
     "urgency": "The most urgent places; later stock in waiting order",
@@ -46,6 +44,16 @@ class SetDefaults(Request, kw_only=True):
     work_min: Minutes = 60.0
 
 
+class SetDays(Request, kw_only=True):
+    """Without `days`, the plan covers today's rations and every dated need."""
+
+    days: Days | None = None
+
+
+class SetMinShare(Request, kw_only=True):
+    min_share: Share
+
+
 class PinKey(Request, kw_only=True):
     warehouse: Id
     place: Id
@@ -54,6 +62,7 @@ class PinKey(Request, kw_only=True):
 
 class SetPin(PinKey, kw_only=True):
     quantity: Quantity
+    at_least: bool = False
 
 
 class Reserve(Request, kw_only=True):
@@ -89,17 +98,32 @@ def set_defaults(tx: Transaction, request: SetDefaults) -> Done:
     return Done(f"A place that does not say has {people} people, and {request.work_min:g} minutes on site.")
 
 
+def set_days(tx: Transaction, request: SetDays) -> Done:
+    """Choose how many days the plan covers, counting today."""
+    STEERING.set(tx, structs.replace(STEERING.get(tx), days=request.days))
+    if request.days is None:
+        return Done("The plan covers today's rations, and every dated need.")
+    return Done(f"The plan covers {count(request.days, 'day')}, counting today.")
+
+
+def set_min_share(tx: Transaction, request: SetMinShare) -> Done:
+    """Set the least share of a need that is worth sending, for items that have none of their own."""
+    STEERING.set(tx, structs.replace(STEERING.get(tx), min_share=request.min_share))
+    if not request.min_share:
+        return Done("Any share of a need may be sent.")
+    return Done(f"A place gets at least {request.min_share:.0%} of a need, or waits for more stock.")
+
+
 def set_pin(tx: Transaction, request: SetPin) -> Done:
-    """Fix exactly how much one warehouse sends to one place. A quantity of 0 forbids the shipment."""
+    """Fix how much one warehouse sends to one place: exactly, or at least. A quantity of 0 forbids the shipment."""
     warehouse, place = find_warehouse(tx, request.warehouse), find_place(tx, request.place)
     item = find_item(tx, request.item)
-    if request.quantity and not tx.scalar(
-        select(needs.c.quantity).where(needs.c.place == place.id, needs.c.item == item.id)
-    ):
+    if request.quantity and not read_account(tx, place.id, item.id).total(None):
         raise AidlineError(f"{place.name} has not asked for {item.name}. Add the need first.")
     key = {"warehouse": warehouse.id, "place": place.id, "item": item.id}
-    tx.upsert(pins, [{**key, "quantity": request.quantity, "at": tx.now}])
-    what = f"fixed at {request.quantity:,}" if request.quantity else "forbidden"
+    at_least = request.at_least and request.quantity > 0
+    tx.upsert(pins, [{**key, "quantity": request.quantity, "at": tx.now, "at_least": at_least}])
+    what = f"fixed at {request.quantity:,}{' or more' * at_least}" if request.quantity else "forbidden"
     return Done(f"{item.name} from {warehouse.name} to {place.name} is {what}.")
 
 
@@ -131,9 +155,9 @@ def set_reserve(tx: Transaction, request: Reserve) -> Done:
     return Done(f"{warehouse.name} holds back {request.quantity:,} of {item.name}.")
 
 
-def list_pins(tx: Transaction) -> list[Transfer]:
+def list_pins(tx: Transaction) -> list[Pin]:
     """Oldest first: where stock cannot meet them all, the earlier one is served."""
-    return tx.all(Transfer, select(pins).order_by(pins.c.at, *pins.primary_key))
+    return tx.all(Pin, select(pins).order_by(pins.c.at, *pins.primary_key))
 
 
 def list_reserves(tx: Transaction) -> list[Reserve]:

@@ -10,17 +10,18 @@ from hub.core.errors import NotFound
 from hub.core.words import unaccented
 from hub.planning.allocation.changes import Change
 from hub.planning.allocation.plan import Rank, Shortage, Supply, Trip
-from hub.planning.allocation.scenario import Steering, Transfer
+from hub.planning.allocation.scenario import Pin, Steering
 from hub.store import Transaction
 from hub.store.collation import natural_order
 from hub.store.pagination import Browse, Page, page_of_rows
 from hub.supply.allocation import stored
 from hub.supply.allocation.approval import Approval, latest_approval
 from hub.supply.allocation.live_plan import LivePlan
-from hub.supply.allocation.overrides import STEERING, Reserve, list_pins, list_reserves
+from hub.supply.allocation.overrides import Reserve, list_pins, list_reserves
 from hub.supply.allocation.refresh import PLAN_PROBLEM
 from hub.supply.allocation.result import PlanResult, result_of
 from hub.supply.allocation.snapshot import rules_stamp
+from hub.supply.needs.accounts import STEERING
 from hub.supply.sites.lookup import Choices
 
 T = TypeVar("T")
@@ -39,7 +40,7 @@ class Overrides(Struct):
     """A pin of 0 forbids the shipment."""
 
     steering: Steering
-    pins: list[Transfer]
+    pins: list[Pin]
     reserves: list[Reserve]
 
 
@@ -116,7 +117,7 @@ def change_page(changes: Sequence[Change], browse: Browse, names: Choices) -> Pa
     return _named_page(changes, browse, {"place": names.places, "item": names.items}, ("after",))
 
 
-def pin_page(pins: Sequence[Transfer], browse: Browse, names: Choices) -> Page[Transfer]:
+def pin_page(pins: Sequence[Pin], browse: Browse, names: Choices) -> Page[Pin]:
     named = {"warehouse": names.warehouses, "place": names.places, "item": names.items}
     return _named_page(pins, browse, named, ("quantity",))
 

@@ -17,7 +17,7 @@ from hub.supply.allocation.live_plan import LivePlan
 
 T = TypeVar("T")
 
-_FORMAT = b"\x01"
+_FORMAT = b"\x02"
 _KEPT_PLANS = 100
 
 

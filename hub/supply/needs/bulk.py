@@ -1,30 +1,27 @@
 """Setting many needs at once, as an import does."""
 
-from collections import Counter
 from collections.abc import Sequence
 
-from msgspec import Struct
-from sqlalchemy import select
-
+from hub.core.sheet_rows import NeedRow
 from hub.store import Transaction
-from hub.store.tables.needs import needs
+from hub.store.tables.needs import dated_needs, needs
 from hub.store.tables.sites import places
-from hub.supply.shipments.commitments import commitments
+from hub.supply.needs.accounts import read_accounts
 from hub.supply.sites.bulk import merge_rows, require_known
 
 
-def upsert_needs(tx: Transaction, rows: Sequence[Struct]) -> None:
-    """Sets all that each place has asked for. The items must exist."""
+def upsert_needs(tx: Transaction, rows: Sequence[NeedRow]) -> None:
+    """Sets what each place has asked for: on a date, or in all. The items must exist."""
     require_known(tx, places, "place", rows)
-    met = _met_needs(tx)
-    merge_rows(tx, needs, rows, since=tx.now)
-    # If one of these is asked for again, its place has waited from now, not from when it first asked.
-    tx.upsert(needs, [{"place": place, "item": item, "quantity": 0, "since": tx.now} for place, item in met], ["since"])
-
-
-def _met_needs(tx: Transaction) -> list[tuple[str, str]]:
-    covered: Counter[tuple[str, str]] = Counter()
-    for line in commitments(tx):
-        covered[line.place, line.item] += line.quantity
-    asked = map(tuple, tx.rows(select(needs.c.place, needs.c.item, needs.c.quantity)))
-    return [(place, item) for place, item, quantity in asked if quantity <= covered[place, item]]
+    totals = [row for row in rows if row.date is None]
+    accounts = read_accounts(tx).accounts if totals else {}
+    merge_rows(tx, needs, totals, since=tx.now)
+    merge_rows(tx, dated_needs, [row for row in rows if row.date is not None], since=tx.now)
+    # If a need that was met is raised, its place has waited from now, not from when it first asked.
+    raised = [
+        {"place": row.place, "item": row.item, "quantity": row.quantity, "since": tx.now}
+        for row in totals
+        if (account := accounts.get((row.place, row.item))) and account.entries
+        if account.entries[0].asked.quantity <= account.towards_total < row.quantity
+    ]
+    tx.upsert(needs, raised, ["since"])

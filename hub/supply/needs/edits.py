@@ -1,23 +1,30 @@
 """What places ask for. A need's quantity is all that was asked for, so a delivery never has to change it."""
 
+import datetime
 from typing import Annotated
 
 from msgspec import Meta
-from sqlalchemy import delete, select
+from sqlalchemy import delete
 
 from hub.core.errors import AidlineError, NotFound
 from hub.core.requests import MAX_QUANTITY, Done, Id, Latitude, Longitude, Quantity, Request
+from hub.incident.settings import today
+from hub.planning.allocation.scenario import MAX_DAYS
+from hub.planning.needs.account import Account, Asked, Entry
 from hub.store import Transaction
-from hub.store.tables.needs import needs
-from hub.supply.shipments.commitments import commitments
+from hub.store.tables.needs import dated_needs, needs
+from hub.supply.needs.accounts import STEERING, read_account
 from hub.supply.sites.edits import Priority, SavePlace, add_place
 from hub.supply.sites.lookup import Named, find_item, find_place
 from hub.supply.stock.catalogue import ensure_items
 
 
 class NeedKey(Request, kw_only=True):
+    """Without a `date`, the need is the place's running total."""
+
     place: Id
     item: Id
+    date: datetime.date | None = None
 
 
 class AddNeed(NeedKey, kw_only=True):
@@ -45,13 +52,23 @@ class SetNeed(NeedKey, kw_only=True):
 
 
 def add_need(tx: Transaction, request: AddNeed) -> NeedAdded:
-    """Record that a place needs more of an item. An unknown item is added to the catalogue."""
-    place, (item, note) = find_place(tx, request.place), _item(tx, request.item)
-    asked, covered, since = _standing(tx, place.id, item.id)
-    if (total := max(asked, covered) + request.quantity) > MAX_QUANTITY:
-        raise AidlineError(f"That would make {total:,} in all, and a need can be at most {MAX_QUANTITY:,}.")
-    tx.upsert(needs, [{"place": place.id, "item": item.id, "quantity": total, "since": since}])
-    return NeedAdded(f"{place.name} now needs {total - covered:,} of {item.name}.{note}", place=place.id)
+    """Record that a place needs more of an item, on a date or in all. An unknown item is added to the catalogue."""
+    place, (item, note) = find_place(tx, request.place), find_or_add_item(tx, request.item)
+    account = read_account(tx, place.id, item.id)
+    by_the_day = account.daily or account.once or any(entry.asked.date for entry in account.entries)
+    day = request.date or (today(tx) if by_the_day else None)
+    asked, covered = _entry(account, day)
+    waiting = day is not None or asked.quantity > covered
+    since = asked.since if waiting and asked.quantity else tx.now
+    total = max(asked.quantity, covered) + request.quantity
+    _store(tx, place.id, item.id, day, total, since)
+    # What was sent that day beyond the need must not swallow the new one.
+    if swallowed := _entry(read_account(tx, place.id, item.id), day).covered - covered:
+        _store(tx, place.id, item.id, day, total + swallowed * (day is None or day <= today(tx)), since)
+    needed, days = read_account(tx, place.id, item.id).needed(None), STEERING.get(tx).days
+    if day and days and (day - today(tx)).days >= days:
+        note += f" The need of {day} lies past the days that the plan covers, so it is not planned yet."
+    return NeedAdded(f"{place.name} now needs {needed:,} of {item.name}.{note}", place=place.id)
 
 
 def record_need(tx: Transaction, request: RecordNeed) -> NeedAdded:
@@ -65,30 +82,35 @@ def record_need(tx: Transaction, request: RecordNeed) -> NeedAdded:
 
 
 def set_need(tx: Transaction, request: SetNeed) -> Done:
-    """Set all that a place has asked for of an item, counting what has been sent."""
-    place, (item, note) = find_place(tx, request.place), _item(tx, request.item)
-    _, covered, since = _standing(tx, place.id, item.id)
+    """Set what a place has asked for of an item, on a date or in all, counting what has been sent."""
+    place, (item, note) = find_place(tx, request.place), find_or_add_item(tx, request.item)
+    asked, covered = _entry(read_account(tx, place.id, item.id), request.date)
+    waiting = asked.quantity and (request.date or asked.quantity > covered or request.quantity <= covered)
     own = {"people": request.people, "priority": request.priority}
-    tx.upsert(needs, [{"place": place.id, "item": item.id, "quantity": request.quantity, "since": since, **own}])
-    sent = f", of which shipments cover {min(covered, request.quantity):,}" if covered else ""
-    return Done(f"{place.name} has asked for {request.quantity:,} of {item.name}{sent}.{note}")
+    _store(tx, place.id, item.id, request.date, request.quantity, asked.since if waiting else tx.now, **own)
+    covered = min(request.quantity, _entry(read_account(tx, place.id, item.id), request.date).covered)
+    words = f"{place.name} has asked for {request.quantity:,} of {item.name}"
+    words += f" for {request.date}" if request.date else ""
+    words += f", of which shipments cover {covered:,}." if covered else "."
+    if request.date is None and covered == request.quantity > 0:
+        words += " So nothing is outstanding. If this is a new need, add it with a date."
+    return Done(words + note)
 
 
 def remove_need(tx: Transaction, request: NeedKey) -> Done:
     """Remove a need. Shipments that are approved for it still go."""
     place, item = find_place(tx, request.place), find_item(tx, request.item)
-    tx.execute(delete(needs).filter_by(place=place.id, item=item.id))
+    if request.date is None:
+        tx.execute(delete(needs).filter_by(place=place.id, item=item.id))
+    else:
+        tx.execute(delete(dated_needs).filter_by(place=place.id, item=item.id, date=request.date))
+    if left := read_account(tx, place.id, item.id).needed(None):
+        return Done(f"Removed that need. By its other needs or its ration, {place.name} needs {left:,} of {item.name}.")
     return Done(f"{place.name} no longer needs {item.name}.")
 
 
-def _standing(tx: Transaction, place: str, item: str) -> tuple[int, int, float]:
-    """What was asked for, what is covered, and since when the place has waited: from now, if it lacked nothing."""
-    row = tx.row(select(needs).filter_by(place=place, item=item))
-    covered = sum(line.quantity for line in commitments(tx, place) if line.item == item)
-    return row.quantity if row else 0, covered, row.since if row and row.quantity > covered else tx.now
-
-
-def _item(tx: Transaction, typed: str) -> tuple[Named, str]:
+def find_or_add_item(tx: Transaction, typed: str) -> tuple[Named, str]:
+    """The item, and a sentence to add if it is new."""
     try:
         return find_item(tx, typed), ""
     except NotFound:
@@ -96,3 +118,22 @@ def _item(tx: Transaction, typed: str) -> tuple[Named, str]:
             raise
         ensure_items(tx, [name])
         return Named(name, name), f" “{name}” is a new item, which no warehouse has yet."
+
+
+def _entry(account: Account, day: datetime.date | None) -> Entry:
+    nothing = Entry(Asked("", "", 0), 0 if day else account.towards_total)
+    return next((entry for entry in account.entries if entry.asked.date == day), nothing)
+
+
+def _store(
+    tx: Transaction, place: str, item: str, day: datetime.date | None, quantity: int, since: float, **own: object
+) -> None:
+    if quantity > MAX_QUANTITY:
+        raise AidlineError(f"That would make {quantity:,} in all, and a need can be at most {MAX_QUANTITY:,}.")
+    row = {"place": place, "item": item, "quantity": quantity, "since": since, **own}
+    if day is None:
+        tx.upsert(needs, [row])
+    elif abs((day - today(tx)).days) > MAX_DAYS:
+        raise AidlineError(f"{day} is more than a year from today, {today(tx)}. Check the year.")
+    else:
+        tx.upsert(dated_needs, [row | {"date": day}])

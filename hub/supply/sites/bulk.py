@@ -8,6 +8,7 @@ from sqlalchemy import Table, select
 from hub.core.errors import NotFound
 from hub.store import Transaction
 from hub.store.tables.sites import places, routes, warehouses
+from hub.supply.sites.headcounts import keep_former_headcounts
 
 
 def upsert_warehouses(tx: Transaction, rows: Iterable[Struct]) -> None:
@@ -16,7 +17,8 @@ def upsert_warehouses(tx: Transaction, rows: Iterable[Struct]) -> None:
 
 
 def upsert_places(tx: Transaction, rows: Iterable[Struct]) -> None:
-    merge_rows(tx, places, rows)
+    with keep_former_headcounts(tx):
+        merge_rows(tx, places, rows)
 
 
 def upsert_routes(tx: Transaction, rows: Sequence[Struct]) -> None:

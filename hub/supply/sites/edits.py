@@ -3,15 +3,16 @@
 from typing import Annotated
 from urllib.parse import urlencode
 
-from msgspec import Meta, structs
+from msgspec import UNSET, Meta, UnsetType, structs
 from sqlalchemy import Table, delete, select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
-from hub.core.requests import Done, Id, Latitude, Longitude, Minutes, Name, Quantity, Request
+from hub.core.requests import Done, Id, Latitude, Longitude, Minutes, Name, Quantity, Request, given_fields
 from hub.core.words import loosely, same_but_for_accents
 from hub.store import Transaction
 from hub.store.references import refuse_if_referred_to
 from hub.store.tables.sites import places, routes, warehouses
+from hub.supply.sites.headcounts import keep_former_headcounts
 from hub.supply.sites.lookup import find_place, find_warehouse
 from hub.supply.sites.records import get_place, get_warehouse
 
@@ -37,6 +38,9 @@ class SavePlace(SaveWarehouse, kw_only=True):
     optimistic_min: Minutes | None = None
     likely_min: Minutes | None = None
     pessimistic_min: Minutes | None = None
+    households: Quantity | UnsetType | None = UNSET
+    district: Name | UnsetType | None = UNSET
+    pcode: Name | UnsetType | None = UNSET
 
 
 class Added(Done, kw_only=True):
@@ -79,9 +83,10 @@ def add_place(tx: Transaction, request: SavePlace) -> Added:
 
 
 def change_place(tx: Transaction, request: SavePlace) -> Done:
-    """Change a place. A field that is left out is cleared."""
+    """Change a place. A field that is left out is cleared, but `households`, `district` and `pcode` are kept."""
     _check_place(request)
-    return _change(tx, places, "place", request)
+    with keep_former_headcounts(tx):
+        return _change(tx, places, "place", request)
 
 
 def remove_place(tx: Transaction, request: SiteKey) -> Done:
@@ -120,7 +125,7 @@ def _values(request: SaveWarehouse) -> dict[str, object]:
         raise AidlineError("Give both latitude and longitude, or neither.")
     if not (name := " ".join(request.name.split())):
         raise AidlineError("Give it a name.")
-    return structs.asdict(request) | {"id": (request.id or "").strip() or name, "name": name}
+    return given_fields(request) | {"id": (request.id or "").strip() or name, "name": name}
 
 
 def _add(tx: Transaction, table: Table, noun: str, request: SaveWarehouse) -> Added:

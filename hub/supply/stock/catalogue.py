@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Annotated
 
-from msgspec import Meta, Struct, structs
+from msgspec import UNSET, Meta, Struct, UnsetType
 from sqlalchemy import delete, select
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import _
-from hub.core.requests import Done, Id, Name, Quantity, Request
+from hub.core.requests import MAX_QUANTITY, Done, Id, Name, Quantity, Request, given_fields
 from hub.core.words import listed
+from hub.planning.needs.dependencies import dependency_faults
 from hub.store import Transaction
 from hub.store.references import refuse_if_referred_to
 from hub.store.tables.shipments import shipment_lines, shipments
@@ -32,10 +33,21 @@ class Item(Struct, gc=False):
     self_driving: bool
     weight_kg: float | None
     minimum: int | None
+    volume_m3: float | None = None
+    pack: int | None = None
+    sector: str | None = None
+    min_share: float | None = None
+    shelf_life_days: int | None = None
+    stays: bool = False
+    requires: str | None = None
+    requires_quantity: int | None = None
 
 
 class SaveItem(Request, kw_only=True):
-    """Without an `id`, a new item that takes its name as its id. A field that is left out is cleared."""
+    """Without an `id`, a new item that takes its name as its id.
+
+    A field that is left out is cleared, but for those from `volume_m3` on, which keep their values.
+    """
 
     id: Id | None = None
     name: Name
@@ -44,6 +56,14 @@ class SaveItem(Request, kw_only=True):
     self_driving: bool = False
     weight_kg: Annotated[float, Meta(ge=0, le=10_000_000)] | None = None
     minimum: Quantity | None = None
+    volume_m3: Annotated[float, Meta(ge=0, le=10_000)] | UnsetType | None = UNSET
+    pack: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | UnsetType | None = UNSET
+    sector: Name | UnsetType | None = UNSET
+    min_share: Annotated[float, Meta(ge=0, le=1)] | UnsetType | None = UNSET
+    shelf_life_days: Annotated[int, Meta(ge=0, le=3650)] | UnsetType | None = UNSET
+    stays: bool | UnsetType = UNSET
+    requires: Id | UnsetType | None = UNSET
+    requires_quantity: Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | UnsetType | None = UNSET
 
 
 class ItemKey(Request, kw_only=True):
@@ -77,7 +97,12 @@ def save_item(tx: Transaction, request: SaveItem) -> Done:
     if request.id is None and (same := matching_rows(tx, items, name)):
         raise Conflict(_("There is an item “%(item)s” already.", item=same[0].name))
     before = _reusable(tx)
-    tx.upsert(items, [structs.asdict(request) | {"id": request.id or name, "name": name, "unit": request.unit or None}])
+    values = given_fields(request) | {"id": request.id or name, "name": name, "unit": request.unit or None}
+    if isinstance(request.requires, str):
+        values["requires"] = find_item(tx, request.requires).id
+    tx.upsert(items, [values])
+    if faults := dependency_faults({item.id: item.requires for item in list_items(tx)}):
+        raise AidlineError(f"{min(faults.values())}.")
     _follow_reusable(tx, before)
     return Done(_("%(name)s is saved.", name=name))
 
@@ -85,6 +110,8 @@ def save_item(tx: Transaction, request: SaveItem) -> Done:
 def remove_item(tx: Transaction, request: ItemKey) -> Done:
     """Remove an item that has never been stocked, tagged, needed or sent."""
     item = find_item(tx, request.item)
+    if dependent := tx.scalar(select(items.c.name).where(items.c.requires == item.id)):
+        raise Conflict(f"{item.name} cannot be removed, because {dependent} requires it.")
     refuse_if_referred_to(tx, items, item.id, item.name, parts=(lots,))
     tx.execute(delete(lots).where(lots.c.item == item.id))
     tx.execute(delete(items).where(items.c.id == item.id))

@@ -15,9 +15,9 @@ from hub.supply.allocation import queries, studies
 from hub.supply.allocation.approval import approve
 from hub.supply.allocation.item_charts import TimeAxis, item_charts, needed_items
 from hub.supply.allocation.live_plan import LivePlan
-from hub.supply.allocation.overrides import STEERING
 from hub.supply.allocation.overview import approval_step, needs_section, plan_alerts
 from hub.supply.allocation.printout import advice
+from hub.supply.needs.accounts import STEERING
 from hub.supply.sites.lookup import choices
 from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
@@ -32,6 +32,8 @@ area.query("/plan/steering", queries.overrides, VIEW)
 area.action("/plan/sharing", steering.set_sharing, COORDINATE, edits=[STEERING])
 area.action("/plan/weights", steering.set_weights, COORDINATE, edits=[STEERING])
 area.action("/plan/defaults", steering.set_defaults, COORDINATE, edits=[STEERING])
+area.action("/plan/days", steering.set_days, COORDINATE)
+area.action("/plan/min-share", steering.set_min_share, COORDINATE)
 area.action("/plan/pins", steering.set_pin, COORDINATE)
 area.action("/plan/pins/remove", steering.remove_pin, COORDINATE)
 area.action(
@@ -74,7 +76,7 @@ def waiting_page(tx: Transaction) -> str:
         ranks=now.live and queries.rank_page(now.live, browse("ranks", per_page=15)),
         trips=now.live and queries.trip_page(now.live, browse("trips", per_page=15)),
         criteria=CRITERIA,
-        steering=steering.STEERING.get(tx),
+        steering=STEERING.get(tx),
     )
 
 
@@ -96,7 +98,7 @@ def charts_page(tx: Transaction, shown: Shown) -> str:
 
 @area.page("/plan/compare", VIEW)
 def compare_page(tx: Transaction) -> str:
-    study, chosen = studies.comparison(tx), steering.STEERING.get(tx)
+    study, chosen = studies.comparison(tx), STEERING.get(tx)
     return _render("compare", queries.standing(tx), study=study, steering=chosen, scores=scores)
 
 

@@ -13,6 +13,7 @@ from hub.supply.allocation.overrides import list_pins
 from hub.supply.allocation.stored import live_plan
 from hub.supply.coverage import lists, overview
 from hub.supply.coverage.lists import BrowseNeeds, BrowseRoutes
+from hub.supply.needs import rations
 from hub.supply.needs.edits import add_need, remove_need, set_need
 from hub.supply.sites import edits
 from hub.supply.sites.edits import SiteKey
@@ -44,6 +45,10 @@ area.query("/needs", lists.need_page, VIEW)
 area.action("/needs/add", add_need, COORDINATE)
 area.action("/needs/set", set_need, COORDINATE, edits=[Rows(needs, place="place", item="item")])
 area.action("/needs/remove", remove_need, COORDINATE)
+
+area.query("/rations", rations.list_rations, VIEW)
+area.action("/rations/set", rations.set_ration, COORDINATE)
+area.action("/rations/remove", rations.remove_ration, COORDINATE)
 
 area.query("/routes", lists.route_page, VIEW)
 area.action("/routes/set", edits.set_route, COORDINATE)

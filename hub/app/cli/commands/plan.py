@@ -6,7 +6,7 @@ from typing import get_args
 import click
 import msgspec
 
-from hub.app.cli.options import Within
+from hub.app.cli.options import Within, days_option
 from hub.app.cli.output import print_json, print_table, say
 from hub.app.cli.roads_option import roads_option
 from hub.app.cli.sheet_options import folder_argument
@@ -36,6 +36,13 @@ def _weights(_context: click.Context, _option: click.Parameter, pairs: tuple[str
     type=Within(0, 1),
     help="How much of an equal share each place gets before urgency decides. Default: 0.5; 0 for reusable items.",
 )
+@days_option
+@click.option(
+    "--min-share",
+    type=Within(0, 1),
+    default=0.0,
+    help="A place gets at least this share of a need, or nothing. An item's own min_share comes first.",
+)
 @click.option(
     "--aim", type=click.Choice(get_args(Aim)), default="urgency", show_default=True, help="What decides the rest."
 )
@@ -57,6 +64,8 @@ def _weights(_context: click.Context, _option: click.Parameter, pairs: tuple[str
 def command(
     folder: Folder,
     fair_share: float | None,
+    days: int | None,
+    min_share: float,
     aim: Aim,
     weights: Weights,
     people: int | None,
@@ -69,9 +78,11 @@ def command(
 ) -> None:
     """Share out stock among places.
 
-    FOLDER holds warehouses, places, stock and needs, and may hold items and routes.
+    FOLDER holds warehouses, places, stock, and needs or rations or both. It may hold items and routes.
     """
-    steering = Steering(aim=aim, weights=weights, default_people=people, default_work_min=work_min)
+    steering = Steering(
+        aim=aim, weights=weights, default_people=people, default_work_min=work_min, days=days, min_share=min_share
+    )
     if fair_share is not None:
         steering = msgspec.structs.replace(steering, fair_share=fair_share, fair_share_reusable=fair_share)
     plan = make_plan(read_scenario(folder, roads or StraightLine(speed_kmh, detour), steering))

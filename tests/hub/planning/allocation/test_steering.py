@@ -10,14 +10,14 @@ from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.defaults import route_minutes, usual_people, work_minutes
 from hub.planning.allocation.plan import Cause
 from hub.planning.allocation.reasons import main_cause, reason
-from hub.planning.allocation.scenario import Place, Route, Steering, Transfer, Warehouse
+from hub.planning.allocation.scenario import Pin, Place, Route, Steering, Warehouse
 from hub.planning.allocation.tradeoffs import beats, trade_offs
 from hub.planning.travel import StraightLine
 from tests.support.scenarios import CLOSED, cases, got, scenario
 
 
 def pin(warehouse, place, quantity):
-    return Transfer(warehouse, place, "water", quantity)
+    return Pin(warehouse, place, "water", quantity)
 
 
 def test_a_fixed_shipment_is_sent_exactly_and_the_rest_is_planned_around_it():

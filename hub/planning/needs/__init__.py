@@ -1,0 +1,1 @@
+"""What each place still needs: from needs, rations and deliveries, day by day."""
