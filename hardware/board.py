@@ -6,9 +6,14 @@ import shutil
 import tempfile
 import threading
 import warnings
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, Protocol
 
 from hardware.protocols import Closable, HardwareError, Spi
+
+DEVICES = Path("/dev")
+_HEADER_CHIPS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")  # a Pi 5, a Pi 4, and those before
 
 
 class Output(Closable, Protocol):
@@ -35,7 +40,7 @@ class Board(Protocol):
 
 
 class Pi:
-    """Any Raspberry Pi. gpiozero picks the pin library, and its first choice, lgpio, also works on a Pi 5."""
+    """Any Raspberry Pi. The pins are driven by lgpio, or else by whichever library gpiozero finds."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()  # gpiozero would make two factories for two threads
@@ -48,6 +53,8 @@ class Pi:
             if "LG_WD" not in os.environ:  # lgpio makes a pipe in this folder, or else in the current one
                 os.environ["LG_WD"] = tempfile.mkdtemp(prefix="aidline-lgpio-")
                 atexit.register(shutil.rmtree, os.environ["LG_WD"], ignore_errors=True)
+            if gpiozero.Device.pin_factory is None and os.environ.get("GPIOZERO_PIN_FACTORY", "lgpio") == "lgpio":
+                gpiozero.Device.pin_factory = _header_pins()
             try:
                 gpiozero.Device.ensure_pin_factory()
             except gpiozero.GPIOZeroError as error:
@@ -76,6 +83,27 @@ class Pi:
         port.max_speed_hz = 1_000_000  # a tenth of the chip's limit, which jumper wires can carry
         opened: Spi = port
         return opened
+
+
+def _header_pins() -> object | None:
+    """lgpio on the chip behind the 40-pin header, found by its label: on a Pi 5 its number varies with the kernel."""
+    try:
+        import lgpio
+        from gpiozero.pins.lgpio import LGPIOFactory
+    except ImportError:
+        return None
+    for device in sorted(DEVICES.glob("gpiochip[0-9]*")):
+        number = int(device.name.removeprefix("gpiochip"))
+        with suppress(lgpio.error):  # a chip that this user may not open
+            handle = lgpio.gpiochip_open(number)
+            try:
+                *_, label = lgpio.gpio_get_chip_info(handle)
+            finally:
+                lgpio.gpiochip_close(handle)
+            if label in _HEADER_CHIPS:
+                factory: object = LGPIOFactory(chip=number)
+                return factory
+    return None
 
 
 def output(board: Board, pin: int) -> Output:

@@ -8,12 +8,15 @@ import re
 from enum import StrEnum
 
 from edge.tags import uid
+from edge.tags.blank import is_blank, refuse_blank
 from edge.tags.facts import BadTag, TagFacts
+from edge.tags.gen2 import without_framing
 
 __all__ = ["MAX_TAG_LENGTH", "BadTag", "Format", "TagFacts", "canonical", "describe", "load_decoder"]
 
 MAX_TAG_LENGTH = 256
 _SPREADSHEET_NUMBER = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_EPC_HEX = re.compile(r"[0-9A-Fa-f]{24,}")
 _SYMBOLOGY = re.compile(r"\][A-Za-z][0-9A-Za-z]")
 
 
@@ -71,6 +74,8 @@ def describe(tag: str) -> TagFacts:
     """What a canonical id says of itself. Any other text is a single thing of which nothing is known."""
     if len(tag) > MAX_TAG_LENGTH or not tag.startswith(("(", "urn:epc:id:")):
         return TagFacts()
+    if is_blank(tag):  # an older gateway sends these. With no GTIN and no identity, no item's name applies to them
+        return TagFacts(is_blank=True)
     from edge.tags import gs1
 
     try:
@@ -94,6 +99,8 @@ def _barcode(text: str) -> str:
 
     if text.lower().startswith("urn:epc:"):
         return canonical(text, Format.EPC)
+    if _EPC_HEX.fullmatch(text):  # a UHF reader that types like a barcode scanner
+        refuse_blank(without_framing(text.upper()))
     if gs1.is_meant(text):
         return gs1.canonical(text)
     label = text[3:] if _SYMBOLOGY.match(text) else text

@@ -16,3 +16,4 @@ class TagFacts(Struct, frozen=True):
     expiry: date | None = None
     count: int | None = None  # units of the GTIN inside
     identity: str | None = None  # the part that names one thing; the same in its barcode and in its EPC
+    is_blank: bool = False  # a UHF tag as it left the factory, which stands for nothing

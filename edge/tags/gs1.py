@@ -18,6 +18,9 @@ _SYMBOLOGY = re.compile(r"^\][A-Za-z][0-9A-Za-z]")
 _GTIN = re.compile(r"[0-9]{8}|[0-9]{12,14}")
 _BRACKETED_AI = re.compile(r"(?<!\\)\(([0-9]{2,4})\)")
 _DIGITAL_LINK = re.compile(r"https?://.*/(00|01|8003|8004)/[0-9]", re.IGNORECASE)
+# Label printers fill a date that they were not given with zeros.
+_NO_DATE = re.compile(r"1[123567]000000")
+_NO_DATE_IN_LINK = re.compile(r"(?<=[?&])(1[123567])=000000(?:&|$)")
 _ASSET_AIS = ("8004", "8003", "253")
 
 
@@ -40,7 +43,7 @@ def is_meant(text: str) -> bool:
 def describe(tag: str) -> TagFacts:
     elements = {element.ai.ai: element for element in _elements(tag)}
     values = {ai: element.value for ai, element in elements.items()}
-    expiry = next((elements[ai].date for ai in ("17", "7003", "15") if ai in elements), None)
+    expiry = next((elements[ai].date for ai in ("17", "7003", "15") if ai in elements and elements[ai].date), None)
     count = values.get("37") or values.get("30")
     identity = _identity(values)
     gtin = values.get("01") or values.get("02")
@@ -93,10 +96,11 @@ def _from_brackets(data: str) -> list[GS1ElementString]:
 
 def _from_link(data: str) -> list[GS1ElementString]:
     try:
-        found = GS1DigitalLinkURI.parse(data).element_strings
+        found = GS1DigitalLinkURI.parse(_NO_DATE_IN_LINK.sub("", data)).element_strings
     except (ParseError, ValueError, LookupError) as error:
         raise BadTag(f"{data!r} is not a GS1 Digital Link") from error
-    return [_element(element.ai.ai, element.value) for element in found]
+    undated = [_element(ai, "000000") for ai in _NO_DATE_IN_LINK.findall(data)]
+    return [_element(element.ai.ai, element.value) for element in found] + undated
 
 
 def _from_scanner(data: str) -> list[GS1ElementString]:
@@ -130,6 +134,8 @@ def _element(number: str, value: str) -> GS1ElementString:
     ai = _identifier(number)
     if ai.ai != number:
         raise BadTag(f"({number}) is not a GS1 application identifier")
+    if _NO_DATE.fullmatch(number + value):
+        return GS1ElementString(ai=ai, value=value, pattern_groups=[value])
     try:
         element = GS1ElementString.parse(number + value)
     except (ParseError, ValueError, ArithmeticError) as error:

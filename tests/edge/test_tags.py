@@ -13,6 +13,8 @@ from edge.tags import MAX_TAG_LENGTH, BadTag, Format, TagFacts, canonical, descr
 GS = "\x1d"
 GTIN = "12345678901231"
 SSCC = "123456789012345675"
+BLANK = "300833B2DDD9014000000000"
+SGTIN = "3074257BF7194E4000001A85"
 
 
 @pytest.mark.parametrize(
@@ -67,6 +69,15 @@ def test_small_bytes_keep_both_digits(format, text, tag):
         ("decimal", "9" * 30, "too large"),
         ("decimal", "9" * 100_000, "at most 256"),
         ("epc", "0" * 24, "blank"),
+        ("epc", "F" * 24, "blank"),
+        ("epc", BLANK, "blank.*Write an EPC of its own"),
+        ("epc", f"3000{BLANK}", "blank"),
+        ("epc", f"{BLANK}00000000", "blank"),
+        ("epc", "urn:epc:tag:sgtin-96:0.0867360217.005.0", "blank"),
+        ("barcode", "urn:epc:id:sgtin:0867360217.005.0", "blank"),
+        ("barcode", BLANK.lower(), "blank"),
+        ("barcode", f"3400{BLANK}", "blank"),
+        ("epc", "E20000172211", "cut short"),
         ("epc", "3074257BF7194E40", "whole bytes"),
         ("epc", "3074257BF7194E4000001A85BEEF", "pattern"),
         ("epc", "urn:epc:id:sgtin:1.2", "not a valid EPC URI"),
@@ -131,6 +142,61 @@ def test_a_carton_has_one_identity_in_its_epc_and_in_its_barcode():
 
 def test_an_epc_of_no_gs1_scheme_is_kept_raw():
     assert canonical("e200 0017 2211 0144 1890 abcd", "epc") == "urn:epc:raw:96.xE2000017221101441890ABCD"
+
+
+def gen2_crc(digits):
+    """Bit by bit, as in annex F of the air protocol."""
+    register = 0xFFFF
+    for bit in f"{int(digits, 16):0{4 * len(digits)}b}":
+        register = (register << 1 & 0xFFFF) ^ (0x1021 if register >> 15 != int(bit) else 0)
+    return f"{register ^ 0xFFFF:04X}"
+
+
+@pytest.mark.parametrize(
+    ("pc", "epc"),
+    [("3000", SGTIN), ("3400", "E2000017221101441890ABCD"), ("3000", "3074257BF7194E4000010000"), ("4000", "AB" * 16)],
+)
+def test_the_pc_word_and_the_crc_are_not_part_of_the_id(pc, epc):
+    crc = gen2_crc(pc + epc)
+    assert {canonical(text, "epc") for text in (epc, pc + epc, f"{pc} {epc} {crc}", crc + pc + epc)} == {
+        canonical(epc, "epc")
+    }
+
+
+def test_an_epc_that_is_padded_with_zeros_keeps_its_first_word():
+    assert canonical(f"{SGTIN}0000", "epc") == canonical(SGTIN, "epc")
+
+
+@pytest.mark.parametrize(
+    "epc", [b"WH1-00000042".hex(), b"600000000017".hex(), "3F" + "12" * 11, "301F" + "0" * 19 + "7", "00000123"]
+)
+def test_a_warehouse_may_number_its_tags_as_it_likes(epc):
+    assert canonical(epc, "epc") == f"urn:epc:raw:{4 * len(epc)}.x{epc.upper()}"
+
+
+def test_tags_that_are_numbered_in_a_row_stay_apart_whatever_they_start_with():
+    numbers = [
+        f"{first:02X}{middle * 16}{serial:06X}" for first in range(256) for middle in "01" for serial in (1, 2, 256)
+    ]
+    assert len({canonical(number, "epc") for number in numbers}) == len(numbers)
+
+
+def test_a_blank_tag_from_an_older_gateway_names_no_product_and_no_thing():
+    assert describe("urn:epc:id:sgtin:0867360217.005.0") == TagFacts(is_blank=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"(01){GTIN}(15)281231(11)000000(17)000000",
+        f"]C101{GTIN}152812311100000017000000",
+        f"https://example.org/01/{GTIN}?11=000000&15=281231&17=000000",
+    ],
+)
+def test_a_date_of_zeros_is_no_date(text):
+    tag = canonical(text, "barcode")
+    assert tag == f"(01){GTIN}(15)281231(11)000000(17)000000"
+    assert describe(tag) == TagFacts(is_product=True, gtin=GTIN, expiry=date(2028, 12, 31))
 
 
 @pytest.mark.parametrize("label", ["TENT-0042", "0012345678", "12345E67"])
