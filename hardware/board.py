@@ -88,7 +88,7 @@ class Pi:
 def _header_pins() -> object | None:
     """lgpio on the chip behind the 40-pin header, found by its label: on a Pi 5 its number varies with the kernel."""
     try:
-        import lgpio
+        import lgpio  # type: ignore[import-not-found, unused-ignore]
         from gpiozero.pins.lgpio import LGPIOFactory
     except ImportError:
         return None
