@@ -1,6 +1,7 @@
 """Roads at the size of a large city, beside the bare libraries and Routino's own reader.
 
 With an extract as its argument, it also compares route lengths on that extract with Routino's.
+`benchmarks/roads_million.py` has the largest maps.
 """
 
 import argparse
@@ -8,10 +9,12 @@ import random
 import resource
 import tempfile
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from itertools import product
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
 import osmium
@@ -25,7 +28,6 @@ from hub.incident.roads.names import find_names
 from hub.incident.roads.outlines import circle
 from hub.incident.roads.roadmap import RoadMap, from_bytes, to_bytes
 from hub.planning.geo import Point
-from hub.planning.roads.network import Graph
 from hub.planning.roads.obstacles import Obstacles
 from hub.planning.roads.router import RoadRouter
 
@@ -35,30 +37,36 @@ BLOCKS_A_WAY = 4
 
 
 def write_city(path: Path, side: int) -> Path:
-    """A grid of bent streets, every tenth a main road and some one-way."""
+    """A grid of bent streets, every tenth a main road and some one-way, with a banned turn every 12 blocks."""
     rng, steps = random.Random(0), 3 * side
 
     def node(row: int, column: int) -> str:
         return f"n{row * (steps + 1) + column + 1}"
 
-    lines = []
-    for row, column in product(range(steps + 1), repeat=2):
-        if row % 3 == 0 or column % 3 == 0:
-            lat, lon = (
-                base + (step + rng.random() / 2) * BLOCK_DEGREES / 3
-                for base, step in zip(CORNER, (row, column), strict=True)
+    def lines() -> Iterator[str]:
+        for row, column in product(range(steps + 1), repeat=2):
+            if row % 3 == 0 or column % 3 == 0:
+                lat = CORNER.lat + (row + rng.random() / 2) * BLOCK_DEGREES / 3
+                lon = CORNER.lon + (column + rng.random() / 2) * BLOCK_DEGREES / 3
+                yield f"{node(row, column)} x{lon:.7f} y{lat:.7f}\n"
+        starts = range(0, steps, 3 * BLOCKS_A_WAY)
+        ways = {way: number for number, way in enumerate(product(range(side + 1), starts, (1, -1)), 1)}
+        for (street, start, turn), number in ways.items():
+            nodes = ",".join(
+                node(*(3 * street, step)[::turn]) for step in range(start, min(start + 3 * BLOCKS_A_WAY, steps) + 1)
             )
-            lines.append(f"{node(row, column)} x{lon:.7f} y{lat:.7f}")
-    ways = product(range(side + 1), range(0, steps, 3 * BLOCKS_A_WAY), (1, -1))
-    for number, (street, start, turn) in enumerate(ways, 1):
-        nodes = ",".join(
-            node(*(3 * street, step)[::turn]) for step in range(start, min(start + 3 * BLOCKS_A_WAY, steps) + 1)
-        )
-        highway = "primary" if street % 30 == 0 else "tertiary" if street % 10 == 0 else "residential"
-        oneway = rng.choice(["no"] * 8 + ["yes", "-1"]) if highway == "residential" else "no"
-        lines.append(f"w{number} Thighway={highway},oneway={oneway},name=Street%20%{number // 3} N{nodes}")
+            highway = "primary" if street % 30 == 0 else "tertiary" if street % 10 == 0 else "residential"
+            oneway = rng.choice(["no"] * 8 + ["yes", "-1"]) if highway == "residential" else "no"
+            yield f"w{number} Thighway={highway},oneway={oneway},name=Street%20%{number // 3} N{nodes}\n"
+        for number, (row, column) in enumerate(product(starts[::3], repeat=2), 1):
+            members = f"w{ways[row // 3, column, 1]}@from,{node(row, column)}@via,w{ways[column // 3, row, -1]}@to"
+            yield f"r{number} Ttype=restriction,restriction=no_right_turn M{members}\n"
+
+    with (text := path.with_suffix(".opl")).open("w") as file:
+        file.writelines(lines())
     with osmium.SimpleWriter(path) as writer:
-        osmium.apply(osmium.io.FileBuffer("\n".join([*lines, ""]).encode(), "opl"), writer)
+        osmium.apply(text, writer)
+    text.unlink()
     return path
 
 
@@ -82,28 +90,35 @@ def reading(extract: Path) -> RoadMap:
     return from_bytes(stored[0])
 
 
-def routing(city: RoadMap, warehouses: int, places: int) -> None:
-    network = city.network
-    sites = random_points(network, warehouses + places, seed=1)
+def routing(city: RoadMap, warehouses: int, places: int, target_s: float | None = None) -> None:
+    """Each router is new, as in the hub after any change to the closures."""
+    network, size = city.network, f"{warehouses} × {places:,}"
+    sites = random_points(network, warehouses + places, seed=warehouses)
     origins, destinations = sites[:warehouses], sites[warehouses:]
-    closed = random_points(network, 55, seed=2)
-    blocked = Obstacles(tuple(closed[5:]), tuple(circle(centre, 500) for centre in closed[:5]))
-    RoadRouter(network, "city").joins(origins)
-    routers: list[RoadRouter] = []
+    spots = random_points(network, 55, seed=2)
+    closures, floods = tuple(spots[5:]), tuple(circle(centre, 500) for centre in spots[:5])
+    routers: deque[RoadRouter] = deque(maxlen=2)  # as many as the hub keeps
 
-    def replan() -> None:
-        routers.append(RoadRouter(network, "city", blocked))
-        routers[0].legs(origins, destinations)
+    def replan(*obstacles: Any) -> float:
+        def work() -> None:
+            routers.append(RoadRouter(network, "city", Obstacles(*obstacles)))
+            routers[-1].legs(origins, destinations)
 
-    ours, size = cpu_s(replan), f"{warehouses} × {places:,}"
-    arcs = Graph.of(network, network.drivable).arcs
-    bare = cpu_s(lambda: dijkstra(arcs, indices=network.tail[:: len(network.tail) // warehouses][:warehouses]))
-    figure(f"All {size} travel times after a closure", ours, "s")
+        return cpu_s(work)
+
+    figure(f"All {size} travel times, the first time", replan(), "s")
+    roots = network.tail[:: len(network.tail) // warehouses][:warehouses]
+    bare = cpu_s(lambda: [dijkstra(network.graph.arcs[0].matrix, indices=root).size for root in roots])
+    # The middle of the longest route: a main road, which many other routes use too.
+    longest = routers[-1].route(origins[0], destinations[routers[-1].legs(origins[:1], destinations).km.argmax()])
+    main_road = longest.points[len(longest.points) // 2]
+    figure("After a main road is closed", replan((main_road,)), "s", most=target_s)
+    figure("After it is reopened", replan(), "s", most=target_s)
+    figure("After 50 closures and 5 floods at once", ours := replan(closures, floods), "s", most=target_s)
     figure("The same, over SciPy's bare searches", ours / bare, "×")
-    figure("The same times asked again", 1000 * cpu_s(lambda: routers[0].legs(origins, destinations)), "ms")
-    figure(
-        "Drawing one route", 10 * cpu_s(lambda: [routers[0].route(origins[0], end) for end in destinations[:100]]), "ms"
-    )
+    figure("After one of the floods has gone", replan(closures, floods[1:]), "s", most=target_s)
+    figure("The same times asked again", 1000 * cpu_s(lambda: routers[-1].legs(origins, destinations)), "ms")
+    figure("Drawing one route", 50 * cpu_s(lambda: [routers[-1].route(origins[0], to) for to in sites[-20:]]), "ms")
 
 
 def drawing(city: RoadMap) -> None:

@@ -46,7 +46,7 @@ def random_points(network: Network, count: int, seed: int) -> list[Point]:
     """Spread evenly along the roads that both routers let trucks use: Routino keeps them off tracks."""
     rng = np.random.default_rng(seed)
     weights = network.km * (network.drivable & (network.road_class != RoadClass.TRACK) & ~network.enclosed)
-    lines = rng.choice(network.lines, count, p=weights / weights.sum())
+    lines = network.lines[rng.choice(len(weights), count, p=weights / weights.sum())]
     spots = shapely.line_interpolate_point(lines, rng.random(count), normalized=True)
     return network.plane.points(shapely.get_coordinates(spots))
 

@@ -52,6 +52,12 @@ class Extract:
         members = [("w", way, "") for way in ways]
         self.relations.append(mutable.Relation(id=len(self.relations) + 1, members=members, tags=tags))
 
+    def restriction(self, from_way, via, to_way, **tags):
+        """`via` is a spot, or a list of ways."""
+        middle = [("w", way, "via") for way in via] if isinstance(via, list) else [("n", self.node(via), "via")]
+        members, tags = [("w", from_way, "from"), *middle, ("w", to_way, "to")], {"type": "restriction"} | tags
+        self.relations.append(mutable.Relation(id=len(self.relations) + 1, members=members, tags=tags))
+
     def write(self, path):
         with osmium.SimpleWriter(path, overwrite=True) as writer:
             for spot, number in self.nodes.items():

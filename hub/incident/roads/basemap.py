@@ -88,7 +88,7 @@ def tile_json(road_map: RoadMap, zoom: int, x: int, y: int) -> bytes:
     check_tile(zoom, x, y)
     network = road_map.network
     frame = _Frame(network.plane, zoom, x, y)
-    roads, waters = network.index.query(frame.box), road_map.water_index.query(frame.box)
+    roads, waters = network.index.around(frame.box), road_map.water_index.query(frame.box)
     lines = {
         road_class.name.lower(): frame.runs(
             frame.cut(_merged(network.lines[roads[network.road_class[roads] == road_class]]))

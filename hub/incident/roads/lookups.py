@@ -60,7 +60,7 @@ def nearest_road(tx: Transaction, request: RoadQuery) -> NearestRoad:
         return NearestRoad(road_name(None, point), point, [])
     network = loaded.network
     spot = shapely.Point(network.plane.xy(as_array([point]))[0])
-    near = network.index.query(spot, "dwithin", request.within_m / 1000)
+    near = network.index.within(spot, request.within_m / 1000)
     if not (lines := network.lines[near[network.drivable[near]]]).size:
         raise NotFound("The map has no road for trucks there. Choose a point on a road.")
     path = shapely.shortest_line(lines[shapely.distance(lines, spot).argmin()], spot)

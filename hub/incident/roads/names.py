@@ -73,7 +73,7 @@ def _rank(road_map: RoadMap, number: int) -> int:
 def _streets(road_map: RoadMap, name: int, near: Point | None) -> list[Point]:
     """A point on each of the first few roads of that name."""
     network = road_map.network
-    middles = shapely.line_interpolate_point(network.lines[network.name == name], 0.5, normalized=True)
+    middles = shapely.line_interpolate_point(network.lines[np.flatnonzero(network.name == name)], 0.5, normalized=True)
     left = network.plane.lat_lon(shapely.get_coordinates(middles))
     points: list[Point] = []
     while left.size and len(points) < 3:

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from hub.core.errors import AidlineError
 from hub.planning.geo import Matrix, Point, as_array, km_between
+from hub.planning.roads.lines import Lines
 from hub.planning.roads.network import Network
 from hub.planning.roads.plane import Geometries, Plane
+from hub.planning.roads.turns import Turn
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 has no turn restrictions, and was read with fewer rules for barriers and limits
 SETTLEMENTS = ("city", "town", "suburb", "village", "quarter", "neighbourhood", "hamlet", "island", "locality")
 _NEAR_KM = 10
 _CM_PER_KM = 100_000
@@ -47,6 +49,17 @@ class RoadMap:
     waters: Geometries  # on the network's plane
     water_kind: NDArray[np.uint8]
     landmarks: list[Landmark]
+    version: int = FORMAT_VERSION
+
+    @property
+    def advice(self) -> str | None:
+        """What a user should know of a map that an earlier release read."""
+        if self.version >= FORMAT_VERSION:
+            return None
+        return (
+            "An earlier Aidline read this road map, so routes may cross walls, fords, locked gates and collapsed "
+            "bridges, and ignore turn restrictions. Load the extract again."
+        )
 
     @cached_property
     def water_index(self) -> shapely.STRtree:
@@ -71,29 +84,32 @@ class RoadMap:
     @property
     def corners(self) -> list[Point]:
         """South-west and north-east."""
-        lines = self.network.lines[self.network.drivable]
-        return self.network.plane.points(shapely.total_bounds(lines).reshape(2, 2))
+        return self.network.plane.points(shapely.bounds(self.network.outline).reshape(2, 2))
 
 
 class _Words(msgspec.Struct):
     names: list[str]
     landmarks: list[Landmark]
+    banned_turns: list[Turn] = []
 
 
 def to_bytes(road_map: RoadMap) -> bytes:
     """A NumPy archive. Road points are steps in centimetres, which compress well."""
     network = road_map.network
-    centimetres = np.rint(shapely.get_coordinates(network.lines) * _CM_PER_KM).astype(np.int64)
+    steps = np.empty(network.lines.xy.shape[::-1], dtype=np.int64)
+    for axis, km in enumerate(network.lines.xy.T):
+        steps[axis] = np.diff(np.rint(km * _CM_PER_KM), prepend=0)
+    words = _Words(network.names, road_map.landmarks, list(network.banned_turns))
     archive = io.BytesIO()
     np.savez_compressed(
         archive,
-        version=FORMAT_VERSION,
+        version=road_map.version,
         plane_lat=network.plane.lat,
-        steps=np.diff(centimetres, axis=0, prepend=0).T.copy(),
-        point_counts=shapely.get_num_points(network.lines),
+        steps=steps,
+        point_counts=np.diff(network.lines.offsets).astype(np.int32),
         waters=np.frombuffer(shapely.GeometryCollection(list(road_map.waters)).wkb, np.uint8),
         water_kind=road_map.water_kind,
-        words=np.frombuffer(msgspec.json.encode(_Words(network.names, road_map.landmarks)), np.uint8),
+        words=np.frombuffer(msgspec.json.encode(words), np.uint8),
         **{column: getattr(network, column) for column in _COLUMNS},
     )
     return archive.getvalue()
@@ -104,10 +120,11 @@ def from_bytes(data: bytes) -> RoadMap:
         if archive["version"] > FORMAT_VERSION:
             raise AidlineError("The road map was stored by a newer Aidline. Upgrade, or load the extract again.")
         words = msgspec.json.decode(archive["words"].tobytes(), type=_Words)
-        counts = archive["point_counts"]
-        xy = archive["steps"].cumsum(axis=1).T / _CM_PER_KM
-        lines = np.asarray(shapely.linestrings(xy, indices=np.repeat(np.arange(len(counts)), counts)))
+        xy = archive["steps"].T.astype(float, order="C")
+        np.cumsum(xy, axis=0, out=xy)
+        xy /= _CM_PER_KM
+        plane, lines = Plane(float(archive["plane_lat"])), Lines.of(xy, archive["point_counts"])
         columns = {column: archive[column] for column in _COLUMNS}
-        network = Network(Plane(float(archive["plane_lat"])), lines, names=words.names, **columns)
+        network = Network(plane, lines, names=words.names, banned_turns=words.banned_turns, **columns)
         waters = shapely.get_parts(shapely.from_wkb(archive["waters"].tobytes()))
-        return RoadMap(network, waters, archive["water_kind"], words.landmarks)
+        return RoadMap(network, waters, archive["water_kind"], words.landmarks, int(archive["version"]))

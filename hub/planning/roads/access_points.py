@@ -32,8 +32,8 @@ class Joins(NamedTuple):
 
 def join(network: Network, flooded: shapely.Geometry, sites: Sequence[Point]) -> Joins:
     lat_lon = as_array(sites)
-    spots = np.asarray(shapely.points(network.plane.xy(lat_lon)))
-    stretch = network.joinable.nearest(spots)
+    xy = network.plane.xy(lat_lon)
+    spots, stretch = np.asarray(shapely.points(xy)), network.joinable.nearest(xy)
     paths = shapely.shortest_line(spots, network.lines[stretch])
     outside = ~shapely.dwithin(network.outline, spots, OFF_NETWORK_KM)
     stranded = shapely.intersects(flooded, paths)
@@ -51,7 +51,7 @@ def _dry_path(
     network: Network, flooded: shapely.Geometry, spot: shapely.Point, reach_km: float
 ) -> tuple[int, shapely.Geometry] | None:
     """The stretch that is nearest over dry land, and the path to it."""
-    near = network.joinable.query(spot, "dwithin", reach_km)
+    near = network.joinable.within(spot, reach_km)
     xy, line = shapely.get_coordinates(shapely.segmentize(network.lines[near], _STEP_KM), return_index=True)
     lengths = np.linalg.norm(xy - spot.coords[0], axis=1)
     order = np.argsort(lengths)[: np.count_nonzero(lengths <= reach_km)]

@@ -8,7 +8,7 @@ import shapely
 
 from hub.planning.geo import Matrix, Point, as_array
 from hub.planning.roads.network import Network
-from hub.planning.roads.plane import Indexes, Mask, Plane
+from hub.planning.roads.plane import Geometries, Indexes, Mask, Plane
 
 CLOSURE_REACH_KM = 0.15
 _CARRIAGEWAY_GAP_KM = 0.04
@@ -33,7 +33,7 @@ def flooded_land(floods: Sequence[Outline], plane: Plane) -> shapely.Geometry:
 def closed_stretches(network: Network, closure: Point) -> Indexes:
     """The nearest road, then the other carriageway if it is a divided one. Empty if no road is near."""
     spot = shapely.Point(network.plane.xy(as_array([closure]))[0])
-    near = network.index.query(spot, "dwithin", CLOSURE_REACH_KM)
+    near = network.index.within(spot, CLOSURE_REACH_KM)
     near = near[network.drivable[near]]
     near = near[np.argsort(shapely.distance(network.lines[near], spot), kind="stable")]
     one_way = network.forward[near] != network.backward[near]
@@ -57,19 +57,27 @@ def closed_stretches(network: Network, closure: Point) -> Indexes:
     return np.concatenate([near[:1], near[twin][:1]])
 
 
+def _under_water(stretches: Indexes, lines: Geometries, flooded: shapely.Geometry) -> list[tuple[Indexes, Matrix]]:
+    """Stretches, and fractions of their lengths at which they are flooded."""
+    sunk = shapely.contains(flooded, lines)
+    shore = np.flatnonzero(shapely.intersects(flooded, lines) & ~sunk)
+    xy, line = shapely.get_coordinates(shapely.intersection(lines[shore], flooded), return_index=True)
+    at = shapely.line_locate_point(lines[shore[line]], shapely.points(xy), normalized=True)
+    return [(stretches[shore[line]], at), *((stretches[sunk], np.full(sunk.sum(), end)) for end in (0.0, 1.0))]
+
+
 class Cuts:
     """Where along each stretch the way is blocked. The rest of a cut stretch still serves the sites on it."""
 
     def __init__(self, network: Network, closures: Sequence[Point], flooded: shapely.Geometry) -> None:
-        wet = network.index.query(flooded, "intersects")
-        pieces, owner = shapely.get_parts(shapely.intersection(network.lines[wet], flooded), return_index=True)
-        xy, piece = shapely.get_coordinates(pieces, return_index=True)
-        stretches, spots = [wet[owner[piece]]], [xy]
+        marks = [(np.empty(0, dtype=np.intp), np.empty(0))]
+        if not shapely.is_empty(flooded):
+            for near, lines in network.lines.batches(network.index.around(flooded)):
+                marks += _under_water(near, lines, flooded)
         for closure in closures:
-            stretches.append(closed_stretches(network, closure))
-            spots.append(network.plane.xy(as_array([closure] * len(stretches[-1]))))
-        stretch = np.concatenate(stretches)
-        at = shapely.line_locate_point(network.lines[stretch], shapely.points(np.concatenate(spots)), normalized=True)
+            closed, spot = closed_stretches(network, closure), shapely.Point(network.plane.xy(as_array([closure]))[0])
+            marks.append((closed, shapely.line_locate_point(network.lines[closed], spot, normalized=True)))
+        stretch, at = (np.concatenate(column) for column in zip(*marks, strict=True))
         # Just inside the stretch, so that a cut at its very end leaves the junction open.
         self._marks = np.sort(2 * stretch + np.clip(at, 1e-6, 1 - 1e-6))
         self.cut = np.zeros(len(network.lines), dtype=bool)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from hub.planning.geo import EARTH_RADIUS_KM, Matrix, Point
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 Geometries = NDArray[np.object_]
-Indexes = NDArray[np.intp]
+Indexes = NDArray[np.signedinteger[Any]]  # of 32 bits where there are millions
 Mask = NDArray[np.bool_]
 
 

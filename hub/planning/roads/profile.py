@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 TRUCK_TONNES = 7.5
 TRUCK_HEIGHT_M = 3.2
+TRUCK_WIDTH_M = 2.3
+TRUCK_LENGTH_M = 7.5
 UNPAVED_KMH = 25.0
 RAMP_KMH = 35.0
 
@@ -49,9 +51,36 @@ _FERRY = (RoadClass.FERRY, 10)
 _ACCESS_KEYS = ("hgv", "goods", "motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
 _DENIED = {"no", "private", "agricultural", "forestry", "military"}
 _UNPAVED = {"unpaved", "gravel", "fine_gravel", "compacted", "dirt", "earth", "ground", "grass", "sand", "mud"}
-_BARRIERS = {"bollard", "block", "jersey_barrier", "cycle_barrier", "kissing_gate", "stile", "turnstile", "debris"}
-_UNITS = {"": 1.0, "mph": 1.609, "knots": 1.852, "kg": 0.001, "lbs": 0.000454, "st": 0.907, "ft": 0.3048}
-_MEASURE = re.compile(r"""(\d{1,6}(?:[.,]\d{1,6})?) ?(?:(')(?: ?(\d{1,2})")?|(mph|knots|kg|lbs|st|ft)|km/h|t|m)?""")
+_EMERGENCY_KMH = 10  # on a pedestrian street that is open to emergency vehicles
+# Any other barrier stops a truck, unless its own tags admit one.
+_PASSABLE_BARRIERS = {
+    "no", "entrance", "arch", "gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate",
+    "sally_port", "cattle_grid", "toll_booth", "border_control", "checkpoint", "height_restrictor",
+}  # fmt: skip
+# What no permission helps against.
+_IMPASSABLE = {
+    "impassable": {"yes"},
+    "status": {"impassable"},
+    "smoothness": {"impassable"},
+    "bridge": {"collapsed", "destroyed"},
+    "barrier": {"debris"},
+    "highway": {"ford"},
+}
+_LIMITS = {
+    "maxweight": TRUCK_TONNES,
+    "maxweightrating": TRUCK_TONNES,
+    "maxheight": TRUCK_HEIGHT_M,
+    "maxwidth": TRUCK_WIDTH_M,
+    "maxlength": TRUCK_LENGTH_M,
+}
+_LIMIT_KEYS = frozenset(f"{limit}{form}" for limit in _LIMITS for form in ("", ":hgv", ":physical"))
+_RESTRICTION_KEYS = ("restriction:hgv", "restriction:motorcar", "restriction:motor_vehicle", "restriction")
+_EXCEPTED = {"hgv", "motor_vehicle", "emergency"}
+_UNITS = {"": 1.0, "mph": 1.609, "knots": 1.852, "kg": 0.001, "lbs": 0.000454, "st": 0.907, "ft": 0.3048, "cm": 0.01}
+_MEASURE = re.compile(r"""(\d{1,6}(?:[.,]\d{1,6})?) ?(?:(')(?: ?(\d{1,2})")?|(mph|knots|kg|lbs|st|ft|cm)|km/h|t|m)?""")
+
+KEYS = ("route", "ford", *_IMPASSABLE, *sorted(_LIMIT_KEYS), *_RESTRICTION_KEYS)
+"""A node, way or relation with none of these keys means nothing to a truck."""
 
 
 class Road(NamedTuple):
@@ -71,32 +100,63 @@ def read_road(tags: Tags) -> Road | None:
         return None
     road_class, usual_kmh = known
     enclosed = ferry or tags.get("tunnel", "no") != "no"
-    if not usual_kmh or not _admits_trucks(tags, by_default=not ferry) or tags.get("smoothness") == "impassable":
+    if highway == "pedestrian" and _admits_emergency(tags):
+        usual_kmh = _EMERGENCY_KMH
+    directions = _directions(tags)
+    if not (usual_kmh and any(directions) and _admits_trucks(tags, by_default=not ferry)) or _is_impassable(tags):
         return Road(road_class, 0.0, False, False, enclosed)
     limits = [float(usual_kmh), _measure(tags.get("maxspeed:hgv") or tags.get("maxspeed"))]
     if tags.get("surface") in _UNPAVED:
         limits.append(UNPAVED_KMH)
     if highway.endswith("_link"):
         limits.append(RAMP_KMH)
-    return Road(road_class, max(min(limits), 3.0), *_directions(tags), enclosed)
+    return Road(road_class, max(min(limits), 3.0), *directions, enclosed)
 
 
 def stops_trucks(node: Tags) -> bool:
     """A gate is taken to be open, and a bollard to be fixed, unless its tags say otherwise."""
-    return "barrier" in node and not _admits_trucks(node, by_default=node["barrier"] not in _BARRIERS)
+    if "barrier" not in node:  # the width of anything else, such as a crossing, is not the road's
+        return _is_impassable({key: value for key, value in node.items() if key != "width"})
+    if _is_impassable(node):
+        return True
+    gives_way = node.get("bollard") == "rising" or node.get("kerb") in ("lowered", "flush", "no")
+    return node.get("locked") == "yes" or not _admits_trucks(node, gives_way or node["barrier"] in _PASSABLE_BARRIERS)
+
+
+def read_restriction(relation: Tags) -> Literal["no", "only"] | None:
+    """Whether a relation bans its turn for trucks, or bans every other. None if it does neither."""
+    rule = next((relation[key] for key in _RESTRICTION_KEYS if key in relation), "")
+    if rule.endswith("_on_red") or _EXCEPTED & set(relation.get("except", "").replace(" ", "").split(";")):
+        return None
+    return "no" if rule.startswith("no_") else "only" if rule.startswith("only_") else None
+
+
+def _is_impassable(tags: Tags) -> bool:
+    """A ford is, since its water is likely to be high after a disaster."""
+    if tags.get("ford", "no") != "no" or any(tags.get(key) in values for key, values in _IMPASSABLE.items()):
+        return True
+    if "width" in tags and 0 < _measure(tags["width"]) < TRUCK_WIDTH_M:
+        return True
+    return not _LIMIT_KEYS.isdisjoint(tags) and any(
+        min(_measure(tags.get(f"{key}:hgv") or tags.get(key)), _measure(tags.get(f"{key}:physical"))) < truck
+        for key, truck in _LIMITS.items()
+    )
+
+
+def _admits_emergency(tags: Tags) -> bool:
+    return tags.get("emergency") in ("yes", "designated")
 
 
 def _admits_trucks(tags: Tags, by_default: bool) -> bool:
-    if _measure(tags.get("maxweight")) < TRUCK_TONNES or _measure(tags.get("maxheight")) < TRUCK_HEIGHT_M:
-        return False
     rule = next((tags[key] for key in _ACCESS_KEYS if key in tags), None)
-    return by_default if rule is None else not set(rule.split(";")) <= _DENIED
+    return _admits_emergency(tags) or (by_default if rule is None else not set(rule.split(";")) <= _DENIED)
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
     implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
     oneway = tags.get("oneway:hgv") or tags.get("oneway") or ("yes" if implied else "no")
-    return oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
+    # A reversible road runs one way for hours at a time, and the map does not say when.
+    return oneway not in ("-1", "reverse", "reversible"), oneway not in ("yes", "true", "1", "reversible")
 
 
 def _measure(text: str | None) -> float:

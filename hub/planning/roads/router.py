@@ -2,15 +2,16 @@
 
 import threading
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from hub.planning.geo import Matrix, Point, as_array
 from hub.planning.roads.access_points import Joins
+from hub.planning.roads.costs import unpack
 from hub.planning.roads.detours import AroundFloods
-from hub.planning.roads.network import Network, unpack
+from hub.planning.roads.network import Network
 from hub.planning.roads.obstacles import NO_OBSTACLES, Cuts, Obstacles, flooded_land
 from hub.planning.roads.search import Search
 from hub.planning.roads.table import CostTable
@@ -18,6 +19,7 @@ from hub.planning.travel import Legs, Router, StraightLine, Way
 
 OFF_ROAD_KMH = 5.0
 _LINE_TOLERANCE_KM = 0.002
+_KEPT_ROUTES = 2048
 _DEFAULT_STRAIGHT = StraightLine()
 
 
@@ -42,7 +44,8 @@ class RoadRouter:
         self._search = Search(network, Cuts(network, obstacles.closures, self._flooded))
         self._table = CostTable(network, self._flooded, self._search)
         self._lock = threading.Lock()
-        self._routes = lru_cache(1024)(self._find_route)
+        # Not an lru_cache of a method, whose reference cycle would keep a replaced router's weights in memory.
+        self._routes: dict[tuple[Point, Point], Way | None] = {}
 
     @property
     def basis(self) -> str:
@@ -73,7 +76,10 @@ class RoadRouter:
         return legs
 
     def route(self, origin: Point, destination: Point) -> Way | None:
-        return self._routes(origin, destination)
+        routes = self._routes = self._routes if len(self._routes) < _KEPT_ROUTES else {}
+        if (origin, destination) not in routes:
+            routes[origin, destination] = self._find_route(origin, destination)
+        return routes[origin, destination]
 
     def _find_route(self, origin: Point, destination: Point) -> Way | None:
         cost, start, end, reverse = self._costs([origin], [destination])

@@ -64,7 +64,7 @@ class CostTable:
 
     def _search_from(self, site: int, reverse: bool) -> Matrix:
         if reverse not in self._ends:
-            self._ends[reverse] = self._search.ends(self.sites, arriving=not reverse)
+            self._ends[reverse] = self._search.ends(self.sites.stretch, self.sites.at, arriving=not reverse)
         stretch, at = int(self.sites.stretch[site]), float(self.sites.at[site])
         cost = self._search.costs(stretch, at, reverse, self.sites, self._ends[reverse])
         self._size += len(cost) - len(self._found[reverse].get(site, ()))

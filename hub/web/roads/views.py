@@ -60,6 +60,7 @@ def road_map_page(tx: Transaction, store: Store) -> str:
         facts=map_facts(tx),
         load=loader.current_load(tx),
         basis=travel(tx).basis,
+        advice=(loaded := road_map(tx)) and loaded.advice,
         speeds=SPEEDS.get(tx),
         tile_file=imagery.tile_file(store.data),
         online=imagery.ONLINE_TILES.get(tx),

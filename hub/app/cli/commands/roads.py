@@ -21,7 +21,7 @@ def command(file: Path | None, remove: bool, data: Path, database: str | None) -
     from hub.incident.roads import travel
     from hub.incident.roads.extract import read_extract
     from hub.incident.roads.imagery import install_tile_file
-    from hub.incident.roads.stored import PackedMap, remove_map, save_map
+    from hub.incident.roads.stored import PackedMap, remove_map, road_map, save_map
     from hub.store import Store
 
     if file and remove:
@@ -40,4 +40,6 @@ def command(file: Path | None, remove: bool, data: Path, database: str | None) -
     else:
         with Store(data, database, create=False) as store, store.read() as tx:
             message = f"Travel times come from {travel(tx).basis}."
+            if (loaded := road_map(tx)) and loaded.advice:
+                message += f" {loaded.advice}"
     click.echo(message)

@@ -16,7 +16,7 @@ def read_extract(path: Path, progress: Progress = lambda done, total: None, name
     """`name` stands for the file in errors, where its path would mean nothing to the user."""
     try:
         features = read_features(path, lambda done, total: progress(0.9 * done / total, 1))
-        network = build_network(features.ways, features.barriers)
+        network = build_network(features)
     except AidlineError as error:
         raise AidlineError(f"{name or path}: {error}") from error
     road_map = RoadMap(network, *build_waters(features, network), features.landmarks)

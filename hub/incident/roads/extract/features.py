@@ -1,9 +1,10 @@
 """Picks roads, water and names out of an extract."""
 
+from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import osmium
@@ -13,30 +14,27 @@ from osmium.osm import Node, Relation, Way
 
 from hub.core.errors import AidlineError
 from hub.incident.roads.extract.pbf import Progress, damaged, pieces
+from hub.incident.roads.extract.restrictions import Restriction
+from hub.incident.roads.extract.ways import RoadWays
 from hub.incident.roads.roadmap import SETTLEMENTS, Landmark, Water
 from hub.planning.geo import Matrix, Point
-from hub.planning.roads.profile import Road, Tags, read_road, stops_trucks
+from hub.planning.roads.profile import KEYS, Tags, read_restriction, read_road, stops_trucks
 
 MAX_POINTS = 12_000_000
 AMENITIES = (
     "hospital", "clinic", "school", "college", "university", "fire_station", "police", "townhall", "community_centre",
     "place_of_worship", "marketplace", "fuel",
 )  # fmt: skip
-_KEYS = ("highway", "route", "barrier", "waterway", "natural", "landuse", "place", "amenity")
+_KEYS = (*KEYS, "waterway", "natural", "landuse", "place", "amenity")
 _WATERWAYS = {"river": Water.RIVER, "canal": Water.RIVER, "stream": Water.STREAM}
 _OTHER_NAMES = ("name:en", "name:fr", "name:es", "int_name", "alt_name", "old_name")
 _WKB_HEADER_BYTES = 9
 
 
-class RoadWay(NamedTuple):
-    road: Road
-    name: str
-    lat_lon: Matrix
-
-
 @dataclass
 class Features:
-    ways: list[RoadWay] = field(default_factory=list)
+    ways: RoadWays = field(default_factory=RoadWays)
+    restrictions: list[Restriction] = field(default_factory=list)
     barriers: list[Point] = field(default_factory=list)
     landmarks: list[Landmark] = field(default_factory=list)
     waterways: list[tuple[Water, Matrix]] = field(default_factory=list)
@@ -45,8 +43,8 @@ class Features:
 
 
 def read_features(path: Path, progress: Progress) -> Features:
-    reader = _Reader()
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    nodes = osmium.index.create_map("flex_mem")
+    reader, locations = _Reader(nodes), osmium.NodeLocationsForWays(nodes)
     locations.ignore_errors()
     pool = osmium.io.ThreadPool(1)
     try:
@@ -69,7 +67,8 @@ def read_features(path: Path, progress: Progress) -> Features:
 class _Reader:
     """An osmium handler."""
 
-    def __init__(self) -> None:
+    def __init__(self, nodes: osmium.index.LocationTable) -> None:
+        self._nodes = nodes
         self.features = Features()
         self.lake_members: list[list[int]] = []
         self._factory = WKBFactory()
@@ -87,7 +86,8 @@ class _Reader:
         tags, features = _tags(way), self.features
         if road := read_road(tags):
             name = " · ".join(dict.fromkeys(tags[key] for key in ("name", "ref") if key in tags))
-            features.ways += [RoadWay(road, name, line) for line in self.lines(way)]
+            for line in self.lines(way):
+                features.ways.add(way.id, road, name, line)
         elif _is_lake(tags):
             features.lakes.append(self.lines(way))
         elif tags.get("waterway") in _WATERWAYS and "tunnel" not in tags:
@@ -98,10 +98,25 @@ class _Reader:
             features.landmarks.append(_landmark(tags, kind, *lines[0].mean(axis=0).round(6).tolist()))
 
     def relation(self, relation: Relation) -> None:
-        if _is_lake(_tags(relation)):
+        tags = _tags(relation)
+        if rule := read_restriction(tags):
+            self._add_restriction(relation, only=rule == "only")
+        elif _is_lake(tags):
             self.lake_members.append(
                 [member.ref for member in relation.members if member.type == "w" and member.ref > 0]
             )
+
+    def _add_restriction(self, relation: Relation, only: bool) -> None:
+        members = defaultdict(list)
+        for member in relation.members:
+            members[member.type, member.role].append(member.ref)
+        via: Point | list[int] = members["w", "via"]
+        if len(nodes := members["n", "via"]) == 1 and nodes[0] > 0:
+            with suppress(KeyError, osmium.InvalidLocationError):  # it lies outside the extract
+                location = self._nodes.get(nodes[0])
+                via = Point(location.lat, location.lon)
+        if via:
+            self.features.restrictions.append(Restriction(only, members["w", "from"], via, members["w", "to"]))
 
     def lines(self, way: Way) -> list[Matrix]:
         """A way that leaves the extract lacks some of its nodes, and falls into several lines."""

@@ -1,5 +1,7 @@
 import gzip
 import random
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +13,8 @@ from hub.incident.roads import roadmap
 from hub.incident.roads.extract import MAX_EXTRACT_MB, features, pbf, read_extract
 from hub.incident.roads.roadmap import Water, from_bytes, to_bytes
 from hub.planning.geo import as_array
+from hub.planning.roads.obstacles import Obstacles
+from hub.planning.roads.router import RoadRouter
 from tests.support.osm import Extract, at, valley
 
 
@@ -25,13 +29,21 @@ def test_roads_names_and_water_survive_storing(valley_map):
     assert stored.network.names == ["", "Valley Road", "Ridge Road · R-7", "Carrer de l'Església"]
     assert [each.name for each in stored.landmarks] == ["Westport", "Ølstad", "District Hospital"]
     assert stored.water_kind.tolist() == [Water.RIVER]
-    assert shapely.equals_exact(stored.network.lines, valley_map.network.lines, 1e-5).all()
+    assert stored.network.lines.xy == approx(valley_map.network.lines.xy, abs=1e-5)
+    assert stored.advice is None
 
 
-def test_a_map_stored_by_a_newer_release_is_refused(valley_map, monkeypatch):
-    with monkeypatch.context() as newer:
-        newer.setattr(roadmap, "FORMAT_VERSION", roadmap.FORMAT_VERSION + 1)
-        data = to_bytes(valley_map)
+def test_a_map_stored_by_the_first_release_still_routes_and_asks_to_be_loaded_again():
+    """The sample is `valley()`, as version 0.1.0 stored it."""
+    stored = from_bytes((Path(__file__).parent / "samples/valley-format-1.npz").read_bytes())
+    closed = RoadRouter(stored.network, "valley", Obstacles(closures=(at(5, 0),)))
+    assert closed.route(at(0, 0), at(14, 0)).km == approx(20, abs=0.02)
+    assert [each.name for each in stored.landmarks] == ["Westport", "Ølstad", "District Hospital"]
+    assert "Load the extract again" in stored.advice
+
+
+def test_a_map_stored_by_a_newer_release_is_refused(valley_map):
+    data = to_bytes(replace(valley_map, version=roadmap.FORMAT_VERSION + 1))
     with pytest.raises(AidlineError, match="newer Aidline"):
         from_bytes(data)
 

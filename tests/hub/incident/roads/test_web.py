@@ -9,6 +9,8 @@ import hub.web
 from hub.incident.roads import markers
 from hub.incident.roads.flags import update_flags
 from hub.incident.roads.map_words import MAP_WORDS
+from hub.incident.roads.roadmap import from_bytes
+from hub.incident.roads.stored import PackedMap, save_map
 from hub.store.tables.sites import places, warehouses
 from tests.support.osm import at, box, load, typed
 
@@ -21,6 +23,14 @@ def mapped(sqlite_store, valley_file):
 def trip(client, start, end, expect=200):
     ends = dict(zip(("from_lat", "from_lon", "to_lat", "to_lon"), (*at(*start), *at(*end)), strict=True))
     return client.ask("/map/route", expect, **ends)
+
+
+def test_the_roads_page_asks_for_the_extract_again_only_if_an_earlier_release_read_it(client, sqlite_store, mapped):
+    assert "Load the extract again" not in client.page("/roads")
+    old = from_bytes((Path(__file__).parent / "samples/valley-format-1.npz").read_bytes())
+    with sqlite_store.write() as tx:
+        save_map(tx, "valley.osm.pbf", PackedMap.of(old))
+    assert "Load the extract again" in client.page("/roads")
 
 
 def test_a_layer_is_sent_only_when_the_map_lacks_its_version(client, mapped):

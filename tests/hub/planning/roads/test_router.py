@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from hub.incident.roads.extract import read_extract
 from hub.planning.geo import km
-from hub.planning.roads import search, table
+from hub.planning.roads import table, trees
 from hub.planning.roads.obstacles import Obstacles
 from hub.planning.roads.router import RoadRouter
 from hub.planning.travel import StraightLine
@@ -54,9 +54,12 @@ def test_a_bridge_does_not_join_the_road_below(router):
     assert trip(router(extract), (4, 0), (5, -1)) == 6 + math.hypot(5, 5) + 6
 
 
-def test_a_bollard_stops_trucks(router):
+@pytest.mark.parametrize(
+    "tags", [{"barrier": "bollard"}, {"barrier": "log"}, {"ford": "yes"}, {"impassable": "yes"}, {"maxheight": "2"}]
+)
+def test_a_barrier_stops_trucks(router, tags):
     extract = valley()
-    extract.node((5, 0), barrier="bollard")
+    extract.node((5, 0), **tags)
     assert trip(router(extract), (4, 0), (6, 0)) == 4 + 16 + 4
 
 
@@ -118,7 +121,7 @@ def test_a_dry_site_whose_nearest_road_is_flooded_uses_a_dry_one_nearby(router):
 
 def test_a_moving_vehicle_does_not_cost_a_search_for_each_position(router, monkeypatch):
     searches, roads = [], router(valley())
-    monkeypatch.setattr(search, "dijkstra", lambda *given, **named: searches.append(1) or dijkstra(*given, **named))
+    monkeypatch.setattr(trees, "dijkstra", lambda *given, **named: searches.append(1) or dijkstra(*given, **named))
     for east in range(9):
         assert trip(roads, (east, 0), (14, 0)) == 14 - east
     assert len(searches) == 2
