@@ -3,15 +3,17 @@
 import numpy as np
 
 from hub.planning.rescue import search
+from hub.planning.rescue.redeployment import best_with_redeployment
 from hub.planning.rescue.routes import Valuer
 from hub.planning.rescue.scenario import Scenario
 from hub.planning.rescue.situation import NO_SITE, Situation
 
 ROUNDS = 4000
+_MOVES_PER_ROUND = 25
 
 
 def hindsight_survivors(scenario: Scenario, seed: int = 0, rounds: int = ROUNDS) -> float:
-    """No team sets off for a worksite before it is found, and none is preempted. It is not a proven bound."""
+    """No team sets off for a worksite before it is found. Teams may be redeployed. It is not a proven bound."""
     sites, teams = len(scenario.worksites), len(scenario.teams)
     km, setup = scenario.km * scenario.delays, scenario.column("setup_min")
     situation = Situation(
@@ -31,4 +33,5 @@ def hindsight_survivors(scenario: Scenario, seed: int = 0, rounds: int = ROUNDS)
     )
     valuer = Valuer(situation, found_min=scenario.column("found_min"))
     routes = search.complete(valuer, [[] for _ in range(teams)])
-    return valuer.total(search.improve(valuer, routes, rounds, np.random.default_rng(seed), heat=3))
+    routes = search.improve(valuer, routes, rounds, np.random.default_rng(seed), heat=3)
+    return max(valuer.total(routes), best_with_redeployment(scenario, routes, _MOVES_PER_ROUND * rounds, seed))

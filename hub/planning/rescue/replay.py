@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Struct
 
 from hub.planning.rescue.policies import Policy
-from hub.planning.rescue.scenario import Scenario
+from hub.planning.rescue.scenario import ASSESSED_AFTER_MIN, Scenario
 from hub.planning.rescue.situation import DEFAULT_MARGIN, NO_SITE, Situation
 
 # A team is not called away from its first or last minute of digging.
@@ -65,7 +65,9 @@ class _Operation:
         self.setup, self.fema_score = scenario.column("setup_min"), scenario.column("fema_score")
         self.left = scenario.column("service_min")
         self.misjudged = np.array([(site.first_estimate_min or site.service_min) - site.service_min for site in sites])
-        self.revisions = sorted(((sites[i].revised_min, i) for i in self.misjudged.nonzero()[0].tolist()), reverse=True)
+        self.miscounted = np.array([(site.first_trapped or site.trapped) - site.trapped for site in sites], dtype=float)
+        self.unsure = (self.misjudged != 0) | (self.miscounted != 0)
+        self.revised = scenario.column("revised_min")
         self.unfinished = np.ones(len(sites), dtype=bool)
         self.available, self.min_per_km = scenario.available_min(), scenario.min_per_km()
         self.trips: list[_Trip | None] = [None] * len(scenario.teams)
@@ -79,10 +81,10 @@ class _Operation:
 
     def run(self, policy: Policy, progress: Callable[[float, float], None]) -> Result:
         horizon, queue_minutes = self.scenario.horizon_min, 0.0
-        news = sorted({*self.found, *self.available.tolist(), *(minute for minute, _ in self.revisions), math.inf})
+        news = sorted({*self.found, *self.available.tolist(), *self.revised[self.unsure].tolist(), math.inf})
         while self.now < horizon:
-            while self.revisions and self.revisions[-1][0] <= self.now:
-                self.misjudged[self.revisions.pop()[1]] = 0
+            self.unsure &= self.revised > self.now
+            self.unsure[[site for site, minute in self._assessments().items() if minute <= self.now]] = False
             known = bisect_right(self.found, self.now)
             if self._queue(known):
                 self._obey(policy.next_sites(self._situation(known)).tolist())
@@ -100,8 +102,12 @@ class _Operation:
     def _queue(self, known: int) -> int:
         return int(np.count_nonzero(self.unfinished[:known])) - len(self.trips) + self.trips.count(None)
 
+    def _assessments(self) -> dict[int, float]:
+        """By worksite, when the team on it will have corrected its estimates."""
+        return {trip.site: trip.start + ASSESSED_AFTER_MIN for trip in self.trips if trip and self.unsure[trip.site]}
+
     def _team_events(self, known: int) -> list[float]:
-        events = [trip.end for trip in self.trips if trip]
+        events = [trip.end for trip in self.trips if trip] + list(self._assessments().values())
         if not self.divert and self.margin < math.inf and known:
             # A team that could not be reached on its way hears the news once it digs.
             unaware = (trip for trip in self.trips if trip and trip.depart < self.found[known - 1])
@@ -110,7 +116,8 @@ class _Operation:
 
     def _situation(self, known: int) -> Situation:
         now, km = self.now, self.scenario.km
-        service = self.left[:known] + self.misjudged[:known]
+        unsure = self.unsure[:known]
+        service = np.maximum(self.left[:known] + self.misjudged[:known] * unsure, 0)
         margin = np.full(len(self.trips), self.margin)
         distance = km[self.origin, :known] + self.strayed_km[:, None]
         own_leads = []
@@ -133,7 +140,7 @@ class _Operation:
         return Situation(
             horizon_min=self.scenario.horizon_min - now,
             unfinished=self.unfinished[:known],
-            alive=self.trapped[:known] * np.exp(-self.decay[:known] * now),
+            alive=(self.trapped[:known] + self.miscounted[:known] * unsure) * np.exp(-self.decay[:known] * now),
             decay=self.decay[:known],
             service_min=service,
             setup_min=self.setup[:known],

@@ -11,6 +11,7 @@ from hub.planning.rescue.situation import Vector, decay_rate
 from hub.planning.travel import StraightLine, Travel
 
 HORIZON_MIN = 7200.0
+ASSESSED_AFTER_MIN = 60.0
 MAX_TEAMS = 200
 MAX_WORKSITES = 2000  # the planner keeps the distance between every two
 
@@ -23,7 +24,9 @@ class Team(NamedTuple):
 
 
 class Worksite(NamedTuple):
-    """`service_min` is the true time. Until `revised_min`, policies are told `first_estimate_min` if there is one."""
+    """`service_min` and `trapped` are true. Policies are told `first_estimate_min` and `first_trapped`, where given,
+    until `revised_min` or until a team has dug there for `ASSESSED_AFTER_MIN`.
+    """
 
     id: str
     point: Point
@@ -35,6 +38,7 @@ class Worksite(NamedTuple):
     fema_score: float = 0.0
     first_estimate_min: float | None = None
     revised_min: float = 0.0
+    first_trapped: float | None = None
 
 
 @dataclass(frozen=True)

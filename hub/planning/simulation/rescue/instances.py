@@ -42,7 +42,10 @@ class Spread(NamedTuple):
 
 
 class Setting(Struct, frozen=True):
-    """With `travel_hours`, each trip takes a known time drawn from it, whatever the distance."""
+    """With `travel_hours`, each trip takes a known time drawn from it, whatever the distance.
+
+    With an error, each estimate is the true figure times a factor drawn evenly within 1 ± that error.
+    """
 
     horizon_hours: float = 120
     service_hours: Spread = Spread("U", 0, 24)
@@ -50,11 +53,14 @@ class Setting(Struct, frozen=True):
     travel_hours: Spread | None = None
     margin: float = DEFAULT_MARGIN
     hindsight: bool = False
+    digging_error: float | None = None  # None: the paper's revision
+    count_error: float = 0
+    revised_on_site: bool = False  # an estimate stands until a team has dug there
 
 
 def generate(setting: Setting, seed: int) -> Scenario:
     # A stream for each quantity, so that a sweep changes that quantity and nothing else.
-    rng, services, losses, trips = np.random.default_rng(seed).spawn(4)
+    rng, services, losses, trips, errors = np.random.default_rng(seed).spawn(5)
     side = math.degrees(SIDE_KM / EARTH_RADIUS_KM)
     base = Point(side, side / 2)
     arrivals = [0.0] * TEAMS_AT_START + np.sort(rng.uniform(0, 1440, LATER_TEAMS)).tolist()
@@ -63,6 +69,7 @@ def generate(setting: Setting, seed: int) -> Scenario:
     service = np.maximum(setting.service_hours.draw(services, WORKSITES) * 60, 1).tolist()
     loss = setting.loss_per_day.draw(losses, WORKSITES).tolist()
     worksites = [_worksite(f"S{n + 1}", side, found[n], service[n], loss[n], rng) for n in range(WORKSITES)]
+    worksites = [_misjudged(site, setting, errors) for site in worksites]
     scenario = make_scenario(teams, worksites, setting.horizon_hours * 60)
     if setting.travel_hours is None:
         return replace(scenario, delays=trips.uniform(*DELAY, scenario.km.shape))
@@ -70,6 +77,16 @@ def generate(setting: Setting, seed: int) -> Scenario:
     one_way = np.triu(km[:WORKSITES], 1)
     km[:WORKSITES], km[WORKSITES:] = one_way + one_way.T, km[WORKSITES]
     return replace(scenario, km=km)
+
+
+def _misjudged(site: Worksite, setting: Setting, rng: np.random.Generator) -> Worksite:
+    digging, count = rng.uniform(-1, 1, 2).tolist()
+    if setting.digging_error is not None:
+        site = site._replace(first_estimate_min=site.service_min * (1 + digging * setting.digging_error))
+    return site._replace(
+        first_trapped=site.trapped * (1 + count * setting.count_error),
+        revised_min=math.inf if setting.revised_on_site else site.revised_min,
+    )
 
 
 def _worksite(

@@ -23,8 +23,8 @@ NOTES = (
     f"The paper publishes no instances, so these are assumed: a square of {instances.SIDE_KM:g} km, "
     f"{instances.SPEED_KMH:g} km/h, {instances.SETUP_MIN:g} minutes of set-up, 1 to {instances.MOST_TRAPPED} people "
     "trapped, and a loss of 20% to 90% a day.",
-    "Hindsight is the best plan found knowing every discovery, delay and true digging time. It preempts no team and "
-    "is not a proven bound, so a policy can pass 100%.",
+    "Hindsight is the best plan found knowing every discovery, delay and true digging time. It may redeploy teams. "
+    "It is not a proven bound, so a policy can pass 100%.",
 )
 
 _LEADERS = ("heals", "heal", "hrcs", "lrcs", "hlrcs", "fals")

@@ -140,6 +140,27 @@ def test_best_and_hindsight_reach_the_optimum_of_a_small_case(seed):
     assert hindsight_survivors(scenario, rounds=300) == pytest.approx(optimum)
 
 
+def test_hindsight_calls_a_team_away_and_back_when_that_saves_most():
+    slow, urgent = Worksite("slow", BASE, 0, 10, 30, 600, 0.2), Worksite("urgent", BASE, 300, 40, 30, 60, 0.9)
+    # The urgent one is dug from 330 to 390. The slow one has 270 minutes before that, and the rest from 420.
+    saved = 40 * 0.1 ** (390 / 1440) + 10 * 0.8 ** (750 / 1440)
+    scenario = make_scenario([Team("U", BASE, 15)], [slow, urgent], 800)
+    assert hindsight_survivors(scenario, rounds=20) == pytest.approx(saved)
+    assert replay(scenario, make_policy("best")).survivors == pytest.approx(saved)
+
+
+def test_a_team_acts_on_wrong_estimates_until_it_has_dug_for_an_hour():
+    told = {"first_estimate_min": 100, "first_trapped": 30, "revised_min": math.inf}
+    sites = [Worksite("overrated", BASE, 0, 2, 30, 900, 0.5, **told), Worksite("sound", BASE, 0, 20, 30, 200, 0.5)]
+    result = replay(make_scenario([Team("U", BASE, 15)], sites, 1440), make_policy("best"))
+    assert [(visit.worksite, visit.end_min) for visit in result.visits] == [
+        ("overrated", 90),
+        ("sound", 320),
+        ("overrated", 1190),
+    ]
+    assert result.survivors == pytest.approx(20 * 0.5 ** (320 / 1440) + 2 * 0.5 ** (1190 / 1440))
+
+
 def test_best_beats_heals_and_repeats_itself():
     scenario = operation(4)
     assert play(scenario, "best") == play(scenario, "best")

@@ -37,3 +37,11 @@ def test_selection_widens_its_zone_when_the_runs_are_too_few_and_says_so():
     assert ample.ranking[1].behind.mean == pytest.approx(30)
     assert scant.indifference == pytest.approx((scant.runs_wanted / 100) ** 0.5, rel=0.01)
     assert f"needs {scant.runs_wanted} runs" in scant.in_words()
+
+
+def test_errors_change_only_what_policies_are_told():
+    plain, wrong = (generate(setting, 1) for setting in (Setting(), Setting(digging_error=0.5, count_error=0.5)))
+    for truth, told in (("service_min", "first_estimate_min"), ("trapped", "first_trapped")):
+        assert wrong.column(truth).tolist() == plain.column(truth).tolist()
+        factors = wrong.column(told) / wrong.column(truth)
+        assert 0.5 <= factors.min() < 0.55 and 1.45 < factors.max() <= 1.5
