@@ -92,7 +92,7 @@ def measure(store: Store, policy: str) -> None:
             states[submit_task(tx, request).state] += 1
         wall.append((time.perf_counter() - began) * 1000)
         processor.append((time.process_time() - used) * 1000)
-    figure(f"Answer to a task, {policy}, p95", percentile(wall, 0.95), "ms", most=250)
+    figure(f"Answer to a task, {policy}, p95", percentile(wall, 0.95), "ms", most=100)
     figure(f"Answer to a task, {policy}, p95 of processor time", percentile(processor, 0.95), "ms")
     figure(f"Accepted by {policy}, of {ANSWERS}", states["assigned"])
 

@@ -11,6 +11,9 @@ from hub.planning.dispatch.slots import Greedy, earliest_slots
 from hub.planning.dispatch.teams import place_team
 
 MAX_REHOMED = 4  # promises that are moved to free a team
+# With more promises than this, reading the board takes much of a decision's time, so the search gets fewer rounds.
+FULL_SEARCH_PROMISES = 300
+LEAST_SHARE_OF_ROUNDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Best:
 
     fitting_rounds: int = 800  # spent only when the task does not fit at once
     improving_rounds: int = 200
+    idle_credit: float = 0.3  # minutes of travel that it is worth to fill one minute that would be idle now
 
     def place(self, board: Board, task: Task, rng: Random) -> Placement | None:
         return self._place_alone(board, task, rng) or place_team(board, task) or self._free_a_team(board, task, rng)
@@ -29,12 +33,13 @@ class Best:
         slots = earliest_slots(board, task)
         if not slots and not _could_ever_fit(board, task):
             return None
-        with Neighbourhood(board, task, stretches_near(board, task, slots), rng) as near:
+        with Neighbourhood(board, task, stretches_near(board, task, slots), self.idle_credit, rng) as near:
+            share = max(FULL_SEARCH_PROMISES / max(len(board.promises), FULL_SEARCH_PROMISES), LEAST_SHARE_OF_ROUNDS)
             # A few stops can be arranged in only a few ways.
-            routes = near.search.fit(near.routes, 0, min(self.fitting_rounds, 4 * near.movable**2))
+            routes = near.search.fit(near.routes, 0, min(int(share * self.fitting_rounds), 4 * near.movable**2))
             if routes is None:
                 return Greedy().place(board, task, rng) if slots else None
-            routes = near.search.improve(routes, 0, min(self.improving_rounds, 20 * near.movable))
+            routes = near.search.improve(routes, 0, min(int(share * self.improving_rounds), 20 * near.movable))
             promise, moved = near.promises(routes)
         return Placement(promise, _why(board, moved), moved)
 
@@ -45,7 +50,7 @@ class Best:
         room = clear_room(board, task, lambda promise: promise.movable)
         if room is None or len(room.displaced) > MAX_REHOMED:
             return None
-        brief = Best(self.fitting_rounds // (2 * MAX_REHOMED), 0)
+        brief = replace(self, fitting_rounds=self.fitting_rounds // (2 * MAX_REHOMED), improving_rounds=0)
         after = replace(room, promise=replace(room.promise, pinned=True)).applied_to(board)
         moved: dict[str, Promise] = {}
         for promise in room.displaced:

@@ -18,6 +18,7 @@ from hub.planning.geo import Matrix, Point, km_matrix
 MAX_RESPONDERS = 16
 MAX_STOPS = 110
 MAX_STOPS_EACH = 50
+SOON = 4  # how far ahead idle time counts as lost, in typical tasks with their legs
 # Minutes of travel that one minute's delay is worth: for any task, and for each step of priority above 1.
 HURRY, HURRY_PER_PRIORITY = 0.005, 0.5
 
@@ -68,7 +69,7 @@ def _stretch(board: Board, responder: Responder, task: Task) -> Stretch:
 class Neighbourhood:
     """Turns stretches into the search's indexes, and its routes back into promises. Stop 0 is the new task."""
 
-    def __init__(self, board: Board, task: Task, stretches: Sequence[Stretch], rng: Random) -> None:
+    def __init__(self, board: Board, task: Task, stretches: Sequence[Stretch], idle_credit: float, rng: Random) -> None:
         self._promises = [Promise(task, (), math.inf)]
         self._stops = Stops([], [], [], [], [], [])
         self._add_stop(board.now, self._promises[0], owner=-1, movable=True)
@@ -91,7 +92,7 @@ class Neighbourhood:
         between = next(iter(at_speed.values()))[: len(points)]
         reachable = between[np.isfinite(between) & (between > 0)]
         typical_leg = float(np.quantile(reachable, 0.1)) if reachable.size else 1.0
-        horizon = 2 * (typical_leg + float(np.mean(self._stops.duration)))
+        horizon = SOON * (typical_leg + float(np.mean(self._stops.duration)))
         tables = {speed: minutes.tolist() for speed, minutes in at_speed.items()}
 
         self.routes: list[Itinerary] = []
@@ -100,8 +101,9 @@ class Neighbourhood:
             if stretch.closing:  # nothing may follow it, since what really does is not in the search
                 minutes = list(minutes)
                 minutes[order[-1]] = [math.inf] * len(points)
+            responder, origin, ready = stretch.responder, len(points) + index, stretch.ready
             traveller = Traveller(
-                index, stretch.responder, len(points) + index, stretch.ready, minutes, self._stops, board.now, horizon
+                index, responder, origin, ready, minutes, self._stops, board.now, horizon, idle_credit
             )
             # Someone who is running late keeps their day as it is; mending that is not this task's business.
             if (route := traveller.route(order)).feasible:

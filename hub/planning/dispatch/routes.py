@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from hub.planning.dispatch.model import ALWAYS, Responder
 
-SOON = 0.25  # minutes of travel that it is worth to fill one minute that would be idle now
-
 
 class Stops(NamedTuple):
     """Columns with one entry for each stop. A stop that may not shift has the same first and last start."""
@@ -33,6 +31,7 @@ class Traveller:
     stops: Stops
     now: float
     horizon: float  # how far ahead "soon" reaches
+    idle_credit: float  # minutes of travel that it is worth to fill one minute that would be idle now
     has_shifts: bool = field(init=False)
     _routes: dict[tuple[int, ...], "Itinerary"] = field(default_factory=dict)
 
@@ -81,12 +80,12 @@ class Itinerary:
         if self._cost is None:
             traveller, cost, at = self.traveller, 0.0, self.traveller.origin
             first, _, duration, hurry, owner, reluctance = traveller.stops
-            now, horizon = traveller.now, traveller.horizon
+            now, horizon, credit = traveller.now, traveller.horizon, traveller.idle_credit * traveller.horizon
             for stop, end in zip(self.order, self.ends[1:], strict=True):
                 leg, start = traveller.minutes[at][stop], end - duration[stop]
                 cost += leg + hurry[stop] * (start - first[stop])
                 # Time that is idle now is lost for good, while later time may yet serve a new task.
-                cost -= SOON * horizon * (math.exp((now - start + leg) / horizon) - math.exp((now - end) / horizon))
+                cost -= credit * (math.exp((now - start + leg) / horizon) - math.exp((now - end) / horizon))
                 if owner[stop] != traveller.index:
                     cost += reluctance[stop]
                 at = stop

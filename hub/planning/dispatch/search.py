@@ -50,7 +50,7 @@ class Search:
 
     def improve(self, routes: list[Itinerary], newcomer: int, rounds: int) -> list[Itinerary]:
         """Simulated annealing on the routes' cost."""
-        best = routes
+        best, least = routes, _cost(routes)
         for done in range(rounds):
             trial = list(routes)
             centre = newcomer if done % 4 == 0 else self.rng.choice(self.related[newcomer])
@@ -58,12 +58,13 @@ class Search:
                 continue
             if self._passes(trial, routes, HEAT * (1 - done / rounds)):
                 routes = trial
-                if _cost(routes) < _cost(best) - 1e-9:
-                    best = routes
+                if (cost := _cost(routes)) < least - 1e-9:
+                    best, least = routes, cost
         return best
 
     def _passes(self, trial: list[Itinerary], routes: list[Itinerary], heat: float) -> bool:
-        return _cost(trial) < _cost(routes) - heat * self.typical_leg * math.log(1 - self.rng.random())
+        change = sum([new.cost - old.cost for new, old in zip(trial, routes, strict=True) if new is not old])
+        return change < -heat * self.typical_leg * math.log(1 - self.rng.random())
 
     def _ruin(self, routes: list[Itinerary], centre: int) -> list[int]:
         """Removes short runs of stops near the centre from a few routes."""
