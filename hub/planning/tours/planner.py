@@ -1,0 +1,173 @@
+"""Plans a day's tours. The same problem, seed and effort give the same plan."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from random import Random
+
+from hub.planning.tours.assumptions import complete
+from hub.planning.tours.draft import Draft
+from hub.planning.tours.formulation import add_return, formulate, worth
+from hub.planning.tours.handover import arrange_handovers, has_direct_way
+from hub.planning.tours.itinerary import Itinerary, Line
+from hub.planning.tours.model import Carrier, Model
+from hub.planning.tours.plan import ExtraVehicle, Goods, Left, Plan, Stop, Stranded, Tour
+from hub.planning.tours.problem import Need, Problem, SiteKey
+from hub.planning.tours.reasons import Reasons
+from hub.planning.tours.restoration import restore
+from hub.planning.tours.search import Search
+from hub.planning.tours.shortening import shorten
+from hub.planning.tours.token_trips import without_tokens
+from hub.planning.tours.ways import Ways
+
+_ROUNDS_PER_SITE = 120
+_MOST_ROUNDS = 9_000
+_SHORTENING_ROUNDS_PER_STOP = 600
+_MOST_SHORTENING_ROUNDS = 90_000
+_EXTRA_VEHICLES_TRIED = 6
+_WORTH_A_CHANGE = 0.02  # of the value of all needs: a smaller gain does not justify changing tours that people know
+
+
+def plan_tours(problem: Problem, seed: int = 0, effort: float = 1.0, earlier: Sequence[Tour] = ()) -> Plan:
+    """`effort` scales the search; 0 gives a first plan. `earlier` tours are kept where a change would gain little."""
+    rng, ways = Random(seed), Ways(problem.sites, problem.terrain, problem.vehicles)
+    problem = complete(problem, ways)
+    locked_ids = {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
+    locked = restore(formulate(problem, ways), [tour for tour in earlier if tour.vehicle in locked_ids])
+    free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
+    handovers = arrange_handovers(_remainder(locked, free), rng)
+    model = _with_returns(handovers.model, ways)
+    draft = _solve(model, rng, effort, earlier)
+    itineraries = [*locked.itineraries, *handovers.joined(draft.itineraries)]
+    order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
+    tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
+    delivered, reasons = _delivered(itineraries), Reasons(problem, ways, draft)
+    return Plan(
+        tours=tours,
+        left=[
+            Left(need.place, need.item, units, reasons.for_need(need, units))
+            for need in problem.needs
+            if (units := need.quantity - delivered[need]) > 0
+        ],
+        relief=_relief(problem, delivered),
+        stranded=_stranded(draft, reasons),
+        one_more=_one_more(problem, draft, locked.model.carriers, rng, effort),
+        notes=list(problem.notes),
+    )
+
+
+def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour]) -> Draft:
+    search = Search(model, rng)
+    kept = restore(model, earlier)
+    first = without_tokens(search.complete(kept))
+    rounds = int(effort * min(_MOST_ROUNDS, _ROUNDS_PER_SITE * len(search.sites)))
+    draft = search.improve(first, rounds if first.has_work() else rounds // 3)
+    share = effort * (0.03 if draft.has_work() else 1.0)
+    draft = shorten(draft, rng, share * _SHORTENING_ROUNDS_PER_STOP, int(share * _MOST_SHORTENING_ROUNDS))
+    draft = without_tokens(search.complete(without_tokens(draft)))
+    gain = draft.score(0.3 * search.rate) - first.score(0.3 * search.rate)
+    return first if kept.value > 0 and gain < _WORTH_A_CHANGE * search.worth else draft
+
+
+def _remainder(draft: Draft, carriers: list[Carrier]) -> Model:
+    """What `draft` leaves for these carriers to do."""
+    model = draft.model
+    bonus = [0.0 if lines else bonus for bonus, lines in zip(model.bonus, draft.lines_at, strict=True)]
+    return replace(model, stock=draft.stock[:], wanted=draft.wanted[:], bonus=bonus, carriers=carriers)
+
+
+def _with_returns(model: Model, ways: Ways) -> Model:
+    for demand in list(model.demands):
+        aboard = demand.cargo is not None and isinstance(demand.cargo.at, str)
+        if aboard and model.wanted[demand.id] and not has_direct_way(model, demand):
+            add_return(model, ways, demand)
+    return replace(model)
+
+
+def _tour(itinerary: Itinerary) -> Tour:
+    sites, carrier = itinerary.model.sites, itinerary.carrier
+    moved: list[Counter[Goods]] = [Counter() for _ in itinerary.sites]
+    for load, unload, line in itinerary.lines():
+        for index in (load, unload):
+            moved[index][_goods(itinerary.model, line)] += line[0].units * line[2]
+    stops = [
+        Stop(
+            sites[itinerary.sites[index]].key,
+            "load" if itinerary.drops[index] is None else "unload",
+            *times,
+            [Goods(g.item, units, g.warehouse, g.to, g.reference, g.handover) for g, units in moved[index].items()],
+            itinerary.moved[index],
+        )
+        for index, times in enumerate(itinerary.timetable(), 1)
+    ]
+    back = stops[-1].leave_min + carrier.legs[itinerary.sites[-2]][carrier.end]
+    start, end = sites[carrier.start].key, sites[carrier.end].key
+    return Tour(carrier.vehicle.id, start, end, carrier.begins, stops, back, itinerary.drive)
+
+
+def _goods(model: Model, line: Line) -> Goods:
+    demand, pile, _ = line
+    reference = demand.cargo.reference if demand.cargo else None
+    return Goods(demand.item, 0, pile.warehouse, model.sites[demand.site].key, reference, pile.handover)
+
+
+def _delivered(itineraries: Iterable[Itinerary]) -> Counter[Need]:
+    delivered: Counter[Need] = Counter()
+    for itinerary in itineraries:
+        for _, index, (demand, _, packs) in itinerary.lines():
+            if demand.need is not None and demand.site == itinerary.sites[index]:
+                delivered[demand.need] += packs * demand.units
+    return delivered
+
+
+def _relief(problem: Problem, delivered: Counter[Need]) -> float:
+    sites = {site.key: site for site in problem.sites}
+    worths = {need: worth(need, sites[SiteKey("place", need.place)]) for need in problem.needs if need.quantity > 0}
+    if not any(worths.values()):
+        worths = dict.fromkeys(worths, 1.0)
+    gained = sum(whole * delivered[need] / need.quantity for need, whole in worths.items())
+    return gained / sum(worths.values()) if worths else 1.0
+
+
+def _stranded(draft: Draft, reasons: Reasons) -> list[Stranded]:
+    return [
+        Stranded(cargo.item, units, cargo.to, cargo.reference, reasons.for_demand(demand))
+        for demand in draft.model.demands
+        if (cargo := demand.cargo) and draft.model.sites[demand.site].key == cargo.to
+        if (units := draft.wanted[demand.id])
+    ]
+
+
+def _one_more(problem: Problem, draft: Draft, fleet: list[Carrier], rng: Random, effort: float) -> list[ExtraVehicle]:
+    """For each kind and size of vehicle, the best base among those that it has now. The most relief comes first."""
+    if not draft.has_work():
+        return []
+    alike: dict[tuple[str, float, int], Carrier] = {}
+    for carrier in sorted(fleet, key=lambda carrier: carrier.begins - carrier.ends):
+        alike.setdefault((carrier.vehicle.kind, carrier.kg, carrier.end), carrier)
+    kinds = list(dict.fromkeys(key[:2] for key in alike))
+    # One of each kind comes before a second base for any.
+    turns = sorted(alike, key=lambda key: [other for other in alike if other[:2] == key[:2]].index(key))
+    best: dict[tuple[str, float], ExtraVehicle] = {}
+    for key in turns[: max(_EXTRA_VEHICLES_TRIED, min(len(kinds), 2 * _EXTRA_VEHICLES_TRIED))]:
+        extra = _extra_vehicle(problem, draft, alike[key], rng, effort)
+        if extra.relief > (best[key[:2]].relief if key[:2] in best else 0):
+            best[key[:2]] = extra
+    return sorted(best.values(), key=lambda extra: -extra.relief)
+
+
+def _extra_vehicle(problem: Problem, draft: Draft, like: Carrier, rng: Random, effort: float) -> ExtraVehicle:
+    sites = len(draft.model.sites)
+    legs = next((carrier.legs for carrier in draft.model.carriers if carrier.hold == like.hold), like.legs)
+    reach = [*like.reach, *[False] * (sites - len(like.reach))]
+    if len(legs) < sites:  # it is locked, and so was not there when the landings were added
+        return ExtraVehicle(like.vehicle.id, like.vehicle.kind, "", 0.0, 0.0, 0)
+    carrier = replace(like, start=like.end, legs=legs, reach=reach, aboard_kg=0.0, aboard_m3=0.0, loaded=False)
+    model = _remainder(draft, [carrier])
+    vars(model).update(nearness=draft.model.nearness, suppliers=draft.model.suppliers)
+    search = Search(model, rng)
+    (itinerary,) = search.improve(search.complete(Draft(model)), int(min(effort, 1.0) * 100)).itineraries
+    delivered = _delivered([itinerary])
+    weight = sum(demand.kg * packs for _, _, (demand, _, packs) in itinerary.lines())
+    places, base = len({need.place for need in delivered}), model.sites[carrier.end].key.id
+    return ExtraVehicle(like.vehicle.id, like.vehicle.kind, base, _relief(problem, delivered), weight, places)

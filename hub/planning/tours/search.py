@@ -1,0 +1,251 @@
+"""Ruin and recreate under annealing: takes some stops out, and serves the sites near them again."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from random import Random
+
+import numpy as np
+
+from hub.planning.tours.draft import Draft
+from hub.planning.tours.insertion import Offer, insert_site, top_up
+from hub.planning.tours.itinerary import Itinerary
+from hub.planning.tours.model import NO_WAY, Demand, Model
+from hub.planning.tours.quantities import best_quantities
+
+import os
+P = dict(hot=15.0, cold=1.0, price=0.3, load=0.3, whole=0.06, lp=250, strip=0.5, cut=0.5, near=14, most=10, pop=1, swap=0.05, noise=1.0)
+P |= eval(os.environ.get("TP", "{}"))
+
+_ALL = 10**15
+_NEIGHBOURS = 60
+_TIE_BREAK = 1e-4
+
+
+class Search:
+    """`rate` is what a minute of a vehicle's time is worth on average. Prices and temperatures are multiples of it."""
+
+    def __init__(self, model: Model, rng: Random) -> None:
+        self.model, self.rng = model, rng
+        self.sites = list(model.demands_at)
+        self.needs = [demand for demand in model.demands if not demand.cargo and demand.value * model.wanted[demand.id] < 50]
+        self.stock_prices = _stock_prices(model, self.needs)
+        by_density = sorted(self.needs, key=lambda demand: demand.value / demand.size)
+        self.densities = [demand.value / demand.size for demand in by_density] or [0.0]
+        self.sizes = np.array(list(accumulate(demand.size * model.wanted[demand.id] for demand in by_density)) or [0.0])
+        self.worth = sum(demand.value * model.wanted[demand.id] for demand in self.needs) or 1.0
+        hours = sum(carrier.ends - carrier.begins for carrier in model.carriers)
+        self.rate = self.worth / max(1.0, min(hours, 60.0 * len(self.sites)))
+        self.spreads = any(model.bonus[site] >= self.worth for site in self.sites)
+        self._neighbours: dict[int, list[int]] = {}
+        self._stock_weight = self._room_price = 0.0
+
+    def complete(self, draft: Draft) -> Draft:
+        """Serves whatever still fits, the worthiest site first."""
+        numbers = range(len(draft.itineraries))
+        sites = sorted(self.sites, key=lambda site: -self._open_value(draft, site))
+        self._stock_weight = self._room_price = 0.0
+        if self.spreads:
+            draft = self._insert_each(draft, [site for site in sites if not draft.lines_at[site]], 1)
+        self._stock_weight = 1.0
+        draft = self._insert_each(draft, sites, _ALL)
+        self._stock_weight = 0.0
+        while True:
+            before, filled = draft.value, draft.copy()
+            top_up(filled, numbers)
+            draft = self._insert_each(filled if filled.is_feasible() else draft, sites, _ALL)
+            if draft.value <= before:
+                return draft
+
+    def improve(self, draft: Draft, rounds: int, heat: float = 1.0) -> Draft:
+        if not self.sites or not draft.itineraries or not rounds:
+            return draft
+        self.rate = self.worth / max(1.0, sum(itinerary.busy for itinerary in draft.itineraries))
+        best = draft = best_quantities(draft)
+        tie_break, done = _TIE_BREAK * self.rate, 0
+        best_score = best.score(tie_break)
+        one_supplier = len({pile.site for pile in self.model.piles}) == 1
+        while done < rounds and not (one_supplier and not any(best.wanted)):
+            progress = done / rounds
+            temperature = self.rate * heat * P["hot"] * (P["cold"] / P["hot"]) ** progress
+            price = self.rate * P["price"] * (1 - 0.7 * progress)
+            trial = self._round(draft)
+            if trial.is_feasible() and trial.score(price) > draft.score(price) + temperature * math.log(1 - self.rng.random()):
+                draft = trial
+            done += 1
+            if done % P["lp"] == 0:
+                draft = best_quantities(draft)
+            if (score := draft.score(tie_break)) > best_score:
+                best, best_score = draft, score
+        return best_quantities(best)
+
+    def _insert_each(self, draft: Draft, sites: Iterable[int], most: int) -> Draft:
+        numbers = range(len(draft.itineraries))
+        for site in sites:
+            if offers := self._offers(draft, site):
+                trial = draft.copy()
+                if insert_site(trial, site, offers, numbers, self.rate, -math.inf, most) and trial.is_feasible():
+                    draft = trial
+        return draft
+
+    def _round(self, current: Draft) -> Draft:
+        rng, draft = self.rng, current.copy()
+        self._stock_weight = 1.2 * rng.random()
+        share = P["cut"] * rng.random() ** 2
+        self._room_price = self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] * (share > 0.02)
+        unreached = [site for site in self.sites if not draft.lines_at[site]]
+        spread = self.spreads and bool(unreached) and rng.random() < 0.5
+        seed = rng.choice(unreached if spread else self.sites)
+        near = self._near(seed)
+        removed = self._ruin(draft, near, spread)
+        sites = self._order(draft, seed, [*removed, *near[: int(P["near"])], *rng.sample(self.sites, min(3, len(self.sites)))])
+        price = self.rate * P["noise"] * (0.1 + rng.random())
+        if spread:
+            self._serve(draft, [site for site in sites if not draft.lines_at[site]], self.rate, -math.inf, 1)
+        self._serve(draft, sites, price, 0.0, _ALL)
+        for number in draft.edited:
+            draft.itineraries[number].prune()
+        self._stock_weight = self._room_price = 0.0
+        top_up(draft, draft.edited)
+        self._serve(draft, sites, price, -math.inf, _ALL)
+        return draft
+
+    def _serve(self, draft: Draft, sites: list[int], price: float, least: float, most: int) -> None:
+        stop_min = self.model.stop_min
+        numbers = [number for number, itinerary in enumerate(draft.itineraries) if itinerary.spare >= stop_min]
+        for site in sites:
+            if not numbers:
+                return
+            if (offers := self._offers(draft, site)) and insert_site(draft, site, offers, numbers, price, least, most):
+                numbers = [number for number in numbers if draft.itineraries[number].spare >= stop_min]
+
+    def _offers(self, draft: Draft, site: int) -> list[Offer]:
+        wanted, prices, weight, room = draft.wanted, self.stock_prices, self._stock_weight, self._room_price
+        return [
+            (demand, net)
+            for demand in self.model.demands_at[site]
+            if wanted[demand.id] and (net := demand.value - weight * prices[demand.id] - room * demand.size) > 0
+        ]
+
+    def _open_value(self, draft: Draft, site: int) -> float:
+        value = sum([demand.value * draft.wanted[demand.id] for demand in self.model.demands_at[site]])
+        return value if draft.lines_at[site] else value + self.model.bonus[site]
+
+    def _order(self, draft: Draft, seed: int, sites: Sequence[int]) -> list[int]:
+        rng, choice = self.rng, self.rng.random()
+        values = {site: value for site in sites if (value := self._open_value(draft, site))}
+        if choice < 0.7:
+            return sorted(values, key=lambda site: -values[site] * (0.3 + rng.random()))
+        if choice < 0.8:
+            return sorted(values, key=lambda site: self.model.nearness[seed, site])
+        return sorted(values, key=lambda _: rng.random())
+
+    def _near(self, seed: int) -> list[int]:
+        if seed not in self._neighbours:
+            order = np.argsort(self.model.nearness[seed, self.sites], kind="stable")[:_NEIGHBOURS]
+            self._neighbours[seed] = [self.sites[index] for index in order]
+        return self._neighbours[seed]
+
+    def _ruin(self, draft: Draft, near: list[int], spread: bool) -> list[int]:
+        """Takes stops out of up to three itineraries that pass `near`, and returns their sites."""
+        rng, removed = self.rng, []
+        most, count = rng.choice((1, 2, 2, 3)), 1 + int(rng.random() * P["most"])
+        whole, by_string = rng.random() < P["whole"], rng.random() < 0.5
+        closest = set(near[:count])
+        for number, index in self._passing(draft, near, most):
+            itinerary = draft.itineraries[number]
+            last = len(itinerary.sites) - 1
+            if whole:
+                stops = set(range(max(1, index - 15), min(last, index + 15)))
+            elif by_string:
+                length = 1 + int(rng.random() * count * 1.5 / most)
+                first = index - int(rng.random() * length)
+                stops = set(range(max(1, first), min(last, first + length)))
+            else:
+                stops = {index} | {at for at in range(1, last) if itinerary.sites[at] in closest}
+            removed += self._take_out(draft, number, stops, spread)
+        if rng.random() < P["swap"] and draft.edited:
+            self._swap_carriers(draft, draft.edited[0], removed)
+        for number in draft.edited:
+            if rng.random() < P["load"]:
+                self._add_load(draft.itineraries[number], near[0])
+        return removed
+
+    def _passing(self, draft: Draft, near: list[int], most: int) -> list[tuple[int, int]]:
+        """The first itineraries to stop at these sites, each with the index of that stop."""
+        found: dict[int, int] = {}
+        for site in near:
+            if draft.lines_at[site]:
+                for number, itinerary in enumerate(draft.itineraries):
+                    if number not in found and site in itinerary.sites:
+                        found[number] = itinerary.sites.index(site)
+                if len(found) >= most:
+                    break
+        return list(found.items())[:most]
+
+    def _take_out(self, draft: Draft, number: int, stops: set[int], spread: bool) -> list[int]:
+        """Also sheds the goods that are worth less than this round's prices, to free stock, room and time."""
+        rng, itinerary = self.rng, draft.edit(number)
+        prices, sheds = self.stock_prices, rng.random() < P["strip"]
+        weight, room = (self._stock_weight, self._room_price) if sheds else (0.0, 0.0)
+        if rng.random() < 0.7:  # mostly the stops that load stay, since all that they load would go with them
+            stops = {index for index in stops if itinerary.drops[index] is not None}
+        before = itinerary.drops[:]
+        draft.unload(
+            number,
+            lambda load, unload, line: (
+                spread
+                or unload in stops
+                or (load > 0 and load in stops)
+                or line[0].value < weight * prices[line[0].id] + room * line[0].size
+            ),
+        )
+        for index, lines in enumerate(before):
+            # A stop that was not chosen keeps one pack, and so its turn.
+            if lines and not itinerary.drops[index] and index not in stops and spread:
+                demand, pile, _ = min(lines, key=lambda line: line[0].kg)
+                itinerary.drops[index] = ((demand, pile, 1),)
+                draft.book((demand, pile, 1))
+        emptied = [itinerary.sites[at] for at, lines in enumerate(before) if lines and not itinerary.drops[at]]
+        itinerary.prune(keep_loads=all(before[index] is not None for index in stops) and rng.random() < 0.7)
+        return emptied
+
+    def _swap_carriers(self, draft: Draft, number: int, removed: list[int]) -> None:
+        """Empties another itinerary as well, so that two vehicles can change areas."""
+        other = self.rng.randrange(len(draft.itineraries))
+        stops = set(range(1, min(30, len(draft.itineraries[other].sites) - 1)))
+        removed += self._take_out(draft, other, stops, False)
+
+    def _add_load(self, itinerary: Itinerary, near: int) -> None:
+        """Adds a stop at a supplier, for the sites that follow to draw on. It is pruned if none does."""
+        carrier, sites, rng = itinerary.carrier, itinerary.sites, self.rng
+        suppliers = [site for site in self.model.suppliers[near][:5] if carrier.reach[site]]
+        if not suppliers:
+            return
+        supplier, legs = rng.choice(suppliers), carrier.legs
+        _, detour, index = min(
+            ((detour + 10) * (0.3 + rng.random()), detour, index)
+            for index in range(1, len(sites))
+            for detour in [legs[sites[index - 1]][supplier] + legs[supplier][sites[index]] - legs[sites[index - 1]][sites[index]]]
+        )
+        if detour + self.model.stop_min < min(itinerary.spare, NO_WAY / 2):
+            itinerary.insert(index, supplier, loads=True)
+
+
+def _stock_prices(model: Model, needs: list[Demand]) -> list[float]:
+    """For each demand, the value of the last pack of its item that stock would cover, taking the worthiest first."""
+    left: dict[str, int] = {}
+    seen: set[int] = set()
+    for demand in needs:
+        for piles in demand.piles[0].values():
+            for pile in piles:
+                if pile.id not in seen:
+                    seen.add(pile.id)
+                    left[demand.item] = left.get(demand.item, 0) + model.stock[pile.id]
+    last: dict[str, float] = {}
+    for demand in sorted(needs, key=lambda demand: -demand.value):
+        if demand.item in left and demand.item not in last:
+            left[demand.item] -= model.wanted[demand.id]
+            if left[demand.item] < 0:
+                last[demand.item] = demand.value * 0.999
+    return [0.0 if demand.cargo else last.get(demand.item, 0.0) for demand in model.demands]
