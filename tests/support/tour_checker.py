@@ -85,12 +85,10 @@ class Books:
         assert tour.back_min <= max(vehicle.until_min, vehicle.from_min + self.leg(vehicle, tour.start, tour.end)) + SLACK
 
     def load(self, vehicle, stop, goods):
-        if goods.handover is not None and stop.site != ("warehouse", goods.warehouse):
+        waits_at = (cargo.at for cargo in self.problem.cargo if cargo.reference == goods.reference)
+        if stop.site != next(waits_at, ("warehouse", goods.warehouse)):
+            assert goods.handover is not None, "it loads goods that are not there"
             self.taken_on[goods.handover] = stop.site, goods, stop.start_min
-        elif goods.reference is None:
-            assert stop.site == ("warehouse", goods.warehouse)
-        else:
-            assert stop.site == next(cargo.at for cargo in self.problem.cargo if cargo.reference == goods.reference)
 
     def unload(self, vehicle, stop, goods):
         if goods.handover is not None and stop.site != goods.to:

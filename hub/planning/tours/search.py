@@ -4,22 +4,34 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from hub.planning.tours.draft import Draft
 from hub.planning.tours.insertion import Offer, insert_site, top_up
 from hub.planning.tours.itinerary import Itinerary
-from hub.planning.tours.model import NO_WAY, Demand, Model
+from hub.planning.tours.model import KG_PER_M3, NO_WAY, Demand, Model
 from hub.planning.tours.quantities import best_quantities
 
 import os
-P = dict(hot=15.0, cold=1.0, price=0.3, load=0.3, whole=0.06, lp=250, strip=0.5, cut=0.5, near=14, most=10, pop=1, swap=0.05, noise=1.0)
+P = dict(hot=25.0, cold=1.5, price=0.3, load=0.3, whole=0.06, lp=250, strip=0.5, cut=0.9, near=14, most=6, mix=0, pop=1, swap=0.05, noise=1.0)
 P |= eval(os.environ.get("TP", "{}"))
 
 _ALL = 10**15
 _NEIGHBOURS = 60
 _TIE_BREAK = 1e-4
+
+
+class _Prices(NamedTuple):
+    """What goods pay in one round: a multiple of their item's scarcity, and so much for a kilogram and a m³."""
+
+    stock: float
+    kg: float
+    m3: float
+
+
+_FREE = _Prices(0.0, 0.0, 0.0)
 
 
 class Search:
@@ -29,7 +41,7 @@ class Search:
         self.model, self.rng = model, rng
         self.sites = list(model.demands_at)
         self.needs = [demand for demand in model.demands if not demand.cargo and demand.value * model.wanted[demand.id] < 50]
-        self.stock_prices = _stock_prices(model, self.needs)
+        self.scarcity = _scarcity(model, self.needs)
         by_density = sorted(self.needs, key=lambda demand: demand.value / demand.size)
         self.densities = [demand.value / demand.size for demand in by_density] or [0.0]
         self.sizes = np.array(list(accumulate(demand.size * model.wanted[demand.id] for demand in by_density)) or [0.0])
@@ -38,18 +50,18 @@ class Search:
         self.rate = self.worth / max(1.0, min(hours, 60.0 * len(self.sites)))
         self.spreads = any(model.bonus[site] >= self.worth for site in self.sites)
         self._neighbours: dict[int, list[int]] = {}
-        self._stock_weight = self._room_price = 0.0
+        self._prices = _FREE
 
     def complete(self, draft: Draft) -> Draft:
         """Serves whatever still fits, the worthiest site first."""
         numbers = range(len(draft.itineraries))
         sites = sorted(self.sites, key=lambda site: -self._open_value(draft, site))
-        self._stock_weight = self._room_price = 0.0
+        self._prices = _FREE
         if self.spreads:
             draft = self._insert_each(draft, [site for site in sites if not draft.lines_at[site]], 1)
-        self._stock_weight = 1.0
+        self._prices = _Prices(1.0, 0.0, 0.0)
         draft = self._insert_each(draft, sites, _ALL)
-        self._stock_weight = 0.0
+        self._prices = _FREE
         while True:
             before, filled = draft.value, draft.copy()
             top_up(filled, numbers)
@@ -90,9 +102,7 @@ class Search:
 
     def _round(self, current: Draft) -> Draft:
         rng, draft = self.rng, current.copy()
-        self._stock_weight = 1.2 * rng.random()
-        share = P["cut"] * rng.random() ** 2
-        self._room_price = self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] * (share > 0.02)
+        self._prices = self._draw_prices()
         unreached = [site for site in self.sites if not draft.lines_at[site]]
         spread = self.spreads and bool(unreached) and rng.random() < 0.5
         seed = rng.choice(unreached if spread else self.sites)
@@ -105,10 +115,16 @@ class Search:
         self._serve(draft, sites, price, 0.0, _ALL)
         for number in draft.edited:
             draft.itineraries[number].prune()
-        self._stock_weight = self._room_price = 0.0
+        self._prices = _FREE
         top_up(draft, draft.edited)
         self._serve(draft, sites, price, -math.inf, _ALL)
         return draft
+
+    def _draw_prices(self) -> _Prices:
+        """Room is priced so that a random share of all goods, by size, is not worth carrying."""
+        share, by_weight = P["cut"] * self.rng.random() ** 2, 1 + P["mix"] * (2 * self.rng.random() - 1)
+        room = self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] if share > 0.02 else 0.0
+        return _Prices(1.2 * self.rng.random(), room * by_weight, room * (2 - by_weight) * KG_PER_M3)
 
     def _serve(self, draft: Draft, sites: list[int], price: float, least: float, most: int) -> None:
         stop_min = self.model.stop_min
@@ -120,11 +136,12 @@ class Search:
                 numbers = [number for number in numbers if draft.itineraries[number].spare >= stop_min]
 
     def _offers(self, draft: Draft, site: int) -> list[Offer]:
-        wanted, prices, weight, room = draft.wanted, self.stock_prices, self._stock_weight, self._room_price
+        wanted, scarcity, (stock, kg, m3) = draft.wanted, self.scarcity, self._prices
         return [
             (demand, net)
             for demand in self.model.demands_at[site]
-            if wanted[demand.id] and (net := demand.value - weight * prices[demand.id] - room * demand.size) > 0
+            if wanted[demand.id]
+            and (net := demand.value - stock * scarcity[demand.id] - kg * demand.kg - m3 * demand.m3) > 0
         ]
 
     def _open_value(self, draft: Draft, site: int) -> float:
@@ -186,8 +203,7 @@ class Search:
     def _take_out(self, draft: Draft, number: int, stops: set[int], spread: bool) -> list[int]:
         """Also sheds the goods that are worth less than this round's prices, to free stock, room and time."""
         rng, itinerary = self.rng, draft.edit(number)
-        prices, sheds = self.stock_prices, rng.random() < P["strip"]
-        weight, room = (self._stock_weight, self._room_price) if sheds else (0.0, 0.0)
+        scarcity, (stock, kg, m3) = self.scarcity, self._prices if rng.random() < P["strip"] else _FREE
         if rng.random() < 0.7:  # mostly the stops that load stay, since all that they load would go with them
             stops = {index for index in stops if itinerary.drops[index] is not None}
         before = itinerary.drops[:]
@@ -197,7 +213,7 @@ class Search:
                 spread
                 or unload in stops
                 or (load > 0 and load in stops)
-                or line[0].value < weight * prices[line[0].id] + room * line[0].size
+                or line[0].value < stock * scarcity[line[0].id] + kg * line[0].kg + m3 * line[0].m3
             ),
         )
         for index, lines in enumerate(before):
@@ -232,7 +248,7 @@ class Search:
             itinerary.insert(index, supplier, loads=True)
 
 
-def _stock_prices(model: Model, needs: list[Demand]) -> list[float]:
+def _scarcity(model: Model, needs: list[Demand]) -> list[float]:
     """For each demand, the value of the last pack of its item that stock would cover, taking the worthiest first."""
     left: dict[str, int] = {}
     seen: set[int] = set()
