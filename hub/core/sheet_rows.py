@@ -22,6 +22,9 @@ class WarehouseRow(Row, frozen=True, kw_only=True):
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
+    vehicle_kinds: tuple[str, ...] = ()
+    opens_min: float | None = None
+    closes_min: float | None = None
 
 
 class PlaceRow(Row, frozen=True, kw_only=True):
@@ -29,6 +32,9 @@ class PlaceRow(Row, frozen=True, kw_only=True):
     name: str | None = None
     lat: float | None = None
     lon: float | None = None
+    vehicle_kinds: tuple[str, ...] = ()
+    opens_min: float | None = None
+    closes_min: float | None = None
     people: int | None = None
     priority: float | None = None
     children: int | None = None
@@ -151,6 +157,11 @@ class VehicleRow(Row, frozen=True, kw_only=True):
     capacity_kg: float | None = None
     warehouse: str | None = None
     driver: str | None = None
+    kind: str | None = None
+    capacity_m3: float | None = None
+    speed_kmh: float | None = None
+    from_min: float | None = None
+    until_min: float | None = None
 
 
 class TagRow(Row, frozen=True, kw_only=True):

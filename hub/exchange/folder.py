@@ -84,6 +84,13 @@ class Folder:
         return self._accept(sheet)
 
     @cached_property
+    def vehicles(self) -> list[sheet_rows.VehicleRow]:
+        sheet = self._read(tables.VEHICLES)
+        refuse_repeated_ids(sheet)
+        resolve(sheet, "warehouse", self._warehouse_directory.existing)
+        return self._accept(sheet)
+
+    @cached_property
     def responders(self) -> list[sheet_rows.ResponderRow]:
         return self._listed(tables.RESPONDERS.requiring("lat", "lon", "speed_kmh", "skills"))
 

@@ -30,6 +30,7 @@ R = TypeVar("R", bound=sheet_rows.Row)
 MOMENTS = ("arrival_min", "earliest_min", "latest_min", "available_min", "found_min")
 MINUTE_0 = "minute_0"  # the column in which an export says when its minutes count from
 
+_SHORTEST_HOURS_MIN = 24  # so that 8 to 17 is not read as nine minutes
 _COUNT_WORDS = ("number", "no", "n", "nb", "nbr", "nbre", "nombre", "numero", "num", "total", "estimated", *MULTIPLES)
 _MOVERS = {
     word: words.split()[0]
@@ -124,10 +125,18 @@ def _one_of(name: str, spellings: Collection[str]) -> Column:
     return Column(name, lambda context: parse, required=True, textual=True)
 
 
+def _hours(*names: str) -> tuple[Column, ...]:
+    return tuple(Column(name, moment_parser, heading_words=MINUTES) for name in names)
+
+
 def _skills_parser(context: Context) -> Parser:
     """Commas separate only in a column that has no semicolons."""
     separators = ";\n" if any(";" in str(cell) for cell in context.cells) else ",|\n"
     return lambda cell: text.parse_list(cell, separators)
+
+
+def _parse_kind(cell: Cell) -> str | None:
+    return next(iter(text.parse_list(cell, "\n")), None)
 
 
 def _parse_tag(cell: Cell) -> str | None:
@@ -153,11 +162,21 @@ def _check_position(row: sheet_rows.WarehouseRow | sheet_rows.PlaceRow | sheet_r
     return None
 
 
+def _check_hours(names: str, begins: float | None, ends: float | None) -> str | None:
+    if ends is not None and 0 <= ends - (begins or 0) < _SHORTEST_HOURS_MIN and (begins is not None or ends > 0):
+        return f"{names} leave under {_SHORTEST_HOURS_MIN} minutes; numbers are minutes, so write a time like 08:00"
+    return None
+
+
+def _check_site(row: sheet_rows.WarehouseRow | sheet_rows.PlaceRow) -> str | None:
+    return _check_position(row) or _check_hours("opens_min and closes_min", row.opens_min, row.closes_min)
+
+
 def _check_place(row: sheet_rows.PlaceRow) -> str | None:
     times = [time for time in (row.optimistic_min, row.likely_min, row.pessimistic_min) if time is not None]
     if times != sorted(times):
         return "optimistic_min, likely_min and pessimistic_min must rise in that order"
-    return _check_position(row)
+    return _check_site(row)
 
 
 def _check_task(row: sheet_rows.TaskRow) -> str | None:
@@ -183,8 +202,9 @@ _SKILLS = Column("skills", _skills_parser, textual=True, may_be_empty=True)
 _KILOGRAMS = Measure(10_000_000, 0, KILOGRAMS)
 _MINUTE_0 = Column(MINUTE_0, instant_parser)
 _PERT = _duration("optimistic_min"), _duration("likely_min"), _duration("pessimistic_min")
+_ACCESS = Column("vehicle_kinds", _skills_parser, textual=True), *_hours("opens_min", "closes_min")
 
-WAREHOUSES = Table("warehouses", sheet_rows.WarehouseRow, (_ID, *_POSITION, _NAME), _check_position)
+WAREHOUSES = Table("warehouses", sheet_rows.WarehouseRow, (_ID, *_POSITION, _NAME, *_ACCESS), _check_site)
 PLACES = Table(
     "places",
     sheet_rows.PlaceRow,
@@ -200,6 +220,7 @@ PLACES = Table(
         _count("households"),
         _text("district", text.parse_lot),
         _text("pcode", text.parse_lot),
+        *_ACCESS,
     ),
     _check_place,
 )
@@ -317,7 +338,12 @@ VEHICLES = Table(
         Column("capacity_kg", replace(_KILOGRAMS, above_zero=True), heading_words=KILOGRAMS),
         _text("warehouse", text.parse_id),
         _text("driver", text.parse_id),
+        _text("kind", _parse_kind),
+        Column("capacity_m3", Measure(100_000, 0, CUBIC_METRES, above_zero=True), heading_words=CUBIC_METRES),
+        _SPEED,
+        *_hours("from_min", "until_min"),
     ),
+    lambda row: _check_hours("from_min and until_min", row.from_min, row.until_min),
 )
 TAGS = Table(
     "tags",

@@ -7,6 +7,8 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from sqlalchemy import ColumnElement, delete, func, select
 
+from hub.core import daily_hours
+from hub.core.daily_hours import ClockTime
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.requests import Done, Id, Name, Request
 from hub.core.words import count, listed
@@ -29,6 +31,11 @@ class Vehicle(Struct):
     warehouse: str | None
     driver: str | None
     in_service: bool
+    kind: str
+    capacity_m3: float | None
+    speed_kmh: float | None
+    from_min: float | None  # after midnight
+    until_min: float | None
     warehouse_name: str | None
     driver_name: str | None
     trips: int  # shipments still to deliver
@@ -40,7 +47,8 @@ class Vehicle(Struct):
 class SaveVehicle(Request, kw_only=True):
     """Without an `id`, a new vehicle that takes its name as its id. Without a `warehouse`, it serves them all.
 
-    `driver` is a responder's id or name. A new name is added to the responders.
+    `driver` is a responder's id or name. A new name is added to the responders. Without a `kind`, a new vehicle is a
+    truck, and a known one keeps its kind, and its volume, speed and hours unless they are given.
     """
 
     id: Id | None = None
@@ -49,6 +57,11 @@ class SaveVehicle(Request, kw_only=True):
     warehouse: Id | None = None
     driver: Id | None = None
     in_service: bool = True
+    kind: Name | None = None
+    capacity_m3: Annotated[float, Meta(gt=0, le=100_000)] | None = None
+    speed_kmh: Annotated[float, Meta(gt=0, le=2000)] | None = None
+    from_time: ClockTime | None = None
+    until_time: ClockTime | None = None
 
 
 class VehicleKey(Request, kw_only=True):
@@ -70,6 +83,10 @@ def list_vehicles(tx: Transaction, *where: ColumnElement[bool]) -> list[Vehicle]
     return sorted(found, key=lambda vehicle: natural_order(vehicle.name))
 
 
+def vehicle_kinds(tx: Transaction) -> list[str]:
+    return sorted(tx.scalars(select(vehicles.c.kind).distinct()))
+
+
 def get_vehicle(tx: Transaction, vehicle: str) -> Vehicle:
     for found in list_vehicles(tx, vehicles.c.id == vehicle):
         return found
@@ -82,7 +99,7 @@ def save_vehicle(tx: Transaction, request: SaveVehicle) -> Done:
         raise AidlineError("A name is needed.")
     if request.id is None and list_vehicles(tx, (vehicles.c.id == name) | (vehicles.c.name == name)):
         raise Conflict(f"There is a vehicle “{name}” already.")
-    row = {
+    row: dict[str, object] = {
         "id": request.id or name,
         "name": name,
         "capacity_kg": request.capacity_kg,
@@ -90,7 +107,13 @@ def save_vehicle(tx: Transaction, request: SaveVehicle) -> Done:
         "driver": request.driver and _driver(tx, request.driver),
         "in_service": request.in_service,
     }
-    tx.upsert(vehicles, [row])
+    begins, ends = daily_hours.from_clock(request.from_time, request.until_time)
+    more = {"capacity_m3": request.capacity_m3, "speed_kmh": request.speed_kmh, "from_min": begins, "until_min": ends}
+    if kind := " ".join((request.kind or "").lower().split()):
+        row |= more | {"kind": kind}
+    else:
+        row |= {column: value for column, value in more.items() if value is not None}
+    tx.upsert(vehicles, [row], update=list(row))
     saved = get_vehicle(tx, request.id or name)
     if saved.trips and not saved.in_service:
         return Done(f"{name} is out of service. Give its {count(saved.trips, 'shipment')} another vehicle.")

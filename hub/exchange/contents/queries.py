@@ -8,6 +8,7 @@ from hub.store import AnySelect
 from hub.store.tables.needs import rations
 from hub.store.tables.positions import positions, tracks
 from hub.store.tables.shipments import shipment_lines, shipments
+from hub.store.tables.site_access import place_access, warehouse_access
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import balances, items, lots, movements, tags
 from hub.store.tables.vehicles import vehicles
@@ -18,13 +19,17 @@ def _expiry(item: ColumnElement[str], lot: ColumnElement[str]) -> ColumnElement[
 
 
 MOVED = movements.c.change != 0  # a count that agreed with the books moved nothing
+_ACCESS = "vehicle_kinds", "opens_min", "closes_min"
 _ITEM_NAME = items.c.name.label("item_name")
 QUERIES: dict[str, AnySelect] = {
-    "warehouses": select(*warehouses.c["id", "lat", "lon", "name"]).order_by(warehouses.c.id),
+    "warehouses": select(*warehouses.c["id", "lat", "lon", "name"], *warehouse_access.c[_ACCESS])
+    .outerjoin_from(warehouses, warehouse_access)
+    .order_by(warehouses.c.id),
     "places": select(
         *places.c["id", "lat", "lon", "name", "people", "priority", "children", "elderly"],
         *places.c["optimistic_min", "likely_min", "pessimistic_min", "households", "district", "pcode"],
-    ).order_by(places.c.id),
+        *place_access.c[_ACCESS],
+    ).outerjoin_from(places, place_access).order_by(places.c.id),
     "items": select(
         *items.c["id", "name", "unit", "reusable", "weight_kg", "minimum", "self_driving", "volume_m3", "pack"],
         *items.c["sector", "min_share", "shelf_life_days", "stays", "requires", "requires_quantity"],
@@ -42,7 +47,7 @@ QUERIES: dict[str, AnySelect] = {
     .where(rations.c.until.is_(None))
     .order_by(rations.c.item, rations.c.place.nulls_first(), rations.c.per, rations.c.every),
     "routes": select(*routes.c["warehouse", "place", "reachable", "minutes"]).order_by(*routes.primary_key),
-    "vehicles": select(*vehicles.c["id", "name", "capacity_kg", "warehouse", "driver"]).order_by(vehicles.c.id),
+    "vehicles": select(*vehicles.c["id", "name", "capacity_kg", "warehouse", "driver"], *vehicles.c["kind", "capacity_m3", "speed_kmh", "from_min", "until_min"]).order_by(vehicles.c.id),
     "tags": select(
         *tags.c["id", "item"],
         case((tags.c.item.is_(None), 1), else_=tags.c.quantity).label("quantity"),

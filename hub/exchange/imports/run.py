@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from datetime import datetime, time
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +19,7 @@ from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Choice, Question
 from hub.exchange.reader import Progress, Sheet, read_sheet
 from hub.exchange.tables import MINUTE_0, TABLES
-from hub.incident.settings import when, zone
+from hub.incident.settings import today, when, zone
 from hub.store import Transaction
 from hub.store.collation import NameOrder
 from hub.store.tables.sites import warehouses
@@ -50,6 +51,8 @@ def read_import(tx: Transaction, job: Import, progress: Progress = unwatched) ->
     """The slow part, which needs no write lock."""
     table = TABLES[job.kind]
     options = replace(job.reading, start=job.start or default_minute_0(tx), zone=zone(tx))
+    if not table.has(MINUTE_0):  # its hours hold for every day
+        options = replace(options, start=datetime.combine(today(tx), time(), zone(tx)).timestamp())
     if job.start and table.has(MINUTE_0):
         options = replace(options, columns={**options.columns, MINUTE_0: ""})
     if job.warehouse and table.has("warehouse"):

@@ -16,6 +16,7 @@ from hub.store.tables.responders import responders
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
 from hub.store.tables.vehicles import vehicles
+from hub.supply.sites.access import upsert_access
 from hub.supply.sites.bulk import upsert_places, upsert_routes, upsert_warehouses
 from hub.supply.stock.catalogue import upsert_items
 from hub.supply.vehicles import upsert_vehicles
@@ -24,11 +25,13 @@ from hub.supply.vehicles import upsert_vehicles
 def review_warehouses(review: Review) -> None:
     review_list(review, "warehouse", warehouses, upsert_warehouses)
     _note_unplaced(review, warehouses)
+    review.steps.append(lambda: upsert_access(review.tx, "warehouse", review.sheet.rows))
 
 
 def review_places(review: Review) -> None:
     review_list(review, "place", places, upsert_places)
     _note_unplaced(review, places)
+    review.steps.append(lambda: upsert_access(review.tx, "place", review.sheet.rows))
     counted = (row for row in review.sheet.rows if row.people is not None)
     if odd := [row.id for row in counted if (row.children or 0) + (row.elderly or 0) > row.people]:
         review.note(f"More children and elderly than people, so check the numbers: {some(odd)}.")

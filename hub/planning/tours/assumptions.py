@@ -33,6 +33,8 @@ def complete(problem: Problem, ways: Ways) -> Problem:
         notes.append(f"Vehicles with no capacity take any weight: {_some(names)}.")
     if names := [vehicle.name for vehicle in problem.vehicles if vehicle.until_min is None]:
         notes.append(f"Vehicles with no hours work for {USUAL_DAY_MIN / 60:g} hours: {_some(names)}.")
+    if names := [vehicle.name for vehicle in problem.vehicles if vehicle.until_min is not None and vehicle.until_min <= 0]:
+        notes.append(f"Vehicles whose hours are over at the start of the plan get no tour: {_some(names)}.")
     vehicles = []
     based = Counter(vehicle.warehouse for vehicle in problem.vehicles)
     for vehicle in problem.vehicles:

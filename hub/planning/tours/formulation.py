@@ -92,6 +92,7 @@ class _Formulation:
                 self.fixed[key] += units
                 pile = self._pile(self._warehouse(pin.warehouse), pin.warehouse, units)
                 self._demand(site, pin.item, 1, units, _CARGO_VALUE / units, [pile], need=need, urgent=True)
+                self.model.demands[-1].fixed = True
 
     def _add_needs(self) -> None:
         piles: defaultdict[str, list[tuple[str | None, Pile]]] = defaultdict(list)

@@ -37,7 +37,7 @@ class Demand:
     """Part of a need, or a cargo, in packs of `units`. `kg`, `m3` and `value` are for one pack.
 
     `piles` lists by site where it may come from: first for carriers off the road, then for those on it.
-    An `urgent` demand is worth a trip however small it is.
+    An `urgent` demand is worth a trip however small it is. A `fixed` one comes from a pin.
     """
 
     id: int
@@ -51,6 +51,7 @@ class Demand:
     need: Need | None = None
     cargo: Cargo | None = None
     urgent: bool = False
+    fixed: bool = False
     size: float = field(init=False)
 
     def __post_init__(self) -> None:

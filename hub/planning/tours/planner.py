@@ -20,8 +20,8 @@ from hub.planning.tours.shortening import shorten
 from hub.planning.tours.token_trips import without_tokens
 from hub.planning.tours.ways import Ways
 
-_ROUNDS_PER_SITE = 120
-_MOST_ROUNDS = 9_000
+_ROUNDS_PER_SITE = 150
+_MOST_ROUNDS = 12_000
 _SHORTENING_ROUNDS_PER_STOP = 600
 _MOST_SHORTENING_ROUNDS = 90_000
 _EXTRA_VEHICLES_TRIED = 6

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -11,27 +11,29 @@ import numpy as np
 from hub.planning.tours.draft import Draft
 from hub.planning.tours.insertion import Offer, insert_site, top_up
 from hub.planning.tours.itinerary import Itinerary
-from hub.planning.tours.model import KG_PER_M3, NO_WAY, Demand, Model
+from hub.planning.tours.model import NO_WAY, Demand, Model
 from hub.planning.tours.quantities import best_quantities
 
-import os
-P = dict(hot=25.0, cold=1.5, price=0.3, load=0.3, whole=0.06, lp=250, strip=0.5, cut=0.9, near=14, most=6, mix=0, pop=1, swap=0.05, noise=1.0)
-P |= eval(os.environ.get("TP", "{}"))
-
+# Temperatures and the price of driving are in minutes of a vehicle's time.
+_HOT, _COLD = 25.0, 1.5
+_DRIVING_PRICE = 0.3
+_ROUNDS_BETWEEN_PROGRAMS = 250
+_MOST_REMOVED = 6
+_NEIGHBOURS_SERVED = 14
+_WHOLE_TOUR_CHANCE, _SECOND_TOUR_CHANCE, _NEW_LOAD_CHANCE = 0.06, 0.05, 0.3
 _ALL = 10**15
 _NEIGHBOURS = 60
 _TIE_BREAK = 1e-4
 
 
 class _Prices(NamedTuple):
-    """What goods pay in one round: a multiple of their item's scarcity, and so much for a kilogram and a m³."""
+    """What goods pay in one round: a multiple of their item's scarcity, and so much for each unit of size."""
 
     stock: float
-    kg: float
-    m3: float
+    room: float
 
 
-_FREE = _Prices(0.0, 0.0, 0.0)
+_FREE = _Prices(0.0, 0.0)
 
 
 class Search:
@@ -40,7 +42,7 @@ class Search:
     def __init__(self, model: Model, rng: Random) -> None:
         self.model, self.rng = model, rng
         self.sites = list(model.demands_at)
-        self.needs = [demand for demand in model.demands if not demand.cargo and demand.value * model.wanted[demand.id] < 50]
+        self.needs = [demand for demand in model.demands if not demand.cargo and not demand.fixed]
         self.scarcity = _scarcity(model, self.needs)
         by_density = sorted(self.needs, key=lambda demand: demand.value / demand.size)
         self.densities = [demand.value / demand.size for demand in by_density] or [0.0]
@@ -59,7 +61,7 @@ class Search:
         self._prices = _FREE
         if self.spreads:
             draft = self._insert_each(draft, [site for site in sites if not draft.lines_at[site]], 1)
-        self._prices = _Prices(1.0, 0.0, 0.0)
+        self._prices = _Prices(1.0, 0.0)
         draft = self._insert_each(draft, sites, _ALL)
         self._prices = _FREE
         while True:
@@ -69,7 +71,7 @@ class Search:
             if draft.value <= before:
                 return draft
 
-    def improve(self, draft: Draft, rounds: int, heat: float = 1.0) -> Draft:
+    def improve(self, draft: Draft, rounds: int) -> Draft:
         if not self.sites or not draft.itineraries or not rounds:
             return draft
         self.rate = self.worth / max(1.0, sum(itinerary.busy for itinerary in draft.itineraries))
@@ -79,13 +81,13 @@ class Search:
         one_supplier = len({pile.site for pile in self.model.piles}) == 1
         while done < rounds and not (one_supplier and not any(best.wanted)):
             progress = done / rounds
-            temperature = self.rate * heat * P["hot"] * (P["cold"] / P["hot"]) ** progress
-            price = self.rate * P["price"] * (1 - 0.7 * progress)
+            temperature = self.rate * _HOT * (_COLD / _HOT) ** progress
+            price = self.rate * _DRIVING_PRICE * (1 - 0.7 * progress)
             trial = self._round(draft)
             if trial.is_feasible() and trial.score(price) > draft.score(price) + temperature * math.log(1 - self.rng.random()):
                 draft = trial
             done += 1
-            if done % P["lp"] == 0:
+            if done % _ROUNDS_BETWEEN_PROGRAMS == 0:
                 draft = best_quantities(draft)
             if (score := draft.score(tie_break)) > best_score:
                 best, best_score = draft, score
@@ -108,8 +110,8 @@ class Search:
         seed = rng.choice(unreached if spread else self.sites)
         near = self._near(seed)
         removed = self._ruin(draft, near, spread)
-        sites = self._order(draft, seed, [*removed, *near[: int(P["near"])], *rng.sample(self.sites, min(3, len(self.sites)))])
-        price = self.rate * P["noise"] * (0.1 + rng.random())
+        sites = self._order(draft, seed, [*removed, *near[: _NEIGHBOURS_SERVED], *rng.sample(self.sites, min(3, len(self.sites)))])
+        price = self.rate * (0.1 + rng.random())
         if spread:
             self._serve(draft, [site for site in sites if not draft.lines_at[site]], self.rate, -math.inf, 1)
         self._serve(draft, sites, price, 0.0, _ALL)
@@ -122,9 +124,9 @@ class Search:
 
     def _draw_prices(self) -> _Prices:
         """Room is priced so that a random share of all goods, by size, is not worth carrying."""
-        share, by_weight = P["cut"] * self.rng.random() ** 2, 1 + P["mix"] * (2 * self.rng.random() - 1)
+        share = 0.9 * self.rng.random() ** 2
         room = self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] if share > 0.02 else 0.0
-        return _Prices(1.2 * self.rng.random(), room * by_weight, room * (2 - by_weight) * KG_PER_M3)
+        return _Prices(1.2 * self.rng.random(), room)
 
     def _serve(self, draft: Draft, sites: list[int], price: float, least: float, most: int) -> None:
         stop_min = self.model.stop_min
@@ -136,12 +138,12 @@ class Search:
                 numbers = [number for number in numbers if draft.itineraries[number].spare >= stop_min]
 
     def _offers(self, draft: Draft, site: int) -> list[Offer]:
-        wanted, scarcity, (stock, kg, m3) = draft.wanted, self.scarcity, self._prices
+        wanted, scarcity, (stock, room) = draft.wanted, self.scarcity, self._prices
         return [
             (demand, net)
             for demand in self.model.demands_at[site]
             if wanted[demand.id]
-            and (net := demand.value - stock * scarcity[demand.id] - kg * demand.kg - m3 * demand.m3) > 0
+            and (net := demand.value - stock * scarcity[demand.id] - room * demand.size) > 0
         ]
 
     def _open_value(self, draft: Draft, site: int) -> float:
@@ -166,8 +168,8 @@ class Search:
     def _ruin(self, draft: Draft, near: list[int], spread: bool) -> list[int]:
         """Takes stops out of up to three itineraries that pass `near`, and returns their sites."""
         rng, removed = self.rng, []
-        most, count = rng.choice((1, 2, 2, 3)), 1 + int(rng.random() * P["most"])
-        whole, by_string = rng.random() < P["whole"], rng.random() < 0.5
+        most, count = rng.choice((1, 2, 2, 3)), 1 + int(rng.random() * _MOST_REMOVED)
+        whole, by_string = rng.random() < _WHOLE_TOUR_CHANCE, rng.random() < 0.5
         closest = set(near[:count])
         for number, index in self._passing(draft, near, most):
             itinerary = draft.itineraries[number]
@@ -181,10 +183,10 @@ class Search:
             else:
                 stops = {index} | {at for at in range(1, last) if itinerary.sites[at] in closest}
             removed += self._take_out(draft, number, stops, spread)
-        if rng.random() < P["swap"] and draft.edited:
-            self._swap_carriers(draft, draft.edited[0], removed)
+        if rng.random() < _SECOND_TOUR_CHANCE and draft.edited:
+            removed += self._empty_another(draft)
         for number in draft.edited:
-            if rng.random() < P["load"]:
+            if rng.random() < _NEW_LOAD_CHANCE:
                 self._add_load(draft.itineraries[number], near[0])
         return removed
 
@@ -203,7 +205,7 @@ class Search:
     def _take_out(self, draft: Draft, number: int, stops: set[int], spread: bool) -> list[int]:
         """Also sheds the goods that are worth less than this round's prices, to free stock, room and time."""
         rng, itinerary = self.rng, draft.edit(number)
-        scarcity, (stock, kg, m3) = self.scarcity, self._prices if rng.random() < P["strip"] else _FREE
+        scarcity, (stock, room) = self.scarcity, self._prices if rng.random() < 0.5 else _FREE
         if rng.random() < 0.7:  # mostly the stops that load stay, since all that they load would go with them
             stops = {index for index in stops if itinerary.drops[index] is not None}
         before = itinerary.drops[:]
@@ -213,7 +215,7 @@ class Search:
                 spread
                 or unload in stops
                 or (load > 0 and load in stops)
-                or line[0].value < stock * scarcity[line[0].id] + kg * line[0].kg + m3 * line[0].m3
+                or line[0].value < stock * scarcity[line[0].id] + room * line[0].size
             ),
         )
         for index, lines in enumerate(before):
@@ -226,11 +228,11 @@ class Search:
         itinerary.prune(keep_loads=all(before[index] is not None for index in stops) and rng.random() < 0.7)
         return emptied
 
-    def _swap_carriers(self, draft: Draft, number: int, removed: list[int]) -> None:
+    def _empty_another(self, draft: Draft) -> list[int]:
         """Empties another itinerary as well, so that two vehicles can change areas."""
         other = self.rng.randrange(len(draft.itineraries))
         stops = set(range(1, min(30, len(draft.itineraries[other].sites) - 1)))
-        removed += self._take_out(draft, other, stops, False)
+        return self._take_out(draft, other, stops, False)
 
     def _add_load(self, itinerary: Itinerary, near: int) -> None:
         """Adds a stop at a supplier, for the sites that follow to draw on. It is pruned if none does."""
@@ -239,11 +241,8 @@ class Search:
         if not suppliers:
             return
         supplier, legs = rng.choice(suppliers), carrier.legs
-        _, detour, index = min(
-            ((detour + 10) * (0.3 + rng.random()), detour, index)
-            for index in range(1, len(sites))
-            for detour in [legs[sites[index - 1]][supplier] + legs[supplier][sites[index]] - legs[sites[index - 1]][sites[index]]]
-        )
+        detours = [legs[a][supplier] + legs[supplier][b] - legs[a][b] for a, b in pairwise(sites)]
+        index, detour = min(enumerate(detours, 1), key=lambda pair: (pair[1] + 10) * (0.3 + rng.random()))
         if detour + self.model.stop_min < min(itinerary.spare, NO_WAY / 2):
             itinerary.insert(index, supplier, loads=True)
 
@@ -264,4 +263,4 @@ def _scarcity(model: Model, needs: list[Demand]) -> list[float]:
             left[demand.item] -= model.wanted[demand.id]
             if left[demand.item] < 0:
                 last[demand.item] = demand.value * 0.999
-    return [0.0 if demand.cargo else last.get(demand.item, 0.0) for demand in model.demands]
+    return [0.0 if demand.cargo or demand.fixed else last.get(demand.item, 0.0) for demand in model.demands]

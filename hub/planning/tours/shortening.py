@@ -6,17 +6,17 @@ goods fixed, a round costs a tenth of one of the main search.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
 
 import numpy as np
 
 from hub.planning.tours.draft import Draft
 from hub.planning.tours.itinerary import Itinerary, Line
-from hub.planning.tours.model import EPSILON, Carrier
+from hub.planning.tours.model import EPSILON, NO_WAY, Carrier
 
-import os
-P = dict(hot=0.35, cold=0.02, removed=10, string=10)
-P |= eval(os.environ.get("TS", "{}"))
+_HOT, _COLD = 0.45, 0.03  # in average legs
+_USUALLY_REMOVED = _LONGEST_STRING = 10
 _SPARE_TRIPS = 2
 _NEIGHBOURS = 60
 _SKIP_CHANCE = 0.02
@@ -72,7 +72,7 @@ def shorten(draft: Draft, rng: Random, rounds_per_stop: float, most_rounds: int)
 def _is_plain(itinerary: Itinerary) -> bool:
     """Whether each trip unloads only what it has just loaded, at sites with no opening hours."""
     model, drops = itinerary.model, itinerary.drops
-    if itinerary.carrier.loaded or any(model.opens[site] > 0 or model.closes[site] < 1e6 for site in itinerary.sites):
+    if itinerary.carrier.loaded or any(model.opens[site] > 0 or model.closes[site] < NO_WAY for site in itinerary.sites):
         return False
     return all(None not in drops[load + 1 : unload] for load, unload, _ in itinerary.lines())
 
@@ -94,7 +94,7 @@ class _Shortening:
         sites, state, model = itinerary.sites, self.first, self.draft.model
         loads = [index for index in range(1, len(sites)) if itinerary.drops[index] is None]
         seen = set()
-        for load, following in zip(loads, loads[1:], strict=False):
+        for load, following in pairwise(loads):
             warehouse = sites[load]
             for _ in range(0 if warehouse in seen else _SPARE_TRIPS):
                 self._add_trip(_Trip(owner, itinerary.carrier, warehouse, warehouse, True))
@@ -128,7 +128,7 @@ class _Shortening:
             trial = current.copy()
             removed = self._ruin(trial, rng.choice(neighbours))
             removed.sort(key=rng.choice(orders))
-            temperature = leg * P["hot"] * (P["cold"] / P["hot"]) ** (done / rounds)
+            temperature = leg * _HOT * (_COLD / _HOT) ** (done / rounds)
             limit = current.drive - temperature * math.log(1 - rng.random())
             if all(self._insert(trial, parcel) and trial.drive < limit for parcel in removed):
                 current = trial
@@ -145,8 +145,8 @@ class _Shortening:
 
     def _ruin(self, state: _State, near: list[int]) -> list[int]:
         random = self.rng.random
-        longest = min(P["string"], len(self.parcels) / sum(map(bool, state.stops)))
-        strings = int(1 + random() * (4 * P["removed"] / (1 + longest) - 1))
+        longest = min(_LONGEST_STRING, len(self.parcels) / sum(map(bool, state.stops)))
+        strings = int(1 + random() * (4 * _USUALLY_REMOVED / (1 + longest) - 1))
         removed: list[int] = []
         ruined: list[int] = []
         for parcel in near:

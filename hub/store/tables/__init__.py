@@ -23,6 +23,7 @@ from hub.store.tables import (  # noqa: F401 (importing a module adds its tables
     roads,
     shift_log,
     shipments,
+    site_access,
     sites,
     stock,
     store,

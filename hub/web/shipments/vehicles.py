@@ -2,6 +2,7 @@
 
 from hub.core.actor import COORDINATE, VIEW
 from hub.incident.responders.roster import list_responders
+from hub.planning.tours.modes import mode_of
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.store.tables.vehicles import vehicles as vehicle_table
@@ -13,7 +14,7 @@ from hub.web.frame import Area, Nav, Rows, browse, render
 
 area = Area("vehicles")
 
-_SORTED_BY = ("name", "capacity_kg", "warehouse_name", "driver_name", "trips", "position.at")
+_SORTED_BY = ("name", "kind", "capacity_kg", "warehouse_name", "driver_name", "trips", "position.at")
 
 
 def all_vehicles(tx: Transaction) -> list[vehicles.Vehicle]:
@@ -33,7 +34,8 @@ def vehicles_page(tx: Transaction) -> str:
 @area.page("/vehicle", VIEW)
 def vehicle_page(tx: Transaction, request: layers.FindTrack) -> str:
     theirs = browse("shipments", per_page=10).applied_to(FindShipments(vehicle=request.id, show="all"))
-    return _page(tx, "vehicle", vehicle=vehicles.get_vehicle(tx, request.id), shipments=find_shipments(tx, theirs))
+    vehicle = vehicles.get_vehicle(tx, request.id)
+    return _page(tx, "vehicle", vehicle=vehicle, shipments=find_shipments(tx, theirs), mode_of=mode_of)
 
 
 area.query("/vehicles", all_vehicles, VIEW)

@@ -19,6 +19,9 @@ from hub.supply.sites import edits
 from hub.supply.sites.edits import SiteKey
 from hub.supply.sites.lookup import choices
 from hub.supply.sites.records import get_place, get_warehouse
+from hub.supply.sites.access import get_access, set_access
+from hub.supply.vehicles import vehicle_kinds
+from hub.web.frame.versions import Derived
 from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
 from hub.web.frame.context import browse, render
@@ -50,6 +53,7 @@ area.query("/rations", rations.list_rations, VIEW)
 area.action("/rations/set", rations.set_ration, COORDINATE)
 area.action("/rations/remove", rations.remove_ration, COORDINATE)
 
+area.action("/access/set", set_access, COORDINATE, edits=[Derived(get_access, "site", "id")])
 area.query("/routes", lists.route_page, VIEW)
 area.action("/routes/set", edits.set_route, COORDINATE)
 area.action("/routes/remove", edits.forget_route, COORDINATE)
@@ -71,6 +75,8 @@ def warehouse_page(tx: Transaction, key: SiteKey) -> str:
         "sites/warehouse.html",
         section="/warehouses",
         site=get_warehouse(tx, key.id),
+        access=get_access(tx, "warehouse", key.id),
+        kinds=vehicle_kinds(tx),
         flag=_flags(tx, "warehouse").get(key.id),
         live=live_plan(tx),
         holdings=lists.holding_page(tx, key.id, browse("holdings")),
@@ -90,6 +96,8 @@ def place_page(tx: Transaction, key: SiteKey) -> str:
         "sites/place.html",
         section="/places",
         site=get_place(tx, key.id),
+        access=get_access(tx, "place", key.id),
+        kinds=vehicle_kinds(tx),
         flag=_flags(tx, "place").get(key.id),
         live=live_plan(tx),
         needs=lists.need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
