@@ -82,7 +82,9 @@ class Books:
         assert all(reference is not None for _, reference in aboard), "it comes home with goods"
         assert tour.end == ("warehouse", vehicle.warehouse)
         assert clock + self.leg(vehicle, at, tour.end) - SLACK <= tour.back_min
-        assert tour.back_min <= max(vehicle.until_min, vehicle.from_min + self.leg(vehicle, tour.start, tour.end)) + SLACK
+        assert (
+            tour.back_min <= max(vehicle.until_min, vehicle.from_min + self.leg(vehicle, tour.start, tour.end)) + SLACK
+        )
 
     def load(self, vehicle, stop, goods):
         waits_at = (cargo.at for cargo in self.problem.cargo if cargo.reference == goods.reference)

@@ -55,7 +55,13 @@ def random_problem(seed):
         for n in range(rng.randint(1, 9))
     ]
     items = [
-        Item(f"I{n}", f"I{n}", rng.choice([0, 0.1, 4.5, 25, 400]), sometimes(rng.uniform(0, 0.2), 0.7), rng.choice([1, 1, 6]))
+        Item(
+            f"I{n}",
+            f"I{n}",
+            rng.choice([0, 0.1, 4.5, 25, 400]),
+            sometimes(rng.uniform(0, 0.2), 0.7),
+            rng.choice([1, 1, 6]),
+        )
         for n in range(rng.randint(1, 3))
     ]
     ids = [[site.key.id for site in stores], [site.key.id for site in places], [item.id for item in items]]
@@ -83,10 +89,27 @@ def random_problem(seed):
     return Problem(
         sites=[*stores, *places],
         items=items,
-        stock=[Stock(w, i, rng.randrange(300), d) for w in ids[0] for i in ids[2] for d in (None, "N") if sometimes(True, 0.6)],
-        needs=[Need(p, i, rng.randrange(150), sometimes(40, 0.2, 0)) for p in ids[1] for i in ids[2] if sometimes(True, 0.8)],
+        stock=[
+            Stock(w, i, rng.randrange(300), d)
+            for w in ids[0]
+            for i in ids[2]
+            for d in (None, "N")
+            if sometimes(True, 0.6)
+        ],
+        needs=[
+            Need(p, i, rng.randrange(150), sometimes(40, 0.2, 0))
+            for p in ids[1]
+            for i in ids[2]
+            if sometimes(True, 0.8)
+        ],
         vehicles=vehicles,
-        terrain=Terrain(routes=[Route(*pair, rng.random() < 0.5, sometimes(rng.uniform(1, 90))) for pair in pairs if sometimes(True, 0.2)]),
+        terrain=Terrain(
+            routes=[
+                Route(*pair, rng.random() < 0.5, sometimes(rng.uniform(1, 90)))
+                for pair in pairs
+                if sometimes(True, 0.2)
+            ]
+        ),
         settings=Settings(rng.choice([0, 0.5, 1]), rng.choice([0, 15]), rng.choice([0, 10, 60])),
         reserves={(w, i): rng.randrange(100) for w in ids[0] for i in ids[2] if sometimes(True, 0.2)},
         pins=[Transfer(*pair, rng.choice(ids[2]), rng.choice([0, 7, 50])) for pair in pairs if sometimes(True, 0.1)],

@@ -47,7 +47,10 @@ QUERIES: dict[str, AnySelect] = {
     .where(rations.c.until.is_(None))
     .order_by(rations.c.item, rations.c.place.nulls_first(), rations.c.per, rations.c.every),
     "routes": select(*routes.c["warehouse", "place", "reachable", "minutes"]).order_by(*routes.primary_key),
-    "vehicles": select(*vehicles.c["id", "name", "capacity_kg", "warehouse", "driver"], *vehicles.c["kind", "capacity_m3", "speed_kmh", "from_min", "until_min"]).order_by(vehicles.c.id),
+    "vehicles": select(
+        *vehicles.c["id", "name", "capacity_kg", "warehouse", "driver"],
+        *vehicles.c["kind", "capacity_m3", "speed_kmh", "from_min", "until_min"],
+    ).order_by(vehicles.c.id),
     "tags": select(
         *tags.c["id", "item"],
         case((tags.c.item.is_(None), 1), else_=tags.c.quantity).label("quantity"),

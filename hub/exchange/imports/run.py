@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Callable
-from datetime import datetime, time
 from dataclasses import dataclass, field, replace
+from datetime import datetime, time
 from typing import Any
 
 from sqlalchemy import select

@@ -33,7 +33,9 @@ def complete(problem: Problem, ways: Ways) -> Problem:
         notes.append(f"Vehicles with no capacity take any weight: {_some(names)}.")
     if names := [vehicle.name for vehicle in problem.vehicles if vehicle.until_min is None]:
         notes.append(f"Vehicles with no hours work for {USUAL_DAY_MIN / 60:g} hours: {_some(names)}.")
-    if names := [vehicle.name for vehicle in problem.vehicles if vehicle.until_min is not None and vehicle.until_min <= 0]:
+    if names := [
+        vehicle.name for vehicle in problem.vehicles if vehicle.until_min is not None and vehicle.until_min <= 0
+    ]:
         notes.append(f"Vehicles whose hours are over at the start of the plan get no tour: {_some(names)}.")
     vehicles = []
     based = Counter(vehicle.warehouse for vehicle in problem.vehicles)
@@ -80,7 +82,9 @@ def _travel_notes(problem: Problem, ways: Ways) -> list[str]:
         if names := [v.name for v in problem.vehicles if v.speed_kmh is None and mode_of(v.kind) == mode]:
             notes.append(f"Vehicles with no speed go at {speed:g} km/h: {_some(names)}.")
     if "water" in modes and not ways.knows_water:
-        notes.append("Nothing says where the water is, so boats may go anywhere. Draw the flood, or name boats at places.")
+        notes.append(
+            "Nothing says where the water is, so boats may go anywhere. Draw the flood, or name boats at places."
+        )
     if names := [site.name for site in ways.sites if site.point is None]:
         notes.append(f"Sites with no position are {UNKNOWN_LEG_MIN:g} minutes from all others: {_some(names)}.")
     if pairs := [f"{ways.sites[a].name} to {ways.sites[b].name}" for a, b in ways.questioned]:

@@ -87,20 +87,27 @@ class _Formulation:
             if (need := needs.get(key)) is None:
                 continue
             earmarks = [_district(self.model.sites[site].district), None]
-            units = _take(self.free[pin.warehouse, pin.item], earmarks, min(pin.quantity, need.quantity - self.fixed[key]))
+            units = _take(
+                self.free[pin.warehouse, pin.item], earmarks, min(pin.quantity, need.quantity - self.fixed[key])
+            )
             if units:
                 self.fixed[key] += units
                 pile = self._pile(self._warehouse(pin.warehouse), pin.warehouse, units)
                 self._demand(site, pin.item, 1, units, _CARGO_VALUE / units, [pile], need=need, urgent=True)
                 self.model.demands[-1].fixed = True
 
-    def _add_needs(self) -> None:
+    def _stock_piles(self) -> defaultdict[str, list[tuple[str | None, Pile]]]:
+        """By item, each with its earmark."""
         piles: defaultdict[str, list[tuple[str | None, Pile]]] = defaultdict(list)
         for (warehouse, item), earmarks in self.free.items():
             # Earmarked goods come first, since they can go nowhere else.
             for district in sorted(earmarks, key=lambda district: district is None):
                 if packs := earmarks[district] // self.items[item].pack:
                     piles[item].append((district, self._pile(self._warehouse(warehouse), warehouse, packs)))
+        return piles
+
+    def _add_needs(self) -> None:
+        piles = self._stock_piles()
         needs = [need for need in self.problem.needs if need.quantity > 0]
         pinned = {(pin.warehouse, pin.place, pin.item) for pin in self.problem.pins}
         worths = [worth(need, self.model.sites[self._place(need.place)]) for need in needs]
@@ -111,7 +118,8 @@ class _Formulation:
             usable = [
                 pile
                 for district, pile in piles[need.item]
-                if district in (None, _district(place.district)) and (pile.warehouse, need.place, need.item) not in pinned
+                if district in (None, _district(place.district))
+                and (pile.warehouse, need.place, need.item) not in pinned
             ]
             asked, packs = need.quantity + need.covered, (need.quantity - fixed) // item.pack
             value = max(whole / total, 1e-9) * item.pack / asked
@@ -161,7 +169,11 @@ class _Formulation:
         share = self.problem.settings.fair_share
         places = {need.place for need in self.problem.needs if need.quantity}
         served = {need.place for need in self.problem.needs if need.covered}
-        bonus = _EVERY_PLACE_BONUS if share == 1 else min(_EVERY_PLACE_BONUS, 0.3 * share / (1 - share) / (len(places) or 1))
+        bonus = (
+            _EVERY_PLACE_BONUS
+            if share == 1
+            else min(_EVERY_PLACE_BONUS, 0.3 * share / (1 - share) / (len(places) or 1))
+        )
         for place in places - served:
             self.model.bonus[self._place(place)] = bonus
         for place in self.problem.assigned:
@@ -188,7 +200,9 @@ class _Formulation:
         by_road = {source: found for source, found in anyhow.items() if (source, site) not in self.ways.closed}
         kg, m3 = weight_kg(self.items[item]) * units, (self.items[item].volume_m3 or 0) * units
         number = len(self.model.demands)
-        self.model.demands.append(Demand(number, site, item, units, kg, m3, value, (anyhow, by_road), need, cargo, urgent))
+        self.model.demands.append(
+            Demand(number, site, item, units, kg, m3, value, (anyhow, by_road), need, cargo, urgent)
+        )
         self.model.wanted.append(packs)
 
     def _place(self, place: str) -> int:
@@ -209,7 +223,9 @@ def add_return(model: Model, ways: Ways, demand: Demand) -> None:
     assert demand.cargo is not None
     site, packs = ways.number[SiteKey("warehouse", demand.cargo.warehouse)], model.wanted[demand.id]
     piles, value = (demand.piles[0], demand.piles[0]), _RETURN_VALUE / packs
-    back = Demand(len(model.demands), site, demand.item, 1, demand.kg, demand.m3, value, piles, None, demand.cargo, True)
+    back = Demand(
+        len(model.demands), site, demand.item, 1, demand.kg, demand.m3, value, piles, None, demand.cargo, True
+    )
     model.demands.append(back)
     model.wanted.append(packs)
 

@@ -55,7 +55,9 @@ class Handovers:
         for itinerary in whole:
             for index, lines in enumerate(itinerary.drops):
                 if lines:
-                    itinerary.drops[index] = tuple(part for line in lines for part in self._match(line, brought, handed))
+                    itinerary.drops[index] = tuple(
+                        part for line in lines for part in self._match(line, brought, handed)
+                    )
         for itinerary in whole:
             if first := self.first_legs.get(hold := itinerary.carrier.hold):
                 drops = [None if lines is None else tuple(handed[hold, at]) for at, lines in enumerate(first.drops)]
@@ -137,7 +139,9 @@ def arrange_handovers(model: Model, rng: Random) -> Handovers:
 def _best_landing(model: Model, source: int, site: int) -> tuple[int, float, float] | None:
     """The landing with the least driving; when goods could be there; and by when they should be."""
     seconds = [carrier for carrier in model.carriers if carrier.reach[site]]
-    firsts = [carrier for carrier in model.carriers if carrier.hold == source or (source >= 0 and carrier.reach[source])]
+    firsts = [
+        carrier for carrier in model.carriers if carrier.hold == source or (source >= 0 and carrier.reach[source])
+    ]
     best: tuple[float, tuple[int, float, float] | None] = NO_WAY, None
     tried = 0
     for landing in np.argsort(model.nearness[:, site], kind="stable").tolist() if firsts and seconds else ():
@@ -175,13 +179,15 @@ def _with_twins(model: Model, twins: dict[int, int]) -> Model:
     )
 
 
-def _plan_first_legs(model: Model, probe: Draft, relays: list[_Relay], deadlines: dict[int, float], rng: Random) -> Handovers:
+def _plan_first_legs(
+    model: Model, probe: Draft, relays: list[_Relay], deadlines: dict[int, float], rng: Random
+) -> Handovers:
     handovers = Handovers(model, relays={relay.pile: relay for relay in relays})
     values: defaultdict[Pile, float] = defaultdict(float)
     for itinerary in probe.itineraries:
         for _, _, (demand, pile, packs) in itinerary.lines():
             values[pile] += demand.value * packs
-    wanted = []
+    wanted: list[int] = []
     for relay in relays:
         if packs := model.stock[relay.pile.id] - probe.stock[relay.pile.id]:
             piles = {relay.source.site: [relay.source]}

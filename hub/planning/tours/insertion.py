@@ -63,7 +63,7 @@ def insert_site(
     slots.sort(key=itemgetter(0), reverse=True)
     best, compared = None, 0
     for slot in slots:
-        bound, number, index, supplier, drive = slot
+        bound, number, _, supplier, drive = slot
         if bound <= least or compared == _SLOTS_COMPARED:
             break
         itinerary = draft.itineraries[number]
@@ -71,7 +71,11 @@ def insert_site(
         if minutes < -EPSILON:
             continue
         gain, picks = choose_goods(draft, itinerary, offers, sources, max(0.0, minutes), most)
-        if not picks or (supplier >= 0 and all(load != _NO_LOAD for load, _ in picks)) or _is_token(draft, picks, drive):
+        if (
+            not picks
+            or (supplier >= 0 and all(load != _NO_LOAD for load, _ in picks))
+            or _is_token(draft, picks, drive)
+        ):
             continue
         compared += 1
         if (gain := bound - whole + bonus + gain) > least:
@@ -133,7 +137,9 @@ def _find_slots(
     """The cheapest index after each stop that loads, and new trips from the nearest suppliers between the trips."""
     carrier, sites, drops, stop_min = itinerary.carrier, itinerary.sites, itinerary.drops, itinerary.model.stop_min
     if site in sites:
-        slots += [(whole, number, index, _SAME_STOP, 0.0) for index, at in enumerate(sites) if at == site and drops[index]]
+        slots += [
+            (whole, number, index, _SAME_STOP, 0.0) for index, at in enumerate(sites) if at == site and drops[index]
+        ]
     spare = carrier.ends - carrier.begins - itinerary.busy - stop_min
     if spare < 0:
         return

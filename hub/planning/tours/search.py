@@ -84,7 +84,9 @@ class Search:
             temperature = self.rate * _HOT * (_COLD / _HOT) ** progress
             price = self.rate * _DRIVING_PRICE * (1 - 0.7 * progress)
             trial = self._round(draft)
-            if trial.is_feasible() and trial.score(price) > draft.score(price) + temperature * math.log(1 - self.rng.random()):
+            if trial.is_feasible() and trial.score(price) > draft.score(price) + temperature * math.log(
+                1 - self.rng.random()
+            ):
                 draft = trial
             done += 1
             if done % _ROUNDS_BETWEEN_PROGRAMS == 0:
@@ -110,7 +112,9 @@ class Search:
         seed = rng.choice(unreached if spread else self.sites)
         near = self._near(seed)
         removed = self._ruin(draft, near, spread)
-        sites = self._order(draft, seed, [*removed, *near[: _NEIGHBOURS_SERVED], *rng.sample(self.sites, min(3, len(self.sites)))])
+        sites = self._order(
+            draft, seed, [*removed, *near[:_NEIGHBOURS_SERVED], *rng.sample(self.sites, min(3, len(self.sites)))]
+        )
         price = self.rate * (0.1 + rng.random())
         if spread:
             self._serve(draft, [site for site in sites if not draft.lines_at[site]], self.rate, -math.inf, 1)
@@ -142,8 +146,7 @@ class Search:
         return [
             (demand, net)
             for demand in self.model.demands_at[site]
-            if wanted[demand.id]
-            and (net := demand.value - stock * scarcity[demand.id] - room * demand.size) > 0
+            if wanted[demand.id] and (net := demand.value - stock * scarcity[demand.id] - room * demand.size) > 0
         ]
 
     def _open_value(self, draft: Draft, site: int) -> float:

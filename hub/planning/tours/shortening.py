@@ -72,7 +72,9 @@ def shorten(draft: Draft, rng: Random, rounds_per_stop: float, most_rounds: int)
 def _is_plain(itinerary: Itinerary) -> bool:
     """Whether each trip unloads only what it has just loaded, at sites with no opening hours."""
     model, drops = itinerary.model, itinerary.drops
-    if itinerary.carrier.loaded or any(model.opens[site] > 0 or model.closes[site] < NO_WAY for site in itinerary.sites):
+    if itinerary.carrier.loaded or any(
+        model.opens[site] > 0 or model.closes[site] < NO_WAY for site in itinerary.sites
+    ):
         return False
     return all(None not in drops[load + 1 : unload] for load, unload, _ in itinerary.lines())
 
@@ -119,9 +121,16 @@ class _Shortening:
 
     def run(self, rounds: int) -> Draft:
         rng, nearness = self.rng, self.draft.model.nearness
-        neighbours = np.argsort(nearness[np.ix_(self.sites, self.sites)], axis=1, kind="stable")[:, :_NEIGHBOURS].tolist()
+        neighbours = np.argsort(nearness[np.ix_(self.sites, self.sites)], axis=1, kind="stable")[
+            :, :_NEIGHBOURS
+        ].tolist()
         far = [float(nearness[parcel.warehouse, parcel.site]) for parcel in self.parcels]
-        orders = [lambda _: rng.random()] * 4 + [lambda n: -self.parcels[n].kg] * 4 + [lambda n: -far[n]] * 2 + [far.__getitem__]
+        orders = (
+            [lambda _: rng.random()] * 4
+            + [lambda n: -self.parcels[n].kg] * 4
+            + [lambda n: -far[n]] * 2
+            + [far.__getitem__]
+        )
         best = current = self.first
         leg = current.drive / len(self.parcels)
         for done in range(rounds):

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from flask import Flask, g
 from jinja2 import StrictUndefined
 
-from hub.core import actor, words
+from hub.core import actor, daily_hours, words
 from hub.core.language import _, language, languages, numeral, translations
 from hub.incident.settings import Incident, clock_time
 from hub.web.frame.area import API
@@ -40,6 +40,7 @@ def equip_templates(app: Flask) -> None:
         when=_when,
         ago=_ago,
         local_input=_local_input,
+        clock=daily_hours.as_clock,
         number=_number,
         percent=lambda share: _NOTHING if share is None else f"{share:.0%}",
         duration=lambda seconds: _NOTHING if seconds is None else words.duration(seconds),
@@ -50,6 +51,7 @@ def equip_templates(app: Flask) -> None:
         {name: getattr(actor, name) for name in _ROLE_SETS},
         may=lambda roles: current_actor().role in roles,
         current_actor=current_actor,
+        daily_hours=daily_hours.in_words,
         incident=_incident,
         link=link,
         link_here=link_here,

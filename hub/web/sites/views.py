@@ -16,15 +16,15 @@ from hub.supply.coverage.lists import BrowseNeeds, BrowseRoutes
 from hub.supply.needs import rations
 from hub.supply.needs.edits import add_need, remove_need, set_need
 from hub.supply.sites import edits
+from hub.supply.sites.access import get_access, set_access
 from hub.supply.sites.edits import SiteKey
 from hub.supply.sites.lookup import choices
 from hub.supply.sites.records import get_place, get_warehouse
-from hub.supply.sites.access import get_access, set_access
 from hub.supply.vehicles import vehicle_kinds
-from hub.web.frame.versions import Derived
 from hub.web.frame import Rows
 from hub.web.frame.area import Area, Nav
 from hub.web.frame.context import browse, render
+from hub.web.frame.versions import Derived
 
 area = Area(
     "sites",
