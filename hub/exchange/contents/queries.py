@@ -29,7 +29,9 @@ QUERIES: dict[str, AnySelect] = {
         *places.c["id", "lat", "lon", "name", "people", "priority", "children", "elderly"],
         *places.c["optimistic_min", "likely_min", "pessimistic_min", "households", "district", "pcode"],
         *place_access.c[_ACCESS],
-    ).outerjoin_from(places, place_access).order_by(places.c.id),
+    )
+    .outerjoin_from(places, place_access)
+    .order_by(places.c.id),
     "items": select(
         *items.c["id", "name", "unit", "reusable", "weight_kg", "minimum", "self_driving", "volume_m3", "pack"],
         *items.c["sector", "min_share", "shelf_life_days", "stays", "requires", "requires_quantity"],
