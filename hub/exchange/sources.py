@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
 from hub.exchange.cells.coordinates import split_pair
 from hub.exchange.cells.text import match_key, plain
@@ -36,8 +37,13 @@ class Gathered:
 def gather(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) -> Gathered:
     found = Gathered(body.lines)
     sources = found.sources
+    areas = read_admin_levels(layout, body, options) if table.kind == "places" else AdminColumns()
     for name, index in layout.chosen.items():
         sources[name] = Source(layout.headings[index], [row[index] for row in body.rows])
+    for name, (index, cells) in areas.cells.items():
+        layout.chosen[name], sources[name] = index, Source(layout.headings[index], cells)
+    layout.questions = [question for question in layout.questions if question.column not in areas.cells]
+    found.notes += areas.notes
     if pairs := sources.pop(COORDINATES, None):
         halves = [split_pair(cell) for cell in pairs.cells]
         sources["lat"] = Source(pairs.heading, [lat for lat, _ in halves])
