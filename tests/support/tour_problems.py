@@ -2,7 +2,7 @@
 
 from random import Random
 
-from hub.planning.allocation.scenario import Route, Transfer
+from hub.planning.allocation.scenario import Pin, Route
 from hub.planning.geo import Point
 from hub.planning.tours.problem import Cargo, Item, Need, Problem, Settings, Site, SiteKey, Stock, Terrain, Vehicle
 
@@ -112,7 +112,7 @@ def random_problem(seed):
         ),
         settings=Settings(rng.choice([0, 0.5, 1]), rng.choice([0, 15]), rng.choice([0, 10, 60])),
         reserves={(w, i): rng.randrange(100) for w in ids[0] for i in ids[2] if sometimes(True, 0.2)},
-        pins=[Transfer(*pair, rng.choice(ids[2]), rng.choice([0, 7, 50])) for pair in pairs if sometimes(True, 0.1)],
+        pins=[Pin(*pair, rng.choice(ids[2]), rng.choice([0, 7, 50])) for pair in pairs if sometimes(True, 0.1)],
         cargo=cargo,
         assigned={ids[1][0]: vehicles[0].id} if vehicles and sometimes(True, 0.1) else {},
     )

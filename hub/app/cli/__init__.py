@@ -22,6 +22,7 @@ COMMANDS = (
     "roads",
     "serve",
     "simulate",
+    "tours",
     "usb",
 )
 
@@ -56,6 +57,8 @@ def _load(name: str) -> click.Command | None:  # noqa: C901 (a list, not logic)
             from hub.app.cli.commands.serve import command
         case "simulate":
             from hub.app.cli.commands.simulate import command
+        case "tours":
+            from hub.app.cli.commands.tours import command
         case "usb":
             from hub.app.cli.commands.usb import command
         case _:

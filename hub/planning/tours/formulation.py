@@ -109,7 +109,7 @@ class _Formulation:
     def _add_needs(self) -> None:
         piles = self._stock_piles()
         needs = [need for need in self.problem.needs if need.quantity > 0]
-        pinned = {(pin.warehouse, pin.place, pin.item) for pin in self.problem.pins}
+        pinned = {(pin.warehouse, pin.place, pin.item) for pin in self.problem.pins if not pin.at_least}
         worths = [worth(need, self.model.sites[self._place(need.place)]) for need in needs]
         total, levels, share = sum(worths) or 1.0, self._fair_levels(needs), self.problem.settings.fair_share
         for need, whole in zip(needs, worths, strict=True):
@@ -176,8 +176,8 @@ class _Formulation:
         )
         for place in places - served:
             self.model.bonus[self._place(place)] = bonus
-        for place in self.problem.assigned:
-            self.model.bonus[self._place(place)] = _CARGO_VALUE
+        for place, vehicle in self.problem.assigned.items():
+            self.model.bonus[self._place(place)] = _CARGO_VALUE if vehicle else 0.0
 
     def _pile(self, site: int, warehouse: str, packs: int) -> Pile:
         return add_pile(self.model, site, warehouse, packs)

@@ -64,7 +64,7 @@ class ExtraVehicle(Struct, frozen=True):
 
     like: str
     kind: str
-    warehouse: str
+    base: SiteKey
     relief: float
     weight_kg: float
     places: int

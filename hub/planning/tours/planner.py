@@ -17,7 +17,7 @@ from hub.planning.tours.reasons import Reasons
 from hub.planning.tours.restoration import restore
 from hub.planning.tours.search import Search
 from hub.planning.tours.shortening import shorten
-from hub.planning.tours.token_trips import without_tokens
+from hub.planning.tours.token_trips import without_crumbs, without_tokens
 from hub.planning.tours.ways import Ways
 
 _ROUNDS_PER_SITE = 150
@@ -37,7 +37,7 @@ def plan_tours(problem: Problem, seed: int = 0, effort: float = 1.0, earlier: Se
     free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
     handovers = arrange_handovers(_remainder(locked, free), rng)
     model = _with_returns(handovers.model, ways)
-    draft = _solve(model, rng, effort, earlier)
+    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier)))
     itineraries = [*locked.itineraries, *handovers.joined(draft.itineraries)]
     order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
     tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
@@ -64,7 +64,7 @@ def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour]) ->
     draft = search.improve(first, rounds if first.has_work() else rounds // 3)
     share = effort * (0.03 if draft.has_work() else 1.0)
     draft = shorten(draft, rng, share * _SHORTENING_ROUNDS_PER_STOP, int(share * _MOST_SHORTENING_ROUNDS))
-    draft = without_tokens(search.complete(without_tokens(draft)))
+    draft = search.complete(without_tokens(draft))
     gain = draft.score(0.3 * search.rate) - first.score(0.3 * search.rate)
     return first if kept.value > 0 and gain < _WORTH_A_CHANGE * search.worth else draft
 
@@ -161,7 +161,7 @@ def _extra_vehicle(problem: Problem, draft: Draft, like: Carrier, rng: Random, e
     legs = next((carrier.legs for carrier in draft.model.carriers if carrier.hold == like.hold), like.legs)
     reach = [*like.reach, *[False] * (sites - len(like.reach))]
     if len(legs) < sites:  # it is locked, and so was not there when the landings were added
-        return ExtraVehicle(like.vehicle.id, like.vehicle.kind, "", 0.0, 0.0, 0)
+        return ExtraVehicle(like.vehicle.id, like.vehicle.kind, draft.model.sites[like.end].key, 0.0, 0.0, 0)
     carrier = replace(like, start=like.end, legs=legs, reach=reach, aboard_kg=0.0, aboard_m3=0.0, loaded=False)
     model = _remainder(draft, [carrier])
     vars(model).update(nearness=draft.model.nearness, suppliers=draft.model.suppliers)
@@ -169,5 +169,5 @@ def _extra_vehicle(problem: Problem, draft: Draft, like: Carrier, rng: Random, e
     (itinerary,) = search.improve(search.complete(Draft(model)), int(min(effort, 1.0) * 100)).itineraries
     delivered = _delivered([itinerary])
     weight = sum(demand.kg * packs for _, _, (demand, _, packs) in itinerary.lines())
-    places, base = len({need.place for need in delivered}), model.sites[carrier.end].key.id
+    places, base = len({need.place for need in delivered}), model.sites[carrier.end].key
     return ExtraVehicle(like.vehicle.id, like.vehicle.kind, base, _relief(problem, delivered), weight, places)

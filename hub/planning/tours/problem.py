@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
-from hub.planning.allocation.scenario import Route, Share, Transfer
+from hub.planning.allocation.scenario import Pin, Route, Share
 from hub.planning.geo import Point
 from hub.planning.travel import StraightLine, Travel
 
@@ -51,7 +51,10 @@ class Stock(Struct, frozen=True):
 
 
 class Need(Struct, frozen=True):
-    """`quantity` is still needed. `covered` has come or is on its way, and counts towards the fair share."""
+    """`quantity` is still needed. `covered` has come or is on its way, and counts towards the fair share.
+
+    Fewer than `least` units are not worth sending.
+    """
 
     place: str
     item: str
@@ -59,6 +62,7 @@ class Need(Struct, frozen=True):
     covered: int = 0
     people: float | None = None
     priority: float | None = None
+    least: int = 0
 
 
 class Vehicle(Struct, frozen=True):
@@ -112,10 +116,7 @@ class Terrain:
 
 @dataclass(frozen=True)
 class Problem:
-    """A pin fixes what one warehouse sends of one item to one place; a pin of 0 forbids it.
-
-    `reserves` is keyed by (warehouse, item). `assigned` maps a place to the only vehicle that may serve it.
-    """
+    """`reserves` is keyed by (warehouse, item). `assigned` maps a place to its only vehicle, or to "" for none."""
 
     sites: Sequence[Site]
     items: Sequence[Item]
@@ -125,7 +126,7 @@ class Problem:
     terrain: Terrain = field(default_factory=Terrain)
     settings: Settings = field(default_factory=Settings)
     reserves: Mapping[tuple[str, str], int] = field(default_factory=dict)
-    pins: Sequence[Transfer] = ()
+    pins: Sequence[Pin] = ()
     cargo: Sequence[Cargo] = ()
     assigned: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()

@@ -19,7 +19,7 @@ class Reasons:
         self.held: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for row in problem.stock:
             self.held[row.item][row.warehouse] += max(0, row.quantity)
-        self.pinned = {(pin.warehouse, pin.place, pin.item) for pin in problem.pins}
+        self.pinned = {(pin.warehouse, pin.place, pin.item) for pin in problem.pins if not pin.at_least}
         self.earmarked = {row.item for row in problem.stock if row.district and row.quantity > 0}
         self._trips: dict[tuple[int, int], list[tuple[float, Carrier]]] = {}
 
@@ -35,7 +35,11 @@ class Reasons:
             return f"It is sent in packs of {item.pack:,}, and {units:,} is less than a pack."
         if not any(demand.piles[0] for demand in waiting):
             return self._withheld(need)
-        return self.for_demand(next(demand for demand in waiting if demand.piles[0]))
+        demand = next(demand for demand in waiting if demand.piles[0])
+        there = sum(self.draft.stock[pile.id] for piles in demand.piles[0].values() for pile in piles) * demand.units
+        if units == need.quantity and 0 < there < need.least:
+            return f"The stock that is left is less than its minimum useful share of {need.least:,}."
+        return self.for_demand(demand)
 
     def for_demand(self, demand: Demand) -> str:
         model, site, stock = self.model, demand.site, self.draft.stock
@@ -88,7 +92,8 @@ class Reasons:
         if not self.problem.vehicles:
             return "There is no vehicle."
         if site.key.kind == "place" and site.key.id in self.problem.assigned:
-            return "The vehicle that was chosen for this place cannot take it."
+            chosen = self.problem.assigned[site.key.id]
+            return "The vehicle that was chosen for this place cannot take it." if chosen else "It is left out today."
         if any(vehicle.locked and self.ways.reach(vehicle.kind)[number] for vehicle in self.problem.vehicles):
             return "The tours of the vehicles that can come here are locked."
         if self.ways.flooded[number]:

@@ -1,30 +1,22 @@
-"""Which kinds of vehicle can reach a site, and when it is open."""
+"""Which kinds of vehicle can reach a site, and when it is open, in minutes after midnight."""
 
 import re
 from collections.abc import Iterable
 from typing import Literal
 
-from msgspec import Struct
 from sqlalchemy import Table, select
 
 from hub.core import daily_hours
 from hub.core.daily_hours import ClockTime
 from hub.core.requests import Done, Id, Note, Request
 from hub.core.sheet_rows import PlaceRow, WarehouseRow
+from hub.planning.tours.conversion import Access
 from hub.store import Transaction
 from hub.store.tables.site_access import place_access, warehouse_access
 from hub.supply.sites.records import get_place, get_warehouse
 
 SiteKind = Literal["warehouse", "place"]
 ACCESS_TABLES: dict[SiteKind, Table] = {"warehouse": warehouse_access, "place": place_access}
-
-
-class Access(Struct, frozen=True):
-    """Any kind of vehicle if `vehicle_kinds` is empty. Hours are minutes after midnight."""
-
-    vehicle_kinds: tuple[str, ...] = ()
-    opens_min: float | None = None
-    closes_min: float | None = None
 
 
 class SetAccess(Request, kw_only=True):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from hub.planning.allocation.scenario import Route, Transfer
+from hub.planning.allocation.scenario import Pin, Route
 from hub.planning.geo import Point
 from hub.planning.roads.detours import AroundFloods
 from hub.planning.tours.modes import mode_of
@@ -94,7 +94,7 @@ def test_fair_share_remembers_what_was_delivered():
 
 def test_a_fixed_line_goes_before_worthier_needs():
     sites = [place("large", 2, people=9000), place("small", 30, people=1)]
-    day = problem(sites, {"large": 10_000, "small": 9}, pins=[Transfer("W", "small", "water", 1)])
+    day = problem(sites, {"large": 10_000, "small": 9}, pins=[Pin("W", "small", "water", 1)])
     assert delivered(planned(day))["small"] == 1
 
 
@@ -112,8 +112,9 @@ def test_no_long_drive_for_a_token_load_unless_all_needs_are_light():
         ({"stock": [Stock("W", "water", 4)]}, "used up"),
         ({"stock": [Stock("W", "water", 99, "North")]}, "earmarked"),
         ({"reserves": {("W", "water"): 10_000}}, "held in reserve"),
-        ({"pins": [Transfer("W", "A", "water", 0)]}, "forbidden"),
+        ({"pins": [Pin("W", "A", "water", 0)]}, "forbidden"),
         ({"items": [Item("water", "Water", 10, pack=12)]}, "2 is less than a pack"),
+        ({"needs": [Need("A", "water", 50, least=20)], "stock": [Stock("W", "water", 7)]}, "useful share of 20"),
         ({"vehicles": []}, "no vehicle"),
         ({"vehicles": [vehicle(kg=9)]}, "too heavy"),
         ({"vehicles": [vehicle(hours=(0, 50))]}, "too far"),

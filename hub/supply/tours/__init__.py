@@ -1,0 +1,1 @@
+"""A day of tours: proposing it, approving it into shipments, following it and planning it again."""

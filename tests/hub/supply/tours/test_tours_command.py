@@ -1,0 +1,47 @@
+"""`aidline tours`."""
+
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from hub.app.cli.commands.tours import command
+from hub.core.errors import AidlineError
+
+SHEETS = {
+    "warehouses": "id,lat,lon\nDepot,0,30",
+    "places": "id,lat,lon,people,district,vehicle_kinds,opens\nA,0,30.05,100,North,,10:00\n<B>,0,30.1,50,,boat,",
+    "items": "id,weight_kg,pack\nrice,25,4",
+    "stock": "warehouse,item,quantity,district\nDepot,rice,99,North",
+    "needs": "place,item,quantity\nA,rice,50\n<B>,rice,8",
+    "vehicles": "name,type,capacity (t),base,from,until\nLorry,Truck,1,Depot,08:00,17:00",
+}
+
+
+def run(folder, *words, **sheets):
+    for name, text in (SHEETS | sheets).items():
+        (folder / f"{name}.csv").write_text(text)
+    return CliRunner().invoke(command, [str(folder), "--start", "2027-01-31T07:00", *words], catch_exceptions=False)
+
+
+def test_sheets_as_people_write_them_give_tours(tmp_path):
+    result = json.loads(run(tmp_path, "--json", "--effort", "0.1").stdout)
+    (tour,) = result["tours"]
+    unloads = [stop for stop in tour["stops"] if stop["kind"] == "unload"]
+    assert tour["depart_min"] == 60 and len(unloads) == 2 and unloads[0]["leave_min"] > 180 + 15
+    assert sum(stop["goods"][0]["quantity"] for stop in unloads) == 48
+    assert {left["place"]: left["quantity"] for left in result["left"]} == {"A": 2, "<B>": 8}
+    assert result["relief"] == pytest.approx(100 * 48 / 50 / 150)
+
+
+def test_tables_and_the_report_give_clock_times_and_reasons(tmp_path):
+    printed = run(tmp_path, "--effort", "0", "--report", str(tmp_path / "day.html")).stdout
+    report = (tmp_path / "day.html").read_text(encoding="utf-8")
+    for text in (printed, report):
+        assert "Lorry: 08:00 to" in text and "only by boat" in text
+    assert "&lt;B&gt;" in report and "<svg" in report
+
+
+def test_a_base_that_does_not_exist_is_named(tmp_path):
+    with pytest.raises(AidlineError, match=r"(?s)vehicles\.csv.*row 2.*Nowhere"):
+        run(tmp_path, vehicles="id,warehouse\nT,Nowhere")
