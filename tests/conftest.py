@@ -8,6 +8,9 @@ from tests.support.programs import missing
 
 pytest_plugins = ["tests.support.stores", "tests.support.web", "tests.support.browser", "tests.support.installed"]
 
+# No hub that a test starts announces itself on this machine's network. Tests of mDNS make networks of their own.
+os.environ["AIDLINE_ANNOUNCE"] = "no"
+
 settings.register_profile(
     "aidline", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -9,6 +9,11 @@ COAP_BATCH_PATH = "batch"
 COAP_TICKET_PATH = "ticket"
 
 
+def announced_name(mark: str) -> str:
+    """What a hub answers to by mDNS. `mark` is the six hex digits in the name of its authority."""
+    return f"aidline-{mark.lower()}.local"
+
+
 def batch_topic(device: str) -> str:
     return f"aidline/{device}/batch"
 

@@ -13,7 +13,9 @@ class Options:
     lan: bool = False
     # The address that QR codes and device files carry, then the hub's other names and addresses.
     names: tuple[str, ...] = ("127.0.0.1",)
+    given_names: tuple[str, ...] = ()  # those of them that the user gave, which stay when the machine moves
     lan_address: str = "0.0.0.0"
+    announce: bool = False  # by mDNS
     port: int = 8470
     plain_port: int | None = None
     mqtt_port: int = 1883

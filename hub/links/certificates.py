@@ -1,71 +1,92 @@
-"""The hub's own certificate authority. It can vouch only for the hub's names, so a phone risks little by trusting it.
+"""Which certificate a caller is shown: one for just the name or address that it called.
 
-Its key never changes, so gateways that pinned it go on working when the hub gets a new address. Phones must then
-trust it anew, because the list of names is part of what they trusted.
+A certificate fails as a whole if one of its names is outside what the caller's copy of the authority permits. With one
+for each name, a new name cannot break the trust of those who use an old one.
 """
 
-import fcntl
-import ipaddress
 import ssl
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
-
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from gateway.wire.addresses import HUB_NAME
 from hub.core.errors import AidlineError
-from hub.core.files import TLS_FOLDER, private_file
 from hub.core.options import Options
+from hub.core.system import own_addresses
+from hub.links.authority import Authority, is_address, is_private
 
-_PEM = serialization.Encoding.PEM
-# iPhones refuse a server's certificate that is good for more than 825 days. Half lies behind, for slow clocks.
-_LEAF_SPAN = timedelta(days=400)
-_RENEW_WITHIN = timedelta(days=200)
-_AUTHORITY_SPAN = (datetime(2020, 1, 1, tzinfo=UTC), datetime(2120, 1, 1, tzinfo=UTC))
+_RENEW_CHECK_S = 3600
 
 
-@dataclass(frozen=True)
 class Certificates:
-    authority: Path
-    certificate: Path
-    key: Path
+    def __init__(self, options: Options) -> None:
+        self.authority = Authority(options.data)
+        self._options = options
+        self._contexts: dict[tuple[str, ...], tuple[float, ssl.SSLContext]] = {}
+        self._addresses = [name for name in options.names if is_address(name)]
+        # Addresses of a router or a container's host, which forwards the port.
+        self._forwarded = [one for one in options.given_names if is_address(one) and one not in own_addresses()]
+        hosts = [name.lower() for name in options.names if not is_address(name)]
+        self._hosts = {HUB_NAME, "localhost", self.authority.announced_name, *hosts}
+        # Now, so that the authority is complete before anyone installs it, and a full disk later stops nobody.
+        for name in self._hosts:
+            self._context([name])
+        for address in ("127.0.0.1", *self._addresses):
+            self.for_pages(address)
+
+    def for_pages(self, called: str) -> ssl.SSLContext:
+        """`called` is this machine's end of the connection. A caller says which host name it wants, but no address."""
+        on_this_machine = called.startswith("127.")
+        others = self._trusted_with(called, self._forwarded) if on_this_machine else self._forwarded
+        return self._context([called, *others])
+
+    def for_broker(self) -> ssl.SSLContext:
+        """Gateways ask for `HUB_NAME`. A tracker app may call any address, and asyncio does not tell which."""
+
+        def for_any_address() -> ssl.SSLContext:
+            present = own_addresses() if self._options.bind == "0.0.0.0" else []
+            addresses = [*self._addresses, *present, "127.0.0.1"]
+            return self._context(self._trusted_with(addresses[0], addresses))
+
+        context = _server_context(self.authority.issue([HUB_NAME]), self.authority.server_key)
+        self._choose_by_name(context, for_any_address)
+        return context
+
+    def _trusted_with(self, address: str, others: Sequence[str]) -> list[str]:
+        """Those that every copy of the authority permits which permits `address`."""
+        if address in self.authority.names_in_0_1:
+            return [other for other in others if other in self.authority.names_in_0_1]
+        return [other for other in others if is_private(other) or not is_private(address)]
+
+    def _context(self, names: Sequence[str]) -> ssl.SSLContext:
+        key = tuple(dict.fromkeys(names))
+        made_at, context = self._contexts.get(key, (0.0, None))
+        if context is None or abs(time.time() - made_at) > _RENEW_CHECK_S:
+            context = _server_context(self.authority.issue(key), self.authority.server_key)
+            self._choose_by_name(context)
+            self._contexts[key] = time.time(), context
+        return context
+
+    def _choose_by_name(self, context: ssl.SSLContext, otherwise: Callable[[], ssl.SSLContext] | None = None) -> None:
+        def choose(connection: ssl.SSLSocket | ssl.SSLObject, name: str | None, _context: object) -> None:
+            if name and (name.lower() in self._hosts or self.authority.has_served(name.lower())):
+                connection.context = self._context([name.lower()])
+            elif otherwise:
+                connection.context = otherwise()
+
+        context.sni_callback = choose
 
 
-def authority_path(data: Path) -> Path:
-    return data / TLS_FOLDER / "authority.pem"
-
-
-def hub_certificates(options: Options) -> Certificates:
-    """Makes what is missing or out of date. Earlier names are kept, so that going back to one needs no new trust."""
-    folder = options.data / TLS_FOLDER
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    paths = Certificates(authority_path(options.data), folder / "hub.pem", folder / "hub.key")
-    with (folder / "lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        signer, key = _key(folder / "authority.key"), _key(paths.key)
-        leaf = x509.load_pem_x509_certificate(paths.certificate.read_bytes()) if paths.certificate.exists() else None
-        known = list(leaf.extensions.get_extension_for_class(x509.SubjectAlternativeName).value) if leaf else []
-        names = list(dict.fromkeys([*known, *map(_general_name, (HUB_NAME, "127.0.0.1", *options.names))]))
-        if names != known or not paths.authority.exists():
-            _write(paths.authority, _authority(signer, names).public_bytes(_PEM))
-        now = datetime.now(UTC)
-        if not (leaf and names == known and leaf.not_valid_before_utc < now < leaf.not_valid_after_utc - _RENEW_WITHIN):
-            _write(paths.certificate, _leaf(signer, key, names, now).public_bytes(_PEM))
-    return paths
-
-
-def web_tls(options: Options) -> ssl.SSLContext:
+def web_tls(options: Options) -> Callable[[str], ssl.SSLContext]:
     """With the user's own certificate, if there is one."""
-    certificate, key = options.certificate, options.key
-    if certificate is None:
-        own = hub_certificates(options)
-        certificate, key = own.certificate, own.key
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    if options.certificate is None:
+        return Certificates(options).for_pages
+    context = _server_context(options.certificate, options.key)
+    return lambda _called: context
+
+
+def _server_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     try:
         context.load_cert_chain(certificate, key, password=b"")
     except ssl.SSLError as error:
@@ -73,82 +94,3 @@ def web_tls(options: Options) -> ssl.SSLContext:
             f"{certificate} and {key or 'the key in it'} are not a PEM certificate and its key without a passphrase."
         ) from error
     return context
-
-
-def fingerprint(authority: Path) -> str:
-    return x509.load_pem_x509_certificate(authority.read_bytes()).fingerprint(hashes.SHA256()).hex(" ").upper()
-
-
-def _authority(signer: ec.EllipticCurvePrivateKey, names: Sequence[x509.GeneralName]) -> x509.Certificate:
-    permitted = [x509.IPAddress(ipaddress.ip_network(n.value)) if isinstance(n, x509.IPAddress) else n for n in names]
-    return (
-        _certificate(signer, _authority_name(signer), signer, *_AUTHORITY_SPAN)
-        .add_extension(x509.BasicConstraints(ca=True, path_length=0), critical=True)
-        .add_extension(_usage(signs_certificates=True), critical=True)
-        .add_extension(x509.NameConstraints(permitted, None), critical=True)
-        .sign(signer, hashes.SHA256())
-    )
-
-
-def _leaf(
-    signer: ec.EllipticCurvePrivateKey,
-    key: ec.EllipticCurvePrivateKey,
-    names: Sequence[x509.GeneralName],
-    now: datetime,
-) -> x509.Certificate:
-    subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, HUB_NAME)])
-    return (
-        _certificate(signer, subject, key, now - _LEAF_SPAN, now + _LEAF_SPAN)
-        .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
-        .add_extension(_usage(signs_certificates=False), critical=True)
-        .add_extension(x509.SubjectAlternativeName(names), critical=False)
-        .sign(signer, hashes.SHA256())
-    )
-
-
-def _certificate(
-    signer: ec.EllipticCurvePrivateKey,
-    subject: x509.Name,
-    key: ec.EllipticCurvePrivateKey,
-    start: datetime,
-    end: datetime,
-) -> x509.CertificateBuilder:
-    return (
-        x509.CertificateBuilder(
-            _authority_name(signer), subject, key.public_key(), x509.random_serial_number(), start, end
-        )
-        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
-        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
-        .add_extension(x509.AuthorityKeyIdentifier.from_issuer_public_key(signer.public_key()), critical=False)
-    )
-
-
-def _authority_name(signer: ec.EllipticCurvePrivateKey) -> x509.Name:
-    mark = x509.SubjectKeyIdentifier.from_public_key(signer.public_key()).digest[:3].hex().upper()
-    return x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, f"Aidline hub {mark}")])
-
-
-def _usage(*, signs_certificates: bool) -> x509.KeyUsage:
-    return x509.KeyUsage(True, False, False, False, False, signs_certificates, signs_certificates, False, False)
-
-
-def _general_name(name: str) -> x509.GeneralName:
-    try:
-        return x509.IPAddress(ipaddress.ip_address(name))
-    except ValueError:
-        return x509.DNSName(name.encode("idna").decode().lower())
-
-
-def _key(path: Path) -> ec.EllipticCurvePrivateKey:
-    if not path.exists():
-        made = ec.generate_private_key(ec.SECP256R1())
-        _write(path, made.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()))
-    key = serialization.load_pem_private_key(path.read_bytes(), None)
-    if not isinstance(key, ec.EllipticCurvePrivateKey):
-        raise AidlineError(f"{path} is not the key that the hub made. Give a key of your own with --key.")
-    return key
-
-
-def _write(path: Path, content: bytes) -> None:
-    with private_file(path) as file:
-        file.write(content)

@@ -1,6 +1,5 @@
 """How SQLite and PostgreSQL are each connected to, and how their writers take turns."""
 
-import fcntl
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -11,6 +10,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
 from hub.core.errors import AidlineError
+from hub.core.file_locks import file_lock
 from hub.core.words import unaccented
 from hub.store.collation import name_key
 
@@ -37,8 +37,9 @@ class Sqlite:
         # SQLite gives its -wal and -shm files the mode of the database, which holds the devices' keys.
         path.touch(mode=0o600)
         self._turn = path.with_suffix(".lock")
-        self.writer = self._engine(path, "synchronous=FULL", "foreign_keys=ON", "cache_size=-65536")
-        self.reader = self._engine(path, "query_only=ON")
+        # On macOS, only `fullfsync` gets past the drive's own cache. A reader may be the one that checkpoints.
+        self.writer = self._engine(path, "synchronous=FULL", "fullfsync=ON", "foreign_keys=ON", "cache_size=-65536")
+        self.reader = self._engine(path, "query_only=ON", "fullfsync=ON")
 
     @staticmethod
     def _engine(path: Path, *pragmas: str) -> Engine:
@@ -65,16 +66,14 @@ class Sqlite:
     @contextmanager
     def writing(self, exclusive: bool, *, foreign_keys: bool = True) -> Iterator[Connection]:
         # SQLite's waiting writers sleep and retry, so a busy one starves the rest. The kernel wakes these at once.
-        with self._turn.open("a") as turn:
-            fcntl.flock(turn, fcntl.LOCK_EX)
-            with self.writer.begin() as connection:
-                if not connection.info.get("wal"):
-                    connection.info["wal"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()
-                if not foreign_keys:
-                    connection.detach()  # so that no later writer gets this connection from the pool
-                    connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
+        with file_lock(self._turn), self.writer.begin() as connection:
+            if not connection.info.get("wal"):
+                connection.info["wal"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()
+            if not foreign_keys:
+                connection.detach()  # so that no later writer gets this connection from the pool
+                connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
 
     def migrating(self) -> AbstractContextManager[Connection]:
         # With foreign keys on, the DROP TABLE of a rebuild would cascade to the rows that refer to that table.

@@ -1,11 +1,11 @@
-"""Locks that are let go when their holder dies: the active planner's, and the one on a running hub's folder."""
+"""Locks that are let go when their holder dies: the active planner's, and those on a running hub's folder."""
 
-import fcntl
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from hub.core.errors import Conflict
+from hub.core.file_locks import file_lock
 from hub.store.database import Store, outages_explained
 
 _PLANNER_LOCK = 0xA1D11F
@@ -15,12 +15,19 @@ StillHeld = Callable[[], bool]
 @contextmanager
 def folder_in_use(data: Path, *, alone: bool = False) -> Iterator[None]:
     """Running hubs share this lock. What swaps their database needs it `alone`."""
-    with (data / "running.lock").open("a") as file:
-        try:
-            fcntl.flock(file, (fcntl.LOCK_EX if alone else fcntl.LOCK_SH) | fcntl.LOCK_NB)
-        except BlockingIOError as error:
+    with file_lock(data / "running.lock", shared=not alone, wait=False) as held:
+        if not held:
             cause = "is running. Stop it first" if alone else "is being restored or moved. Wait for that to end"
-            raise Conflict(f"The hub in {data} {cause}.") from error
+            raise Conflict(f"The hub in {data} {cause}.")
+        yield
+
+
+@contextmanager
+def sole_whole_hub(data: Path) -> Iterator[None]:
+    """A second would take over the addresses in links and device files. Parts that run alone do not take this."""
+    with file_lock(data / "serve.lock", wait=False) as held:
+        if not held:
+            raise Conflict(f"The hub in {data} is running already. Use that one, or stop it first.")
         yield
 
 
@@ -31,13 +38,7 @@ def sole_planner(store: Store) -> AbstractContextManager[StillHeld | None]:
 
 @contextmanager
 def _file_lock(store: Store) -> Iterator[StillHeld | None]:
-    with (store.data / "planner.lock").open("a") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            held = False
-        else:
-            held = True
+    with file_lock(store.data / "planner.lock", wait=False) as held:
         yield (lambda: True) if held else None
 
 

@@ -1,1 +1,4 @@
 """Pages and the JSON API. Each folder beside `frame/` holds one feature's views, templates and scripts."""
+
+# A key of the WSGI environment: how much of the body has come. A chunked body states no length to refuse it by.
+BYTES_RECEIVED = "aidline.received"

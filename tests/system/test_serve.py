@@ -42,6 +42,9 @@ def test_it_listens_on_loopback_restarts_a_part_that_dies_and_stops_cleanly(tmp_
         clash = aidline("serve", "--data", tmp_path / "other", "--port", hub.port, status=1).stderr
         assert clash == f"Error: Port {hub.port} is in use by another program. Choose another with --port.\n"
 
+        second = aidline("serve", "--data", hub.data, "--port", 0, "--mqtt-port", 0, "--coap-port", 0, status=1).stderr
+        assert second == f"Error: The hub in {hub.data} is running already. Use that one, or stop it first.\n"
+
         ingest = next(process for process in family[1:] if process.net_connections())
         ingest.kill()
         eventually(lambda: any(c.pid != ingest.pid and c.net_connections() for c in family[0].children()))

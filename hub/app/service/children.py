@@ -10,6 +10,7 @@ from contextlib import suppress
 from hub.app.service.parts import READY, STOP
 from hub.core.errors import AidlineError
 from hub.core.options import Options
+from hub.core.system import own_process_group
 
 log = logging.getLogger(__name__)
 
@@ -39,13 +40,13 @@ class Child:
             self._process.wait()
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        # In its own session, so that Ctrl-C reaches only the parent, which stops the parts in order.
+        # Ctrl-C reaches only the parent, which stops the parts in order.
         # -P: a folder called "hub" where the command was typed must not be taken for ours.
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "hub.app.service.parts"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,
+            **own_process_group(),
         )
         assert process.stdin
         pickle.dump((self._part, self._options, log.getEffectiveLevel()), process.stdin)

@@ -1,17 +1,15 @@
 """This machine's addresses on the local network, and the ports that gateways know it by."""
 
-import ipaddress
 import re
 import socket
 
-import psutil
 from msgspec import Struct
 
 from hub.core.errors import AidlineError
+from hub.core.system import own_addresses
 from hub.store import Store
 from hub.store.settings import Setting
 
-_VIRTUAL = ("docker", "br-", "veth", "virbr", "vbox", "vmnet", "tun", "utun", "tailscale", "wg")
 _HOST_NAME = re.compile(r"(?!-)[a-z0-9-]{1,63}(\.(?!-)[a-z0-9-]{1,63})*", re.IGNORECASE)
 
 
@@ -30,15 +28,7 @@ def lan_names(given: tuple[str, ...] = (), only: str | None = None) -> tuple[str
             raise AidlineError(f"“{name}” is neither a host name nor an IPv4 address. Give it without http:// or port.")
     if only and only != "0.0.0.0":
         return tuple(dict.fromkeys((*given, only)))
-    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
-    found = [
-        (interface.startswith(_VIRTUAL), ipaddress.ip_address(address.address))
-        for interface, addresses in psutil.net_if_addrs().items()
-        for address in addresses
-        if interface in up and address.family == socket.AF_INET and not address.address.startswith("127.")
-    ]
-    found.sort(key=lambda one: (one[0], one[1].is_link_local, not one[1].is_private))
-    if not (names := (*given, *(str(address) for _, address in found))):
+    if not (names := (*given, *own_addresses())):
         raise AidlineError("This machine is on no network. Join the Wi-Fi or plug in a cable, or start without --lan.")
     return tuple(dict.fromkeys(names))
 

@@ -11,6 +11,7 @@ from contextlib import AbstractContextManager, contextmanager
 
 from hub.core.errors import AidlineError
 from hub.core.options import Options
+from hub.core.system import lower_priority
 from hub.store import Store, heartbeats
 
 READY = b"ready\n"
@@ -58,7 +59,7 @@ def _as_child() -> None:
     start_logging(log_level)
     collect_garbage_less_often()
     if part == "planner":
-        os.nice(3)  # planning gives way to scans and pages
+        lower_priority()  # planning gives way to scans and pages
     try:
         with Store(options.data, options.database) as store, running_part(part, store, options):
             os.write(1, READY)

@@ -6,18 +6,17 @@ import socket
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 from hub.app.service.children import Child
 from hub.app.service.parts import collect_garbage_less_often, running_part
 from hub.app.service.web_server import listen, serving
+from hub.app.service.wsgi_bridge import Wsgi
 from hub.core.options import Options
 from hub.incident.addresses import WEB_ADDRESSES, WebAddresses
 from hub.store import Store
 from hub.store.locks import folder_in_use
 
 PARTS = ("web", "ingest", "planner")
-Wsgi = Callable[..., Any]
 
 
 @contextmanager
@@ -50,6 +49,7 @@ def _prepared(
     store: Store, options: Options, main: socket.socket, plain: socket.socket | None, extensions: dict[str, object]
 ) -> Callable[[ExitStack], WebAddresses]:
     """Loads the pages while the children start. They are served last, so that /healthz speaks for all parts."""
+    from hub.app.service.presence import following_the_network
     from hub.links.certificates import web_tls
     from hub.web.app import create_app
     from hub.web.frame.guards import PLAIN_LISTENER
@@ -64,9 +64,11 @@ def _prepared(
     def start(stack: ExitStack) -> WebAddresses:
         with store.write() as tx:
             WEB_ADDRESSES.set(tx, addresses)
-        stack.enter_context(serving(_behind_proxy(app, options.proxy) if options.public_url else app, main, tls, own))
+        stack.enter_context(serving(_behind_proxy(app, options.proxy) if options.public_url else app, main, tls))
         if plain:
             stack.enter_context(serving(lambda environ, reply: app(environ | {PLAIN_LISTENER: True}, reply), plain))
+        if options.lan:
+            stack.enter_context(following_the_network(store, options, main.getsockname()[1]))
         return addresses
 
     return start

@@ -1,26 +1,43 @@
-"""Serving a WSGI application with cheroot, so that an idle or slow connection holds no thread."""
+"""Serving a WSGI application. uvicorn speaks HTTP and asyncio speaks TLS, so a slow caller holds no thread.
 
-import contextlib
+Connections are accepted here and not by uvicorn, for three things that it does not do: choose a certificate by the
+address that was called, redirect a visitor who left out the “s” of https, and drop connections that have stalled.
+"""
+
+import asyncio
+import asyncio.sslproto
 import errno
+import heapq
 import logging
 import socket
 import ssl
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from contextlib import contextmanager, suppress
 
-from cheroot import server, wsgi
-from cheroot.makefile import MakeFile
+from uvicorn import Config
+from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.server import ServerState
 
+from hub.app.service.wsgi_bridge import MAX_HEADER_BYTES, Wsgi, WsgiBridge, redirect_to_https
 from hub.core.errors import AidlineError
+from hub.core.system import allow_open_files
 
 log = logging.getLogger(__name__)
 
-THREADS = 16
-_IDLE_S = 20
-_MOST_HEADER_BYTES = 32_768
-_MOST_SKIPPED_BYTES = 2_000_000
+MAX_CONNECTIONS = 4000
+STALLED_S = 60
+_KEEP_ALIVE_S = 20
+_SHUTDOWN_S = 3
 _TLS_HANDSHAKE = b"\x16"
+
+# Gives the TLS context for the address that was called.
+Tls = Callable[[str], ssl.SSLContext]
+
+# asyncio gives each TLS connection a buffer of 256 KB, where a TLS record is at most 16 KB.
+asyncio.sslproto.SSLProtocol.max_size = 32_768
 
 
 def listen(host: str, port: int, option: str = "--port") -> socket.socket:
@@ -31,98 +48,144 @@ def listen(host: str, port: int, option: str = "--port") -> socket.socket:
         raise AidlineError(f"Port {port} {cause}. Choose another with {option}.") from error
 
 
-@contextlib.contextmanager
-def serving(
-    app: Callable[..., Any], listener: socket.socket, tls: ssl.SSLContext | None = None, address: str = ""
-) -> Iterator[None]:
-    """With `tls`, a visitor who left out the “s” of https is sent to `address`."""
-    web = _Server(listener.getsockname(), app, THREADS, request_queue_size=1024, timeout=_IDLE_S, shutdown_timeout=3)
-    web.listener, web.address = listener, address
-    web.ssl_adapter = _Tls(tls) if tls else None
-    web.prepare()
-    thread = threading.Thread(target=web.serve, name="web", daemon=True)
+@contextmanager
+def serving(app: Wsgi, listener: socket.socket, tls: Tls | None = None) -> Iterator[None]:
+    runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)
+    loop, stop = runner.get_loop(), asyncio.Event()
+
+    def run() -> None:
+        with listener, WsgiBridge(app) as bridge, runner:
+            runner.run(_Server(bridge, tls).serve(listener, stop))
+
+    thread = threading.Thread(target=run, name="web", daemon=True)
     thread.start()
     try:
         yield
     finally:
-        web.stop()
+        loop.call_soon_threadsafe(stop.set)
         thread.join()
 
 
-class _Tls:
-    """Leaves the handshake to the connection: cheroot's own adapter would stop accepting others meanwhile."""
+class _Connection(H11Protocol):
+    """Knows since when it has been waiting for its caller."""
 
-    makefile = staticmethod(MakeFile)
+    def __init__(self, config: Config, state: ServerState) -> None:
+        super().__init__(config, state, {})
+        self._active_at = time.monotonic()
 
-    def __init__(self, context: ssl.SSLContext) -> None:
-        self._context = context
+    def data_received(self, data: bytes) -> None:
+        self._active_at = time.monotonic()
+        super().data_received(data)
 
-    def wrap(self, plain: socket.socket) -> tuple[socket.socket, dict[str, str]]:
+    def resume_writing(self) -> None:
+        self._active_at = time.monotonic()
+        super().resume_writing()
+
+    def waiting_since(self) -> float:
+        answering = self.cycle is not None and not self.cycle.response_complete
+        if answering and not self.flow.write_paused and (self.flow.read_paused or not self.cycle.more_body):
+            self._active_at = time.monotonic()  # the hub is the one that takes its time
+        return self._active_at
+
+    def drop(self) -> None:
+        self.connections.discard(self)
+        self.transport.abort()
+
+
+class _Server:
+    def __init__(self, bridge: WsgiBridge, tls: Tls | None) -> None:
+        self._pages, self._redirect, self._tls = _config(bridge), _config(redirect_to_https), tls
+        self._state = ServerState()
+        self._opening: dict[asyncio.Task[None], float] = {}  # connections that have not yet finished their handshake
+        self._room = min(MAX_CONNECTIONS, allow_open_files() // 2)
+
+    async def serve(self, listener: socket.socket, stop: asyncio.Event) -> None:
+        accepting = asyncio.create_task(self._accept(listener))
+        while not stop.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(stop.wait(), STALLED_S / 10)
+            for since, drop in self._waiting():
+                if time.monotonic() - since > STALLED_S:
+                    drop()
+        accepting.cancel()
+        if self._state.tasks:
+            await asyncio.wait(self._state.tasks, timeout=_SHUTDOWN_S)
+        for _, drop in self._waiting():
+            drop()
+        if self._state.tasks:
+            await asyncio.wait(self._state.tasks, timeout=_SHUTDOWN_S)
+        await asyncio.sleep(0)  # in which the dropped sockets are closed
+
+    def _waiting(self) -> list[tuple[float, Callable[[], object]]]:
+        """For each connection: since when it has been waiting for its caller, and how to drop it."""
+        opened = [one for one in self._state.connections if isinstance(one, _Connection)]
+        return [
+            *((since, task.cancel) for task, since in self._opening.items()),
+            *((one.waiting_since(), one.drop) for one in opened),
+        ]
+
+    async def _accept(self, listener: socket.socket) -> None:
+        listener.setblocking(False)
+        while True:
+            try:
+                accepted, _ = await asyncio.get_running_loop().sock_accept(listener)
+            except OSError as error:  # the caller has gone already, or no more files can be opened
+                log.debug("A connection could not be accepted: %s", error)
+                await asyncio.sleep(0.02)
+                continue
+            if len(self._opening) + len(self._state.connections) >= self._room:
+                for _, drop in heapq.nsmallest(1 + self._room // 20, self._waiting(), key=lambda one: one[0]):
+                    drop()
+            task = asyncio.create_task(self._open(accepted))
+            self._opening[task] = time.monotonic()
+            task.add_done_callback(self._opening.pop)
+            await asyncio.sleep(0)
+
+    async def _open(self, accepted: socket.socket) -> None:
+        config, context = self._pages, None
         try:
-            wrapped = self._context.wrap_socket(plain, server_side=True, do_handshake_on_connect=False)
-        except OSError as error:
-            raise TimeoutError from error  # which cheroot takes for a caller who has gone
-        return wrapped, {"wsgi.url_scheme": "https"}
+            accepted.setblocking(False)
+            accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            if self._tls and await _first_byte(accepted) == _TLS_HANDSHAKE:
+                context = self._tls(accepted.getsockname()[0])
+            elif self._tls:
+                config = self._redirect
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: _Connection(config, self._state), accepted, ssl=context
+            )
+        except (OSError, AidlineError, asyncio.CancelledError) as error:
+            log.log(logging.ERROR if isinstance(error, AidlineError) else logging.DEBUG, "No connection: %s", error)
+            accepted.close()
 
 
-class _Request(server.HTTPRequest):  # type: ignore[misc]
-    def send_headers(self) -> None:
-        # To keep the connection, cheroot would read all of a refused body into memory.
-        if getattr(self.rfile, "remaining", 0) > _MOST_SKIPPED_BYTES:
-            self.close_connection = True
-        super().send_headers()
+def _config(app: Callable[..., object]) -> Config:
+    return Config(
+        app,
+        http="h11",
+        ws="none",
+        lifespan="off",
+        interface="asgi3",
+        proxy_headers=False,
+        log_config=None,
+        log_level=logging.ERROR,
+        access_log=False,
+        timeout_keep_alive=_KEEP_ALIVE_S,
+        h11_max_incomplete_event_size=MAX_HEADER_BYTES,
+    )
 
 
-class _Connection(server.HTTPConnection):  # type: ignore[misc]
-    RequestHandlerClass = _Request
-    greeted = False
-    shaken = False
-
-    def communicate(self) -> bool:
-        if self.shaken or not isinstance(self.socket, ssl.SSLSocket):
-            return bool(super().communicate())
-        self.socket.settimeout(0)
-        try:
-            if not self.greeted and socket.socket.recv(self.socket, 1, socket.MSG_PEEK) != _TLS_HANDSHAKE:
-                return self._redirect()
-            self.greeted = True
-            self.socket.do_handshake()
-            self.shaken = True
-        except (ssl.SSLWantReadError, BlockingIOError):
-            pass
-        except OSError:
-            return False
-        finally:
-            self.socket.settimeout(_IDLE_S)
-        return True
-
-    def _redirect(self) -> bool:
-        socket.socket.recv(self.socket, _MOST_HEADER_BYTES)
-        answer = f"HTTP/1.1 302 Found\r\nLocation: {self.server.address}/\r\nContent-Length: 0\r\n\r\n"
-        socket.socket.send(self.socket, answer.encode())
-        return False
-
-
-class _Server(wsgi.Server):  # type: ignore[misc]
-    ConnectionClass = _Connection
-    keep_alive_conn_limit = 800
-    max_request_header_size = _MOST_HEADER_BYTES
-    expiration_interval = 0.2
-    software = "Aidline"
-    listener: socket.socket
-
-    def bind(self, *_: object) -> socket.socket:
-        self.listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.socket = self.listener
-        return self.listener
-
-    def process_conn(self, connection: _Connection) -> None:
-        # Browsers open connections that they may never use. These wait with the idle ones.
-        if connection.last_used is None:
-            self.put_conn(connection)
+async def _first_byte(accepted: socket.socket) -> bytes:
+    """Waits for it, and leaves it to be read."""
+    loop = asyncio.get_running_loop()
+    while True:
+        with suppress(BlockingIOError):
+            return accepted.recv(1, socket.MSG_PEEK)
+        if sys.platform == "win32":
+            await loop.sock_recv(accepted, 0)  # there, a read of no bytes ends when some have come
         else:
-            super().process_conn(connection)
-
-    def error_log(self, message: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
-        lost_caller = message.startswith("socket.error")
-        log.log(logging.DEBUG if lost_caller else level, "%s", message, exc_info=traceback)
+            readable = asyncio.Event()
+            loop.add_reader(accepted, readable.set)
+            try:
+                await readable.wait()
+            finally:
+                loop.remove_reader(accepted)

@@ -2,17 +2,17 @@
 
 import asyncio
 import errno
-import resource
 import ssl
 import threading
 from collections.abc import Coroutine, Iterator
-from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack, contextmanager, suppress
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from gateway.wire.addresses import HUB_NAME
 from hub.core.errors import AidlineError
 from hub.core.options import Options
-from hub.links.certificates import hub_certificates
+from hub.core.system import allow_open_files
+from hub.links.certificates import Certificates
 from hub.links.devices.setup import GATEWAY_ADDRESSES, LOOPBACK, GatewayAddresses
 from hub.links.ingest.broker import serving_mqtt
 from hub.links.ingest.coap import serving_coap
@@ -22,13 +22,11 @@ from hub.store import Store
 
 T = TypeVar("T")
 
-_OPEN_FILES = 20_000
-
 
 @contextmanager
 def running(store: Store, options: Options) -> Iterator[GatewayAddresses]:
     """Listens from when the block begins. The addresses are also stored, for “Add device” in any process."""
-    _allow_many_connections()
+    allow_open_files()  # each gateway on MQTT holds a socket
     with ExitStack() as stack:
         intake = stack.enter_context(Intake(store))
         listeners = stack.enter_context(_Listeners())
@@ -49,22 +47,11 @@ def running(store: Store, options: Options) -> Iterator[GatewayAddresses]:
         yield addresses
 
 
-def _allow_many_connections() -> None:
-    """Each gateway on MQTT holds a socket, and a process may usually open only 1,024 files."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
-    if soft != resource.RLIM_INFINITY and soft < wanted:
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-
-
 def _tls(options: Options, addresses: GatewayAddresses) -> ssl.SSLContext:
     """Always the hub's own certificate, even where the pages use another: gateways pin its authority."""
-    certificates = hub_certificates(options)
-    addresses.authority, addresses.server_name = certificates.authority.read_text(), HUB_NAME
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(certificates.certificate, certificates.key)
-    return context
+    certificates = Certificates(options)
+    addresses.authority, addresses.server_name = certificates.authority.path.read_text(encoding="ascii"), HUB_NAME
+    return certificates.for_broker()
 
 
 def _url(scheme: str, host: str, port: int) -> str:

@@ -7,6 +7,7 @@ from hub.core.actor import STRANGER, Role
 from hub.core.errors import Forbidden
 from hub.core.language import _
 from hub.incident.access.credentials import Kind
+from hub.web import BYTES_RECEIVED
 from hub.web.frame.area import Endpoint
 from hub.web.frame.decoder import check_text
 from hub.web.frame.refusals import SignInFirst
@@ -37,7 +38,7 @@ def admit(route: Endpoint) -> None:
         if g.actor.role is Role.PUBLIC:
             raise SignInFirst(_("Sign in first."))
         raise Forbidden(_("Your role does not allow this."))
-    if (request.content_length or 0) > route.max_bytes:
+    if max(request.content_length or 0, request.environ.get(BYTES_RECEIVED, 0)) > route.max_bytes:
         raise RequestEntityTooLarge
     check_text("".join((request.path, *request.args.values())))
     by_cookie = credential is None or credential.kind is Kind.SESSION

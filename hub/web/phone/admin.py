@@ -11,7 +11,7 @@ from hub.core.overview import SetupStep
 from hub.incident.access.credentials import Credential, Kind, list_credentials
 from hub.incident.responders.phone_contact import last_heard
 from hub.incident.responders.roster import list_responders
-from hub.links.certificates import authority_path, fingerprint
+from hub.links.authority import authority_path, fingerprint
 from hub.response.phones.enrolment import invite_phone
 from hub.response.phones.push import PUSH, set_push
 from hub.store import Store, Transaction

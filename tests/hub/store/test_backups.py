@@ -7,8 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from hub.core.errors import AidlineError, Conflict
-from hub.core.options import Options
-from hub.links.certificates import hub_certificates
+from hub.links.authority import Authority
 from hub.store import Store
 from hub.store.backups import back_up, move_to_postgres, restore
 from hub.store.locks import folder_in_use
@@ -33,7 +32,7 @@ def fill(store):
 
 
 def test_a_backup_restores_whole_with_a_new_epoch_and_the_same_authority(store, tmp_path):
-    authority = hub_certificates(Options(fill(store).data)).authority.read_bytes()
+    authority = Authority(fill(store).data).path.read_bytes()
     back_up(store, tmp_path / "b.zip")
     restore(tmp_path / "b.zip", tmp_path / "new", None, replace=False)
     with Store(tmp_path / "new") as restored, restored.read() as tx:
@@ -41,7 +40,7 @@ def test_a_backup_restores_whole_with_a_new_epoch_and_the_same_authority(store, 
         assert contents(restored, renewed) == contents(store, renewed)
         assert contents(restored)["movements"]
         assert EPOCH.get(tx)
-    assert hub_certificates(Options(tmp_path / "new")).authority.read_bytes() == authority
+    assert Authority(tmp_path / "new").path.read_bytes() == authority
     assert {path.stat().st_mode & 0o777 for path in (tmp_path / "b.zip", tmp_path / "new/hub.sqlite")} == {0o600}
 
 

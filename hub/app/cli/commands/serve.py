@@ -1,4 +1,5 @@
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,9 @@ def _site_address(_context: click.Context, _option: click.Parameter, url: str | 
 @lan_option
 @click.option("--name", "names", multiple=True, help="With --lan: the host name or address that QR codes carry.")
 @click.option("--bind", metavar="ADDRESS", help="With --lan: listen on this address alone.")
+@click.option(
+    "--announce/--no-announce", default=True, envvar="AIDLINE_ANNOUNCE", help="With --lan: answer to a name by mDNS."
+)
 @click.option("--plain-port", type=PORT, help="Also serve tracker apps and civilians' reports over plain HTTP.")
 @click.option("--mqtt-port", type=PORT, help="Default: as last time; at first 1883, or any free port.")
 @click.option("--coap-port", type=PORT, help="Default: as last time; at first 5683, or any free port.")
@@ -40,17 +44,18 @@ def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **g
     from hub.core.options import Options
     from hub.incident.access.users import has_administrator, invitation
     from hub.store import Store
+    from hub.store.locks import sole_whole_hub
 
     if given["key"] and not given["certificate"]:
         raise click.UsageError("--key needs --certificate.")
     if (names or bind) and not given["lan"]:
         raise click.UsageError("--name and --bind need --lan.")
     if given["lan"]:
-        given["names"] = lan_names(names, bind)
+        given["names"], given["given_names"] = lan_names(names, bind), names
         given["lan_address"] = bind or Options.lan_address
     stop, parts = stop_signal(), only or PARTS
     start_logging()
-    with Store(given["data"], given["database"]) as store:
+    with Store(given["data"], given["database"]) as store, nullcontext() if only else sole_whole_hub(store.data):
         ports = given.pop("mqtt_port"), given.pop("coap_port")
         if "ingest" in parts:
             # Workers that run alone may be several, so none of them can count on the ports of last time.

@@ -19,7 +19,7 @@ from gateway.wire.addresses import batch_topic, receipt_topic
 from hardware.emulators.clock import EmulatedClock
 from hub.core.errors import AidlineError
 from hub.core.options import Options
-from hub.links import certificates
+from hub.links.authority import Authority
 from hub.links.devices.setup import broker_logins, broker_password
 from tests.support.ingest import Batches, Depot, port_of
 from tests.support.mosquitto import Mosquitto
@@ -135,7 +135,7 @@ def test_a_broker_set_up_as_the_guide_says_holds_each_device_to_its_topics(depot
 
 
 def test_on_a_network_a_gateway_trusts_its_own_hub_and_no_other(depot, lan, tmp_path):
-    stranger = certificates.hub_certificates(Options(tmp_path / "another hub", lan=True)).authority.read_text()
+    stranger = Authority(tmp_path / "another hub").path.read_text()
     device = depot.add()
     with depot.listening(**lan) as hub:
         assert hub.urls[0].startswith("mqtts://")

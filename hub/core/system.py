@@ -1,0 +1,57 @@
+"""What Linux, macOS and Windows each do in their own way, for processes and addresses."""
+
+import ipaddress
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+_OPEN_FILES = 10_240  # the most that every macOS allows
+# "veth" is also how Windows' "vEthernet" begins.
+_VIRTUAL = ("docker", "br-", "veth", "virbr", "vbox", "virtualbox", "vmnet", "vmware", "tun", "utun", "tailscale", "wg")
+
+
+def allow_open_files() -> int:
+    """Gives how many files and sockets this process may hold. The usual limit is 1,024, and 256 on macOS."""
+    if sys.platform == "win32":
+        return _OPEN_FILES
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft == resource.RLIM_INFINITY:
+        return _OPEN_FILES
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+
+
+def lower_priority() -> None:
+    with suppress(psutil.Error):
+        if sys.platform == "win32":
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            psutil.Process().nice(min(psutil.Process().nice() + 3, 19))
+
+
+def own_process_group() -> dict[str, Any]:
+    """Arguments of `Popen` for a child that Ctrl-C does not reach."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
+def own_addresses() -> list[str]:
+    """This machine's IPv4 addresses but loopback. The first is the likeliest to be on the team's network."""
+    up = {name for name, state in psutil.net_if_stats().items() if state.isup}
+    found = [
+        (interface.lower().startswith(_VIRTUAL), ipaddress.ip_address(address.address))
+        for interface, addresses in psutil.net_if_addrs().items()
+        for address in addresses
+        if interface in up and address.family == socket.AF_INET and not address.address.startswith("127.")
+    ]
+    found.sort(key=lambda one: (one[0], one[1].is_link_local, not one[1].is_private))
+    return [str(address) for _, address in found]
