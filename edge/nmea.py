@@ -10,7 +10,7 @@ from edge.events import Fix
 
 _DAY_S = 86_400
 _ROLLOVER_S = 1024 * 7 * _DAY_S
-# No live receiver can rightly give a date before this was written. The rule holds for 1,024 weeks, until 2044.
+# A date before this one is a GPS week rollover. The correction holds for 1,024 weeks, until 2044.
 EARLIEST_LIVE = datetime(2025, 1, 1, tzinfo=UTC).timestamp()
 _KMH_PER_KNOT = 1.852
 _LONGEST_LINE = 4096

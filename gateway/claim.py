@@ -18,7 +18,7 @@ class AlreadyRunning(GatewayError):
 
 
 class Claim:
-    """The lock dies with the process, however that ends."""
+    """A file lock on the gateway's folder, released when the process ends in any way."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -129,7 +129,7 @@ class EmulatedGateway:
             raise GatewayError(f"{text} cannot be scanned: {error}") from error
 
     def _wait_until_gone(self, text: str) -> None:
-        """A tag that comes straight back would count as resting, and get no signal."""
+        """Waits out the debounce time, or the same tag presented again would get no signal."""
         gone_s = self._config.scanning.silence_s + 0.25
         now = time.monotonic()
         self._left_at = {name: at for name, at in self._left_at.items() if now - at < gone_s}

@@ -44,7 +44,7 @@ class Mote:
         self._port.close()
 
     def _answer(self, scan: mote.MoteScan) -> None:
-        if self._answered is None or self._answered[0] != scan:  # else the answer was lost, and must not change
+        if self._answered is None or self._answered[0] != scan:  # otherwise this is a retry, which gets the same answer
             signal = self._on_scan(scan.uid, f"{self._port.path}/{scan.boot}/{scan.number}/{scan.uid}")
             if signal is None:
                 return

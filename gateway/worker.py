@@ -17,7 +17,7 @@ _LONGEST_PAUSE_S = 2.0
 
 
 class Worker(Generic[Device]):
-    """`step` reads once and passes on what it got. It calls `works` when the device has proved itself."""
+    """A device's thread. `step` reads once, and calls `works` when the device has answered properly."""
 
     def __init__(
         self,

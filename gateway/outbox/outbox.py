@@ -139,7 +139,7 @@ class Outbox:
             self._failures["receipts"] = None
 
     def send_again(self) -> None:
-        """Forgets all receipts. In helpings, so that scanning goes on meanwhile."""
+        """Marks all events as unsent, in small transactions so that scanning goes on meanwhile."""
         while self._use(_unmark_some):
             pass
 
@@ -174,7 +174,7 @@ class Outbox:
 
     def _follow_epoch(self, epoch: str) -> None:
         if epoch != self._use(lambda db: db.execute("SELECT epoch FROM state").fetchone()[0] or ""):
-            # A hub that was never restored has no epoch: it is a new one, which has lost nothing of ours.
+            # An empty epoch means that the hub was never restored, so nothing needs resending.
             if epoch:
                 self.send_again()
             self._use(lambda db: db.execute("UPDATE state SET epoch = ?", (epoch,)))

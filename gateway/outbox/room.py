@@ -22,7 +22,7 @@ class Room:
         self._max_bytes = max_bytes
 
     def set_reserve(self) -> None:
-        """Holds some space in a file, for when another program takes the margin too."""
+        """Reserves disk space in a ballast file, in case another program fills the disk."""
         with suppress(OSError):
             if not self._reserve.exists() and self._free_bytes() > _MARGIN_BYTES + _RESERVE_BYTES:
                 self._reserve.write_bytes(bytes(_RESERVE_BYTES))
@@ -51,7 +51,7 @@ class Room:
 
 
 def drop_least_needed(db: Database) -> bool:
-    """Deletes one helping of rows; False if only waiting scans and the newest fix are left.
+    """Deletes one batch of rows; False if only unsent scans and the newest fix are left.
 
     Receipted fixes go first, then three in four of the waiting fixes from the oldest on, again and again, so that
     the whole track stays, ever coarser. Receipted scans go last.

@@ -24,7 +24,7 @@ _COLUMNS = {
 
 def set_aside(path: Path) -> None:
     target = f"{path}.damaged-{secrets.token_hex(4)}.unread"
-    # The log goes first: left behind by a power cut, it would be replayed into the new file.
+    # Move the WAL first: left behind by a power cut, it would be replayed into the new file.
     for suffix in ("-wal", "-shm", ""):
         with suppress(FileNotFoundError):
             Path(f"{path}{suffix}").rename(f"{target}{suffix}")
@@ -56,7 +56,7 @@ def _copy(damaged: sqlite3.Connection, db: Database, table: str) -> None:
 
 
 def _readable(damaged: sqlite3.Connection, table: str) -> Iterator[tuple[object, ...]]:
-    """Reading stops at a broken page, so come at it from both ends."""
+    """A scan stops at a corrupt page, so read the table from both ends."""
     order, columns = _COLUMNS[table]
     for direction in ("ASC", "DESC"):
         query = f"SELECT {columns} FROM {table} ORDER BY {order.format(direction)} {direction}"

@@ -20,7 +20,7 @@ class Boot(NamedTuple):
 
 
 def ordered_starts(boots: Sequence[Boot]) -> list[int]:
-    """Moves each boot that never learnt the time as little as it takes to lie between its neighbours."""
+    """Clamps the start of each boot with an unknown time between those of its neighbours."""
     starts = [boot.start for boot in boots]
     for index in range(1, len(boots)):
         if not boots[index].sure:

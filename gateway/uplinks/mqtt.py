@@ -26,7 +26,7 @@ class _Tls(ssl.SSLContext):
     server_name: str
 
     def wrap_socket(self, sock: socket.socket, *_: object, **__: object) -> ssl.SSLSocket:
-        # Shaking hands here also keeps the connect timeout, where paho would wait for minutes.
+        # Doing the TLS handshake here applies the connect timeout, where paho would wait for minutes.
         return super().wrap_socket(sock, server_hostname=self.server_name)
 
 

@@ -100,7 +100,7 @@ class Sender:
         self._use(None)
 
     def _step(self) -> float:
-        """Does the next thing, and returns how long there will be nothing more to do."""
+        """Sends the next batch if one is due, and returns the seconds until the next step."""
         self._outbox.check_clock()
         now = time.monotonic()
         if self._cut or not self._config.urls:
@@ -129,7 +129,7 @@ class Sender:
             self._back_off()
 
     def _back_off(self) -> None:
-        # At random, so that a thousand gateways do not all call at once when the hub comes back.
+        # Jitter, so that a thousand gateways do not all reconnect at once.
         longest = min(_LONGEST_PAUSE_S, self._config.heartbeat_s, 0.25 * 2 ** min(self._failed_rounds, 10))
         self._next_try = time.monotonic() + random.uniform(longest / 2, longest)
         self._failed_rounds += 1
@@ -179,7 +179,7 @@ class Sender:
             self._limit = min(MAX_EVENTS, self._limit + self._limit // 2)
 
     def _send_unmarked(self, uplink: Uplink) -> None:
-        """A card that is full or has turned read-only can still be read, so all that waits goes out once."""
+        """Sends all unsent events once without marking them, for a card that is full or read-only."""
         if (backlog := self._outbox.backlog()) != self._sent_unmarked:
             for batch in self._outbox.all_batches():
                 self._exchange(uplink, batch)
@@ -214,7 +214,7 @@ class Sender:
             self._on_link(uplink is not None)
 
     def _complain(self, subject: str, error: Exception) -> None:
-        """Once for each cause: a gateway may be out of reach for days."""
+        """Logs each cause once, since a gateway may be out of reach for days."""
         if self._complaints.get(subject) != str(error) and not self._stopping.is_set():
             self._complaints[subject] = str(error)
             log.warning("%s: %s", subject, error)

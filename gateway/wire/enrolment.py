@@ -51,5 +51,5 @@ def hub_section(fields: Mapping[str, object]) -> str:
 
 
 def wrap(key: bytes, secret: bytes) -> bytes:
-    """Its own inverse. A code belongs to one key, so its pad is used for nothing else."""
+    """XOR with a one-time pad derived from the code, so it both wraps and unwraps."""
     return bytes(a ^ b for a, b in zip(key, derive(secret, "wrap"), strict=True))

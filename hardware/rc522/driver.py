@@ -19,7 +19,7 @@ _ANTENNA_OFF = 0x80
 _ANSWER_S = 0.0013
 _POWER_S = 0.005  # what a tag needs to lose its power
 _STATUS = [r.READ | register << 1 for register in (r.COM_IRQ, r.ERROR, r.FIFO_LEVEL, r.COLL)] + [0]
-# A chip can go deaf while its registers look well, which nothing tells from an empty field.
+# The chip can stop reading with its registers intact, which looks like an empty field, so it is reset this often.
 _REFRESH_S = 5.0
 NO_ANSWER = "the RC522 does not answer: check its seven wires, and that it is on 3.3 V"
 

@@ -10,7 +10,7 @@ class NotFound(AidlineError):
 
 
 class Conflict(AidlineError):
-    """The request was fine once, but things have moved on."""
+    """The request conflicts with a change made since the user last looked."""
 
 
 class Forbidden(AidlineError):

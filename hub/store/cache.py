@@ -11,12 +11,12 @@ from hub.store.transaction import Transaction
 
 T = TypeVar("T")
 
-# Arrival times and other words that depend on the clock are at most this old.
+# Maximum age of an entry, since ETAs and other texts change with the clock alone.
 FRESH_S = 20
 
 
 class Cached(Generic[T]):
-    """For one store, in each language."""
+    """A cache for one store, keyed by language and by the versions of the tables that it follows."""
 
     def __init__(self, read: Callable[[Transaction], T], follows: Sequence[Table]) -> None:
         self._read, self._follows = read, [table.name for table in follows]
@@ -27,7 +27,7 @@ class Cached(Generic[T]):
         wanted = [versions.get(name, 0) for name in self._follows]
         with self._lock:
             kept = self._kept.get(language.get())
-            # What was read by a later transaction than this one is good too.
+            # An entry cached from a newer snapshot is valid too.
             if not (kept and abs(tx.now - kept[1]) < FRESH_S and all(map(int.__ge__, kept[0], wanted))):
                 kept = self._kept[language.get()] = (wanted, tx.now, self._read(tx))
             return kept[2]

@@ -100,7 +100,7 @@ def versions(tx: Transaction) -> dict[str, int]:
     return dict(_parsed(tx.scalar(_ALL_CHANGES) or ""))
 
 
-# As one row, since every phone asks every second, and each row costs a thread its turn.
+# Aggregated into one row: every phone polls this each second, and fetching each row releases the GIL.
 _ALL_CHANGES = select(func.aggregate_strings(changes.c.name + "=" + cast(changes.c.version, Text), " "))
 
 

@@ -28,7 +28,7 @@ class Browse(Request, kw_only=True):
     per_page: Annotated[int, Meta(ge=1, le=1000)] = 25
 
     def applied_to(self, request: B) -> B:
-        """A request that has filters of its own, with these words, this order and this page."""
+        """A copy of `request` with this search, sort order and page."""
         return structs.replace(request, **structs.asdict(self))
 
 

@@ -43,7 +43,7 @@ def made_once(store: Store, setting: Setting[str], make: Callable[[], str] = sec
         return value
 
 
-# Names this line of the hub's history. A restore renews it, which tells gateways to send again what they kept.
+# A random id of this database's history. A restore changes it, so gateways resend the events that they kept.
 EPOCH = Setting("epoch", str)
 
 

@@ -27,7 +27,7 @@ from hub.web.frame.context import current_actor, current_store
 from hub.web.frame.guards import REQUESTS_A_SECOND, REQUESTS_AT_ONCE, add_headers, admit
 from hub.web.frame.jinja import equip_templates
 from hub.web.frame.metrics import count_requests
-from hub.web.frame.reader_lock import Turns
+from hub.web.frame.reader_lock import ReaderLock
 from hub.web.frame.refusals import explain_errors, wants_html
 from hub.web.frame.sessions import Sessions
 
@@ -73,7 +73,7 @@ def create_app(store: Store) -> Flask:
                 route.path, f"{route.methods[0]} {route.path}", partial(_answer, route), methods=route.methods
             )
     if store.url is None:
-        app.wsgi_app = Turns(app.wsgi_app)  # type: ignore[assignment]
+        app.wsgi_app = ReaderLock(app.wsgi_app)  # type: ignore[assignment]
     return app
 
 

@@ -89,7 +89,7 @@ class _Worker:
                 beat(self._store, f"job {self._name}", fault)
             failed = bool(fault)
             took = time.monotonic() - started
-            # A short rest, so that a stream of scans cannot keep a core to one job.
+            # Back off briefly, so that a stream of scans cannot keep one job on a core.
             time.sleep(min(took / 2, 0.5))
             self.wake.wait(min(_RETRY_S, self._job.every_s) if fault else self._job.every_s)
 

@@ -10,7 +10,7 @@ MAX_TEXT = 200
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _ODD_SPACE = re.compile(r" *[^\S ]\s*")
-# A spreadsheet always writes the sign of the exponent, so 12345E67 is somebody's id and 1.2345E+71 is its ruin.
+# Spreadsheets sign the exponent: 12345E67 is a real id, and 1.2345E+71 is that id mangled into a number.
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d{2,3}|\d[.,]\d+E\d{2,3}", re.IGNORECASE)
 _ERROR_VALUE = re.compile(
     r"#(?:N/[AD]|¡?(?:REF|DIV/0|VAL(?:UE|EUR|OR)|NU(?:M|LL?|LO)|NOMBRE)!|¿?N(?:AME|OM|OMBRE)\?|SPILL!|CALC!|#+)"

@@ -59,7 +59,7 @@ def own_warehouses(tx: Transaction, warehouse: ColumnElement[str]) -> list[Colum
 
 
 def stream(tx: Transaction, query: AnySelect) -> Iterator[Any]:
-    """Ten million positions never stand in memory together."""
+    """Streams the rows, so that ten million positions are never in memory together."""
     with tx.execute(query.execution_options(yield_per=5000)) as result:
         for rows in result.partitions():
             yield from rows

@@ -41,7 +41,7 @@ def _changed(table: Contents, changes: dict[int, Callable[[float], object]], las
 
 
 def _minute_0(tx: Transaction, kind: str) -> float:
-    """That of the last import, so that its minutes come back as they went in, unless something happened earlier."""
+    """Minute 0 of the last import, so that minutes round-trip, unless something happened earlier."""
     start = last_minute_0(tx) or tx.now // 60 * 60
     for partner in next(kinds for kinds in _PARTNERS if kind in kinds):
         table = contents(tx, partner)

@@ -97,7 +97,7 @@ def _decode_code_page(data: bytes) -> tuple[str, list[str]]:
         sample = sample.rpartition(b"\n")[0] or sample
     readings = {page: text for page in CODE_PAGES if (text := _try(sample, page))}
     western = [page for page in _WESTERN if page in readings and _looks_western(readings[page])]
-    # Statistics mistake Western files for Central European ones, so they are asked only about the rest.
+    # The charset detector mistakes Western files for Central European ones, so it is used only for the rest.
     page = western[0] if western == ["cp1252", *western[1:]] or len(western) == 1 else _by_statistics(sample, readings)
     if page is None:
         row = len(data[:line_start].splitlines()) + 1
@@ -120,7 +120,7 @@ def _looks_western(text: str) -> bool:
 
 
 def _by_statistics(sample: bytes, readings: dict[str, str]) -> str | None:
-    """Only where there is much text in another script, and one code page alone makes a language of it."""
+    """The detector's answer, if there is much non-Latin text and exactly one code page fits a language."""
     lines = [line for line in sample.splitlines() if re.search(rb"[\x80-\xff]{3}", line)]
     words = b" ".join(dict.fromkeys(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", b"\n".join(lines))))
     if len(words) < 400:

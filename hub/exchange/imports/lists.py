@@ -30,7 +30,7 @@ def identify(review: Review, noun: str, table: Table) -> None:
     stored, typed = directory.ids, [row.id for row in sheet.rows]
     resolve(sheet, "id", directory.existing_or_itself)
     for at, (row, text) in enumerate(zip(sheet.rows, typed, strict=True)):
-        if by_name and row.id != text:  # found by a name in other capitals, which is no wish to rename it
+        if by_name and row.id != text:  # matched by name in another case, which is not a rename
             sheet.rows[at] = replace(row, name=None)
     refuse_repeated_ids(sheet, apart=stored)
     if sheet.table.has("lat"):

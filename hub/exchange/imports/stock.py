@@ -51,7 +51,7 @@ def known_expiries(tx: Transaction) -> dict[tuple[str, str], date]:
 
 
 def _settle_lots(review: Review, held: Held) -> None:
-    """A lot that came back from a spreadsheet without its zeros must not be counted beside itself."""
+    """Matches lots that lost their leading zeros in a spreadsheet to the stored ones."""
     rows: list[StockRow] = review.sheet.rows
     known = {(item, lot) for _, item, lot in held}
     named = {(row.item, row.lot) for row in rows if row.lot}

@@ -72,7 +72,7 @@ def update_flags(store: Store) -> None:
         origins, destinations = _sites(tx, "warehouse", warehouses), _sites(tx, "place", places)
         listed = {(row.warehouse, row.place): row.reachable for row in tx.rows(select(routes))}
     sites = origins + destinations
-    # The worse problems come later, and replace the lesser.
+    # Ordered by severity, so a worse problem overwrites a lesser one.
     found = _far_from_roads(router, sites) | _cut_off(router, origins, destinations, listed) | _flooded(blocked, sites)
     served = {
         site for pair, open_ in listed.items() if open_ for site in zip(("warehouse", "place"), pair, strict=True)

@@ -22,7 +22,7 @@ from hub.incident.roads.stored import PackedMap, save_map
 from hub.store import Store, Transaction
 from hub.store.tables.roads import road_map_loads
 
-# A load that has not moved for this long went down with its process.
+# A load with no progress for this long is taken to have died with its process.
 SILENCE_S = 300
 
 log = logging.getLogger(__name__)

@@ -51,7 +51,7 @@ def set_speeds(tx: Transaction, request: Speeds) -> Done:
     )
 
 
-# Two, because a reader with an older snapshot may still ask for the one before.
+# Two cache entries, because a reader with an older snapshot may still ask for the previous one.
 @lru_cache(2)
 def _router(network: Network | None, name: str, blocked: Obstacles, straight: StraightLine, pace: float) -> Router:
     return without_roads(straight, blocked) if network is None else RoadRouter(network, name, blocked, straight, pace)

@@ -27,7 +27,7 @@ _NOTE_CONTACT = (
 
 
 class Contacts:
-    """Making one locks the devices until the commit, since a batch and its repeat may reach two workers at once."""
+    """Locks the devices' rows until the commit, since a batch and its retry may reach two workers at once."""
 
     def __init__(self, tx: Transaction, ids: Collection[str]) -> None:
         self._tx = tx
@@ -41,7 +41,7 @@ class Contacts:
             status = msgspec.json.encode(batch.status).decode()
         error = None if link == USB else batch.clock / 1000 - at
         self._rows[id] = {"id": id, "at": at, "link": link, "clock_error_s": error, "status": status}
-        # Pages are woken for news, and not for every heartbeat.
+        # Notify pages only when the status changes, not on every heartbeat.
         if before.at is None or (
             batch.status
             and status != before.status

@@ -21,7 +21,7 @@ class Admission:
             return find_devices(tx, [id]).get(id)
 
     def pace(self, device: Device) -> None:
-        """Only for a message that is authenticated, so that a forger cannot use up a device's share."""
+        """Applies the rate limit. Call it after authentication, so that a forger cannot use up a device's quota."""
         try:
             self._throttle.take(device.id)
         except Throttled as error:

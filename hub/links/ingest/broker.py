@@ -59,7 +59,7 @@ class _Connection:
         self.reader = reader
         self.writer = writer
         self.wants_receipts = False
-        self.key = b""  # that it logged in with; after a new key is made, the old one hears nothing
+        self.key = b""  # the key used at login; after a key renewal this connection gets no more receipts
 
     async def read(self, max_bytes: int, timeout: float) -> Any:
         async with asyncio.timeout(timeout):
@@ -104,7 +104,7 @@ class _Broker:
 
     async def _log_in(self, connection: _Connection) -> tuple[Device, float]:
         """The device, and how many seconds it may stay silent."""
-        # The oldest makes way, so that connections held open cannot keep a gateway out.
+        # Evict the oldest, so that idle connections cannot lock a gateway out.
         if len(self._strangers) >= MAX_STRANGERS:
             oldest = next(iter(self._strangers))
             del self._strangers[oldest]
@@ -146,7 +146,7 @@ class _Broker:
                         connection.send(kind.build(packet.packet_id))
                 elif (reply := self._reply(connection, device, packet)) is not None:
                     connection.send(reply)
-                    await asyncio.sleep(0)  # a stream of pings must leave turns for others
+                    await asyncio.sleep(0)  # yield to the event loop, so a flood of pings cannot starve others
                 else:
                     return
         finally:

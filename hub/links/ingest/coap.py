@@ -90,7 +90,7 @@ class _Contexts:
         return Context(id, device.key, id_context, at_hub=True)
 
     def keep(self, id: str, context: Context) -> None:
-        """Only for a context that has opened a request, so that a forger cannot push out a gateway's."""
+        """Caches a context once it has decrypted a request, so that a forger cannot evict a gateway's."""
         contexts = self._in_use[id]
         contexts[context.id_context] = context
         if len(contexts) > _CONTEXTS_A_DEVICE:
@@ -116,7 +116,7 @@ class _Contexts:
 
 
 class _Guard:
-    """Finds a protected request's context, which may take a look in the store, and counts what fails to open."""
+    """Looks up a protected request's OSCORE context, from the store if need be, and counts failed decryptions."""
 
     def __init__(self, site: Any, contexts: _Contexts, intake: Intake) -> None:
         self._site = site
@@ -137,7 +137,7 @@ class _Guard:
 
 
 class _Opener:
-    """Stands in for aiocoap's credentials and for the context that they find, to see how the opening goes."""
+    """A proxy for aiocoap's credentials and security context, which records whether decryption succeeded."""
 
     def __init__(self, id: str, context: Context, contexts: _Contexts) -> None:
         self._id = id

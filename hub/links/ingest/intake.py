@@ -21,10 +21,10 @@ from hub.store import Store, StoreUnavailable
 log = logging.getLogger(__name__)
 
 MAX_WAITING = 2000
-# Enough to share one commit among many, yet short enough that a page's own write does not wait long behind it.
+# The size of a group commit: large enough to amortise the fsync, small enough not to delay a page's write.
 _GROUP_BYTES = 128 * 1024
 _GROUP_MESSAGES = 200
-# A commit costs far more than a small batch, so those wait for company if the last group began only just now.
+# Group commit: small batches wait briefly for more to arrive if the last group began only just now.
 _SMALL_BYTES = 1024
 _PACE_S = 0.025
 
@@ -77,7 +77,7 @@ class Intake(Admission):
         self.refusals.save()
 
     def submit(self, message: bytes, link: str, speaker: str | None = None) -> Future[bytes]:
-        """Gives the sealed receipt, or raises `Refused`. `speaker` is the device that the link says this is from."""
+        """Returns the signed receipt, or raises `Refused`. `speaker` is the device that the link authenticated."""
         waiting = _Waiting(message, "", link, self.store.clock())
         waiting.answer.set_running_or_notify_cancel()  # it is stored even if the link stops waiting
         try:
@@ -102,7 +102,7 @@ class Intake(Admission):
             except Exception:
                 log.exception("Batches could not be stored")
                 if len(group) > 1:
-                    # Alone, so that the batch at fault holds up no other.
+                    # Retry one by one, so that a bad batch fails alone.
                     self._alone.extend(waiting for waiting in group if not waiting.answer.done())
                 else:
                     self._withhold(group, "the hub failed; its log says why")

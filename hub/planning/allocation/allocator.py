@@ -24,7 +24,7 @@ Later = Mapping[str, Sequence[Departure]]  # by item
 
 
 class Allocator:
-    """Remembers each item's last flow, so that a scan of one item does not solve all the others again."""
+    """Caches each item's last flow, so that a scan of one item does not solve all the others again."""
 
     def __init__(self, max_trips: int = MAX_TRIPS) -> None:
         self._max_trips = max_trips

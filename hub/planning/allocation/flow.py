@@ -119,7 +119,7 @@ def _carry(stock: Ints, least: Ints, most: Ints, cost: Ints) -> Ints | None:
     if (spare := stock.sum() - most.sum()) >= 0:
         flow = transport(stock, np.append(most, spare), np.column_stack([cost, np.zeros_like(stock)]))
         return None if flow is None else flow[:, :-1]
-    # What a place may get beyond its least is a column of its own, which one more row fills up at no cost.
+    # Each place's optional part is an extra column, which a dummy row can fill at no cost.
     sure, maybe = np.flatnonzero(least), np.flatnonzero(most - least)
     filler = np.repeat([CLOSED, 0], [len(sure), len(maybe)])
     both = np.vstack([cost[:, np.concatenate([sure, maybe])], filler])
@@ -132,7 +132,7 @@ def _carry(stock: Ints, least: Ints, most: Ints, cost: Ints) -> Ints | None:
 
 
 def _whole_costs(minutes: Floats, dearest: int) -> Ints:
-    """The coarsest steps that lose nothing, since the solver is faster on small costs; never beyond `dearest`."""
+    """Integer costs at the coarsest exact scale, capped at `dearest`: the solver is faster on small costs."""
     for steps in _STEPS_PER_MINUTE:
         scaled = minutes * steps
         if np.abs(scaled - np.rint(scaled)).max() < 1e-6:

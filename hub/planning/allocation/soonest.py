@@ -90,7 +90,7 @@ def _follow(rounds: list[_Round], later: Sequence[Departure], durations: Floats)
 
 
 def _search(rounds: list[_Round], durations: Floats) -> list[_Round]:
-    """The round that ends last hands a stop to another round, or swaps one, for as long as both then end sooner."""
+    """Local search: moves or swaps a stop of the round that ends last, for as long as the makespan falls."""
     minutes = np.column_stack([durations, np.zeros(len(durations))])  # the last column is _NO_STOP
     ends = [_end(one, durations) for one in rounds]
     budget = _MOST_OFFERS

@@ -85,7 +85,7 @@ def _solve(supply: Ints, demand: Ints, cost: Ints, routes: Mask) -> Ints | None:
 
 
 def _prices(flow: Ints, cost: Ints) -> tuple[Ints, bool]:
-    """A price for each row at which each column is served by its cheapest rows, and whether there are such prices.
+    """Dual prices of the rows, and whether they exist, which they do exactly when the flow is optimal.
 
     There are just when the flow is optimal.
     """

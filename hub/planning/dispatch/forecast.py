@@ -42,7 +42,7 @@ def forecast(
 
 
 def _surely_stuck(stuck: list[Promise], minutes: Mapping[tuple[str, str], float]) -> list[Promise]:
-    """A team task takes up one member's time before another proves unable, so those after it may be stuck for that."""
+    """The tasks that are infeasible in themselves, as against those delayed by an infeasible team task."""
     cut_off = [p for p in stuck if any(minutes.get((p.task.id, member)) == math.inf for member in p.responders)]
     teams = sorted((promise for promise in stuck if len(promise.responders) > 1), key=attrgetter("start"))
     return cut_off or teams[:1] or stuck

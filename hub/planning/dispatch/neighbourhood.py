@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
 
 
 def stretches_near(board: Board, task: Task, slots: Sequence[Opening]) -> list[Stretch]:
-    """First those with a free slot nearby, in turn with the nearest who could do the task, and the nearest others."""
+    """Segments of days to search: by turns a free slot nearby, the nearest qualified, the nearest others."""
     stretches = [_stretch(board, responder, task) for responder in board.responders if responder.shifts]
     whereabouts = [[s.origin, *(p.task.point for p in s.promises if p.start <= task.latest)] for s in stretches]
     distances = km_matrix([task.point], [point for points in whereabouts for point in points])[0]
@@ -105,7 +105,7 @@ class Neighbourhood:
             traveller = Traveller(
                 index, responder, origin, ready, minutes, self._stops, board.now, horizon, idle_credit
             )
-            # Someone who is running late keeps their day as it is; mending that is not this task's business.
+            # A responder who is already late is left out of the search.
             if (route := traveller.route(order)).feasible:
                 self.routes.append(route)
         in_play = {0, *(stop for route in self.routes for stop in route.order)}

@@ -10,8 +10,8 @@ from hub.planning.dispatch.routes import Itinerary, Stops
 MOST_REMOVED = 16
 LONGEST_RUN = 8
 SKIP = 0.2  # the chance of passing over a related stop, for variety
-BLINK = 0.03  # the chance of overlooking a route, so that the same choice is not made for ever
-HEAT = 1.5  # how much worse a plan may typically be and still be taken, in typical legs
+BLINK = 0.03  # the blink rate: the chance of skipping a route on insertion, for diversity
+HEAT = 1.5  # the annealing temperature, in typical legs
 
 
 @dataclass

@@ -52,12 +52,12 @@ def _by_search(situation: Situation, previous: Routes, rng: np.random.Generator)
     start = max(staying, _resumed(situation, previous, staying), key=lambda r: valuer.worth(*valuer.pack(r)).sum())
     routes = search.improve(valuer, start, _ROUNDS // 2, rng, heat=0.3)
     if leaving := _leaving(situation, routes):
-        # Staying put gets the benefit of all else that this search found, so that no move is credited with that.
+        # The baseline gets every other improvement that the search found, so a move is credited with its own gain only.
         undone = reduce(partial(_kept, situation), leaving, routes)
         staying = max(staying, search.improve(bound, undone, _ROUNDS // 4, rng, heat=0.1), key=valuer.total)
     while leaving := _leaving(situation, routes):
         total = valuer.total(routes)
-        # Each team's own part of the gain, scaled so that together they claim no more than staying put loses.
+        # Each team's marginal gain, scaled so that the sum is at most the total gain over the baseline.
         parts = {team: total - valuer.total(_kept(situation, routes, team)) for team in leaving}
         scale = min(1.0, (total - valuer.total(staying)) / max(sum(parts.values()), 1e-9))
         gains = {team: max(part, 0.0) * scale if routes[team] else 0.0 for team, part in parts.items()}
@@ -73,7 +73,7 @@ def _leaving(situation: Situation, routes: Routes) -> list[int]:
 
 
 def _steadied(situation: Situation, previous: Routes) -> Situation:
-    """As if each free team had taken what was proposed to it, and could leave that for a small margin."""
+    """Hysteresis: treats each free team as already at its proposed worksite, which it leaves only for a margin."""
     current, margin, waiting = situation.current.copy(), situation.margin.copy(), situation.waiting()
     for team, route in enumerate(previous):
         if route and current[team] == NO_SITE and waiting[route[0]] and situation.lead_min[team, route[0]] < np.inf:
@@ -82,7 +82,7 @@ def _steadied(situation: Situation, previous: Routes) -> Situation:
 
 
 def _resumed(situation: Situation, previous: Routes, staying: Routes) -> Routes:
-    """`staying`, with the redeployments proposed last time, so that the search need not find them again by luck."""
+    """A warm start: `staying`, with the redeployments that were proposed last time."""
     routes, waiting = staying, situation.waiting()
     for team, route in enumerate(previous):
         if route and situation.current[team] != NO_SITE and waiting[route[0]]:

@@ -12,8 +12,8 @@ MAX_STOPS = 32
 """Of one team's route. Later stops hardly bear on where it goes next."""
 
 _MOVES_PER_TEAM = 40
-_HEAT = 0.03  # at the start, as a share of the survivors of an average stop
-_COOLING = 0.03  # the share of that heat which is left at the end
+_HEAT = 0.03  # the starting temperature, as a share of an average stop's survivors
+_COOLING = 0.03  # the final temperature, as a share of the first
 
 
 class _Batch(NamedTuple):
@@ -100,7 +100,7 @@ class _Search:
         self.wanted = np.append(valuer.situation.unfinished & (valuer.situation.alive > 0), False)
 
     def step(self, temperature: float) -> None:
-        """Makes the best moves of a batch that touch different teams. Heat lets slightly worse ones through."""
+        """Applies the best moves of a batch that touch different teams, accepting worse ones by the temperature."""
         batch = self._try_moves()
         appeal = batch.gains + temperature * self.rng.standard_exponential(len(batch.gains))
         accepted = ((appeal > 0) & (np.abs(batch.gains) > 1e-9)).nonzero()[0]

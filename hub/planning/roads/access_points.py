@@ -43,7 +43,7 @@ def join(network: Network, flooded: shapely.Geometry, sites: Sequence[Point]) ->
     on_road = shapely.get_point(paths, 1)
     at = shapely.line_locate_point(network.lines[stretch], on_road, normalized=True)
     gap_km = km_between(lat_lon, network.plane.lat_lon(shapely.get_coordinates(on_road)))
-    # Nothing is known of the way in from outside the map, so only water at the site itself stops it.
+    # Outside the map there are no roads to check, so only a flood at the site itself blocks it.
     return Joins(stretch, at, gap_km, outside, np.where(outside, shapely.intersects(flooded, spots), stranded))
 
 

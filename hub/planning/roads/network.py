@@ -16,7 +16,7 @@ from hub.planning.roads.plane import Indexes, Mask, Plane
 from hub.planning.roads.trees import Trees
 from hub.planning.roads.turns import Turn
 
-# Shorter sets of roads that join nothing else are car parks and mapping slips, not islands.
+# Smaller disconnected components are car parks and mapping errors, not islands.
 MIN_ISLAND_KM = 5.0
 
 

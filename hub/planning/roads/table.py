@@ -28,7 +28,7 @@ class CostTable:
 
     @property
     def full(self) -> bool:
-        """Moving vehicles bring new points without end, so a table is started afresh now and then."""
+        """Whether to reset this cache, which moving vehicles would otherwise grow without bound."""
         return len(self._numbers) > _MAX_SITES or self._size > _MAX_COSTS
 
     def number(self, points: Sequence[Point]) -> Indexes:

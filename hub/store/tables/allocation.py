@@ -16,7 +16,7 @@ plans = Table(
     Column("body_digest", Text, nullable=False),
 )
 
-# A plan is written as one packed value, so that storing it never holds up other writers. These can all be made again.
+# A plan is one packed value, so that storing it holds the write lock briefly. These rows are a cache.
 plan_parts = Table(
     "plan_parts",
     metadata,
@@ -26,7 +26,7 @@ plan_parts = Table(
     info=SECRET,
 )
 
-# A what-if or a comparison. The planner owes an answer while `answered` is behind `asked`.
+# A what-if or a comparison. It is pending while `answered` is below `asked`.
 plan_studies = Table(
     "plan_studies",
     metadata,

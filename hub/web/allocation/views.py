@@ -129,7 +129,7 @@ def _render(name: str, now: queries.Standing, **values: object) -> str:
 
 
 def _clock_axis(tx: Transaction, live: LivePlan) -> TimeAxis:
-    """Minutes count from midnight, so that the ticks fall on whole hours of the clock."""
+    """A time axis in minutes from midnight, so that the ticks fall on whole hours."""
     time_zone = zone(tx)
     start = datetime.fromtimestamp(live.start, time_zone)
     zero = 60 * start.hour + start.minute

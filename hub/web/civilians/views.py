@@ -71,7 +71,7 @@ def group_page(tx: Transaction, which: inbox.WhichReport) -> str:
 def send_report(tx: Transaction, sent: submission.NewReport) -> Done:
     """Report an incident or a need, without an account. `go` is the private link by which to follow it."""
     done = submission.report_from_public(tx, sent)
-    # Last, so that a form which was refused does not count. This undoes the report if there were too many.
+    # Rate-limit last, so that a refused form does not count. Raising here rolls the report back.
     throttle = current_app.extensions.setdefault("reports", Throttle(REPORTS_AT_ONCE, ONE_MORE_EVERY_S))
     throttle.take(request.remote_addr)
     return done

@@ -81,7 +81,7 @@ def _encoded(done: Done) -> str:
 
 
 def _key(arguments: Mapping[str, object]) -> str | None:
-    """With who sent what, so that a form which was corrected and sent again is not taken for a repeat."""
+    """The idempotency key, hashed with the sender and the fields, so that a corrected form is not taken for a retry."""
     if not (key := request.headers.get("Idempotency-Key") or request.form.get("_key")):
         return None
     actor = current_actor()

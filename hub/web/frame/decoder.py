@@ -94,7 +94,7 @@ def _value(branch: dict[str | None, Any], shape: inspect.Type | None) -> object:
         twigs = [inner[name] for name in sorted(inner, key=lambda name: (len(name), name))]
         items = [_value(twig, shape.item_type) for twig in twigs or [{None: [text]} for text in texts if text]]
         return [item for item in items if item is not _LEFT_OUT]
-    # A ticked box follows the hidden field that speaks for it when it is not ticked.
+    # A checkbox has a hidden "false" field before it, so the last value wins.
     text = texts[-1].replace("\r\n", "\n") if texts else ""
     if isinstance(shape, inspect.StrType) and (text or not shape.min_length):
         return text

@@ -12,8 +12,8 @@ from typing import Any
 Wsgi = Callable[..., Any]
 
 
-class Turns:
-    """WSGI middleware. Nobody waits for a request that has had `longest_s`."""
+class ReaderLock:
+    """WSGI middleware that runs readers one at a time. The lock is taken from a request that has run `longest_s`."""
 
     def __init__(self, app: Wsgi, longest_s: float = 0.15) -> None:
         self._app, self._longest_s = app, longest_s

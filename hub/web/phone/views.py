@@ -59,7 +59,7 @@ def service_worker() -> Response:
 
 @cache
 def _worker_source() -> str:
-    """It names a digest of the app's files, so that a phone fetches them again after an upgrade."""
+    """The service worker, with a digest of the app's files as its cache key, so an upgrade refreshes phones."""
     files = {name: path for name, path in static_files().items() if _OWN_FILES.fullmatch(name)}
     sources = [*files.values(), *sorted([*WEB.glob("phone/templates/*"), *LOCALES.glob("*.po")])]
     app = {

@@ -78,7 +78,7 @@ class City:
 
 
 def _streams(seed: int) -> tuple[Random, Random]:
-    """Apart, so that a sweep over the responders leaves the tasks as they are."""
+    """Separate random streams, so that a sweep over the responders leaves the tasks unchanged."""
     return Random(f"responders {seed}"), Random(f"tasks {seed}")
 
 

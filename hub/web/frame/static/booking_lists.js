@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 
 const box = document.getElementById("bookings");
 const words = box?.dataset;
-const time = (entry) => new Date(entry.at).toLocaleTimeString(document.documentElement.lang, { timeStyle: "short" });
+const time = (entry) => new Date(entry.at).toLocaleTimeString(document.documentElement.lang, { timeStyle: "short", hourCycle: "h23" });
 const button = (label, onclick) => h("button", { type: "button", class: "small", onclick }, label);
 const dismiss = (entry) => button(words.dismiss, () => remove(entry));
 

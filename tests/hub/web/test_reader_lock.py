@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
-from hub.web.frame.reader_lock import Turns
+from hub.web.frame.reader_lock import ReaderLock
 
 GET, POST = {"REQUEST_METHOD": "GET"}, {"REQUEST_METHOD": "POST"}
 
@@ -16,7 +16,7 @@ def test_only_reads_wait_and_not_for_a_slow_one(longest_s, request_, waits):
         begun.set()
         finish.wait()
 
-    turns = Turns(lambda _environ, work: work(), longest_s)
+    turns = ReaderLock(lambda _environ, work: work(), longest_s)
     with ThreadPoolExecutor() as pool:
         pool.submit(turns, GET, slow)
         begun.wait()
