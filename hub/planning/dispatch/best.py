@@ -24,7 +24,7 @@ class Best:
 
     fitting_rounds: int = 800  # spent only when the task does not fit at once
     improving_rounds: int = 200
-    idle_credit: float = 0.3  # minutes of travel that it is worth to fill one minute that would be idle now
+    idle_credit: float = 0.25  # minutes of travel that it is worth to fill one minute that would be idle now
 
     def place(self, board: Board, task: Task, rng: Random) -> Placement | None:
         return self._place_alone(board, task, rng) or place_team(board, task) or self._free_a_team(board, task, rng)

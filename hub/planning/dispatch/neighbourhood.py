@@ -18,7 +18,7 @@ from hub.planning.geo import Matrix, Point, km_matrix
 MAX_RESPONDERS = 16
 MAX_STOPS = 110
 MAX_STOPS_EACH = 50
-SOON = 4  # how far ahead idle time counts as lost, in typical tasks with their legs
+SOON = 2  # how far ahead idle time counts as lost, in typical tasks with their legs
 # Minutes of travel that one minute's delay is worth: for any task, and for each step of priority above 1.
 HURRY, HURRY_PER_PRIORITY = 0.005, 0.5
 
