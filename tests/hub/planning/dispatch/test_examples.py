@@ -12,6 +12,7 @@ from hub.planning.dispatch.future_cost import future_costs
 from hub.planning.dispatch.model import Area, Board, Period, Promise, Responder, Task
 from hub.planning.dispatch.policies import POLICIES, decide
 from hub.planning.dispatch.reasons import Cause
+from hub.planning.dispatch.search import Search
 from hub.planning.dispatch.slots import earliest_slots
 from hub.planning.travel import StraightLine
 from tests.support.dispatching import at_km
@@ -163,3 +164,13 @@ def test_a_team_task_that_one_member_has_no_shift_for_delays_nothing_for_the_oth
     ahead = forecast(Board(0, people, [team, booked("Free", 40, 60)], TRAVEL))
     assert ahead.starts == {"Team": math.inf, "Free at 40": 40}
     assert ahead.legs["Free at 40", "Free"] == 0
+
+
+def test_best_gives_up_sooner_on_a_large_board(monkeypatch):
+    budgets = []
+    monkeypatch.setattr(Search, "fit", lambda search, routes, newcomer, rounds: budgets.append(rounds))
+    for count in (3, 60):
+        people = [person(f"R{n}", 0) for n in range(count)]
+        promises = [booked(each.id, 10 * slot, 10 * slot + 10) for each in people for slot in range(20)]
+        ask("best", people, promises, job("new", 0, (0, 200), 10))
+    assert budgets == [800, 240]
