@@ -33,6 +33,7 @@ class Fix(Struct, frozen=True):
     speed_kmh: float | None = None
     heading: float | None = None
     second_of_day: float | None = None  # UTC; kept for a receiver that never says the date
+    accuracy_m: float | None = None  # the radius of the circle that it lies in, where the source says
 
 
 class Health(Struct, frozen=True):

@@ -9,6 +9,7 @@ from hub.web.devices import views as devices
 from hub.web.files import views as files
 from hub.web.frame import views as frame
 from hub.web.handover import views as handover
+from hub.web.help import views as help_calls
 from hub.web.overview import views as overview
 from hub.web.phone import admin as phone_admin
 from hub.web.phone import views as phone
@@ -25,6 +26,7 @@ from hub.web.stock import views as stock
 from hub.web.tasks import views as tasks
 
 AREAS = [
+    help_calls.area,
     demo.area,
     device_calls.area,
     devices.area,

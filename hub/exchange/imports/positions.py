@@ -39,7 +39,7 @@ def review_positions(review: Review) -> None:
         review.outcomes.append(SAME if known else NEW)
         if not known:
             ticks.add(tick)
-            new[row.kind, row.id].append((row.time, row.lat, row.lon, row.speed_kmh, row.heading))
+            new[row.kind, row.id].append((row.time, row.lat, row.lon, row.speed_kmh, row.heading, None))
     review.sum_up("position")
     review.steps.append(lambda: store_rows(tx, new))
 

@@ -5,8 +5,8 @@ import math
 from msgspec import Struct
 from sqlalchemy import Double, bindparam, func, literal, select
 
-from hub.incident.positions.recorder import Kind
-from hub.planning.geo import Point
+from hub.incident.positions.recorder import Kind, is_rough
+from hub.planning.geo import Point, km
 from hub.store import Transaction
 from hub.store.tables.positions import positions, tracks
 
@@ -17,10 +17,19 @@ class Position(Struct, frozen=True):
     lon: float
     speed_kmh: float | None = None
     heading: float | None = None
+    accuracy_m: float | None = None
 
     @property
     def point(self) -> Point:
         return Point(self.lat, self.lon)
+
+    @property
+    def is_rough(self) -> bool:
+        return is_rough(self.accuracy_m)
+
+    def improves_on(self, point: Point, at: float) -> bool:
+        """A rough fix replaces an older position only if it shows that they have left it."""
+        return self.at >= at and not (self.is_rough and km(point, self.point) * 1000 <= (self.accuracy_m or 0))
 
 
 def latest(tx: Transaction, kind: Kind) -> dict[str, Position]:

@@ -1,6 +1,7 @@
 """Storing positions. An old one never moves the marker back, and one stored twice is kept once."""
 
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from itertools import chain
@@ -8,7 +9,7 @@ from operator import itemgetter
 from typing import Literal
 
 import msgspec
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import Double, bindparam, case, select, update
 
 from edge.events import Fix
 from hub.core.errors import AidlineError
@@ -19,22 +20,27 @@ from hub.store.tables.positions import tracks
 Kind = Literal["vehicle", "responder", "team"]
 KINDS: tuple[Kind, ...] = ("vehicle", "responder", "team")
 
-Row = tuple[float, float, float, float | None, float | None]
-"""Time, latitude, longitude, speed in km/h, heading."""
+Row = tuple[float, float, float, float | None, float | None, float | None]
+"""Time, latitude, longitude, speed in km/h, heading, accuracy in metres."""
 
 # A time further ahead than this comes from a wrong clock, and would hold the marker still until it came.
 AHEAD_S = 300
 MAX_SPEED_KMH = 2000
+# A fix that is less accurate comes from a cell tower or Wi-Fi. It gives an area, and not a point.
+ROUGH_M = 200
+# For this long a good fix is worth more than a newer rough one.
+_GOOD_FOR_S = 300
 
-_FIELDS = ("at", "lat", "lon", "speed_kmh", "heading")
+_FIELDS = ("at", "lat", "lon", "speed_kmh", "heading", "accuracy_m")
 _ROWS_A_STATEMENT = 50
 
 _FIND = select(tracks.c.kind, tracks.c.owner, tracks.c.id).where(
     tracks.c.kind.in_(bindparam("kinds", expanding=True)), tracks.c.owner.in_(bindparam("owners", expanding=True))
 )
+_HOLDS_UNTIL = tracks.c.at + case((tracks.c.accuracy_m > ROUGH_M, 0), else_=bindparam("head_start", type_=Double))
 _MOVE = (
     update(tracks)
-    .where(tracks.c.id == bindparam("track"), (tracks.c.at <= bindparam("new_at")) | (tracks.c.at > bindparam("far")))
+    .where(tracks.c.id == bindparam("track"), (bindparam("new_at") >= _HOLDS_UNTIL) | (tracks.c.at > bindparam("far")))
     .values({name: bindparam(f"new_{name}") for name in _FIELDS})
 )
 
@@ -48,8 +54,18 @@ def record(tx: Transaction, kind: Kind, id: str, fixes: Iterable[Fix]) -> None:
         if fix.time is not None and not (math.isfinite(fix.time) and fix.time >= 0):
             raise AidlineError(f"{fix.time} is not a time.")
         at = tx.now if fix.time is None or fix.time > tx.now + AHEAD_S else fix.time
-        rows.append((at, fix.lat, fix.lon, _within(fix.speed_kmh, MAX_SPEED_KMH), _within(fix.heading, 360)))
+        motion = _within(fix.speed_kmh, MAX_SPEED_KMH), _within(fix.heading, 360)
+        rows.append((at, fix.lat, fix.lon, *motion, accuracy_of(fix)))
     store_rows(tx, {(kind, id): rows})
+
+
+def accuracy_of(fix: Fix) -> float | None:
+    """Apps send 0 or -1 when they do not know it."""
+    return _within(fix.accuracy_m, sys.float_info.max) or None
+
+
+def is_rough(accuracy_m: float | None) -> bool:
+    return accuracy_m is not None and accuracy_m > ROUGH_M
 
 
 def fault(lat: float, lon: float) -> str | None:
@@ -68,7 +84,8 @@ def store_rows(tx: Transaction, rows: Mapping[tuple[str, str], Sequence[Row]]) -
         return
     ids = _track_ids(tx, newest)
     moves = [
-        {"track": ids[key], "far": tx.now + AHEAD_S} | {f"new_{name}": x for name, x in zip(_FIELDS, row, strict=True)}
+        {"track": ids[key], "far": tx.now + AHEAD_S, "head_start": _GOOD_FOR_S if is_rough(row[5]) else 0}
+        | {f"new_{name}": x for name, x in zip(_FIELDS, row, strict=True)}
         for key, row in newest.items()
     ]
     tx.execute(_MOVE, moves)
@@ -109,8 +126,8 @@ def _insert_sqlite(tx: Transaction, rows: Mapping[int, Sequence[Row]]) -> None:
 
 @cache
 def _sqlite_statement(count: int) -> str:
-    return "INSERT OR IGNORE INTO positions (track, at, lat, lon, speed_kmh, heading) VALUES " + ", ".join(
-        ["(?1, ?, ?, ?, ?, ?)"] * count
+    return "INSERT OR IGNORE INTO positions (track, at, lat, lon, speed_kmh, heading, accuracy_m) VALUES " + ", ".join(
+        ["(?1, ?, ?, ?, ?, ?, ?)"] * count
     )
 
 
@@ -119,8 +136,8 @@ def _insert_postgres(tx: Transaction, rows: Mapping[int, Sequence[Row]]) -> None
     ids = chain.from_iterable([track] * len(fixes) for track, fixes in rows.items())
     columns = (ids, *zip(*chain.from_iterable(rows.values()), strict=True))
     tx.connection.exec_driver_sql(
-        "INSERT INTO positions (track, at, lat, lon, speed_kmh, heading) SELECT * FROM "
-        "unnest(%s::int8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[]) "
+        "INSERT INTO positions (track, at, lat, lon, speed_kmh, heading, accuracy_m) SELECT * FROM "
+        "unnest(%s::int8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[]) "
         "ON CONFLICT DO NOTHING",
         tuple("{" + msgspec.json.encode(list(column)).decode()[1:-1] + "}" for column in columns),
     )

@@ -19,6 +19,7 @@ class Here(Request, kw_only=True):
     lon: Longitude | None = None
     speed_kmh: Annotated[float, Meta(ge=0)] | None = None
     heading: Annotated[float, Meta(ge=0, le=360)] | None = None
+    accuracy_m: Annotated[float, Meta(ge=0)] | None = None
 
 
 def report_here(tx: Transaction, here: Here) -> Done:
@@ -26,7 +27,7 @@ def report_here(tx: Transaction, here: Here) -> Done:
     responder = tx.actor.require_responder()
     tx.upsert(phone_contacts, [{"responder": responder, "at": tx.now}])
     if here.lat is not None and here.lon is not None and tx.execute(_ON_DUTY, {"responder": responder}).scalar():
-        fix = Fix(time=tx.now, lat=here.lat, lon=here.lon, speed_kmh=here.speed_kmh, heading=here.heading)
+        fix = Fix(here.lat, here.lon, tx.now, here.speed_kmh, here.heading, accuracy_m=here.accuracy_m)
         record(tx, "responder", responder, [fix])
     return Done("")
 

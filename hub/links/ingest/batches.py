@@ -170,6 +170,7 @@ class _Booking:
                         lon / MICRODEGREES,
                         speed / 10 if speed is not None and 0 <= speed <= MAX_SPEED_KMH * 10 else None,
                         heading if heading is not None and 0 <= heading <= 360 else None,
+                        None,
                     )
                 )
             else:

@@ -1,16 +1,20 @@
 """What Traccar Client, OsmAnd and OwnTracks send."""
 
 import math
+import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from edge.events import Fix
 
 _KMH_A_KNOT = 1.852
 _KMH_A_METRE_A_SECOND = 3.6
+
+# Traccar's names. Its other alarms, such as a low battery or speeding, are no call for help.
+_ALARMS = {"sos": "SOS", "panic": "SOS", "general": "Alarm", "falldown": "A fall", "accident": "An accident"}
 
 Fields = Mapping[str, object]
 
@@ -21,6 +25,7 @@ class Report(Struct):
     fix: Fix | None = None
     battery: float | None = None  # percent
     fault: str | None = None
+    alarm: str | None = None  # a call for help, in words
 
 
 def json_fields(body: bytes) -> Fields | None:
@@ -28,6 +33,12 @@ def json_fields(body: bytes) -> Fields | None:
         return msgspec.json.decode(body, type=dict[str, object])
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
         return None
+
+
+def alarm_in(*places: Fields) -> str | None:
+    """Apps put it in different places, and one report may name several alarms."""
+    said = (word for fields in places for word in re.findall("[a-z]+", str(fields.get("alarm", "")).lower()))
+    return next((_ALARMS[word] for word in said if word in _ALARMS), None)
 
 
 def read_osmand(fields: Fields) -> Report:
@@ -40,13 +51,14 @@ def read_osmand(fields: Fields) -> Report:
     speed, heading = _number(fields.get("speed"), _KMH_A_KNOT), fields.get("bearing", fields.get("heading"))
     if "speed_mps" in fields:
         speed = _number(fields["speed_mps"], _KMH_A_METRE_A_SECOND)
-    return _report(lat, lon, fields.get("timestamp"), speed, heading, _number(fields.get("batt")))
+    report = _report(lat, lon, fields.get("timestamp"), speed, heading, _number(fields.get("batt")))
+    return _with(report, fields.get("accuracy"), alarm_in(fields))
 
 
 def read_traccar_json(fields: Fields) -> Report:
     location = _inner(fields, "location")
     coords = _inner(location, "coords")
-    return _report(
+    report = _report(
         coords.get("latitude"),
         coords.get("longitude"),
         location.get("timestamp"),
@@ -54,6 +66,7 @@ def read_traccar_json(fields: Fields) -> Report:
         coords.get("heading"),
         _number(_inner(location, "battery").get("level"), 100),
     )
+    return _with(report, coords.get("accuracy"), alarm_in(fields, location, _inner(location, "extras")))
 
 
 def read_owntracks(body: bytes) -> Report | None:
@@ -63,9 +76,15 @@ def read_owntracks(body: bytes) -> Report | None:
     if (fields := json_fields(body)) is None:
         return Report(fault="The message is not a JSON object.")
     if fields.get("_type") != "location":
-        return None
+        return Report(alarm=alarm) if (alarm := alarm_in(fields)) else None
     speed, battery = _number(fields.get("vel")), _number(fields.get("batt"))
-    return _report(fields.get("lat"), fields.get("lon"), fields.get("tst"), speed, fields.get("cog"), battery)
+    report = _report(fields.get("lat"), fields.get("lon"), fields.get("tst"), speed, fields.get("cog"), battery)
+    return _with(report, fields.get("acc"), alarm_in(fields))
+
+
+def _with(report: Report, accuracy_m: object, alarm: str | None) -> Report:
+    fix = report.fix and structs.replace(report.fix, accuracy_m=_number(accuracy_m))
+    return structs.replace(report, fix=fix, alarm=alarm)
 
 
 def _report(

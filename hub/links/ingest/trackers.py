@@ -3,16 +3,19 @@
 import hmac
 from typing import cast
 
+from edge.events import Fix
 from gateway.wire.envelope import DEVICE_ID_BYTES
 from hub.core.errors import AidlineError
 from hub.incident.positions import Kind, record
+from hub.incident.positions.recorder import AHEAD_S
 from hub.links.devices.contacts import note_tracker_contact
 from hub.links.devices.refusals import Reason, Refused
 from hub.links.devices.register import Device
 from hub.links.devices.setup import tracker_secret
 from hub.links.ingest.admission import Admission
 from hub.links.ingest.tracker_formats import Report, read_owntracks
-from hub.store import Store, StoreUnavailable
+from hub.response.help.calls import Caller, call_for_help
+from hub.store import Store, StoreUnavailable, Transaction
 from hub.store.tables.ingest import rejected_events
 
 MAX_REPORT_BYTES = 16 * 1024
@@ -34,6 +37,8 @@ def store_report(store: Store, device: Device, report: Report, app: str) -> None
     """A hopeless fix is recorded as rejected and raises nothing, or the app would send it again for ever."""
     with store.write(exclusive=False) as tx:
         note_tracker_contact(tx, device.id, app, report.battery)
+        if report.alarm:
+            _raise_alarm(tx, device, report.alarm, report.fix)
         fault = report.fault
         if report.fix is not None:
             try:
@@ -42,6 +47,16 @@ def store_report(store: Store, device: Device, report: Report, app: str) -> None
                 fault = str(error)
         if fault is not None:
             tx.add(rejected_events, device=device.id, at=tx.now, event="Position", reason=fault)
+
+
+def _raise_alarm(tx: Transaction, device: Device, alarm: str, fix: Fix | None) -> None:
+    """An app that hears no answer sends the same fix again."""
+    made_at = fix.time if fix else None
+    key = None
+    if made_at is not None and 0 < made_at <= tx.now + AHEAD_S:
+        tx.happened_at = min(made_at, tx.now)
+        key = f"{device.id} {made_at} {alarm}"
+    call_for_help(tx, Caller(cast(Kind, device.kind), device.owner), via=device.name, note=alarm, fix=fix, key=key)
 
 
 def owntracks_user(topic: str) -> str | None:

@@ -83,7 +83,7 @@ def list_teams(tx: Transaction, *where: ColumnElement[bool]) -> list[Team]:
     for team in found:
         team.members = members[team.id]
         for fix in (of_teams.get(team.id), *map(of_people.get, team.members)):
-            if fix and fix.at > team.located_at:
+            if fix and fix.at > team.located_at and fix.improves_on(team.point, team.located_at):
                 team.lat, team.lon, team.located_at = fix.lat, fix.lon, fix.at
     return sorted(found, key=lambda team: (natural_order(team.name), team.id))
 

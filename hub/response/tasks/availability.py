@@ -33,6 +33,7 @@ class Person:
     has_phone: bool  # has joined the phone app, and so can be expected to answer
     phone_open_at: float
     elsewhere: Elsewhere | None
+    accuracy_m: float | None  # of `point`, if it is a fix that says
 
     @property
     def heard_at(self) -> float:
@@ -67,11 +68,11 @@ def load_people(tx: Transaction) -> dict[str, Person]:
     phones = set(tx.scalars(select(credentials.c.responder).where(credentials.c.kind == Kind.PHONE)))
     heard, people = last_heard(tx), {}
     for responder in list_responders(tx):
-        point, located_at = None, responder.located_at or 0
+        point, located_at, accuracy_m = None, responder.located_at or 0, None
         if responder.lat is not None and responder.lon is not None:
             point = Point(responder.lat, responder.lon)
-        if (fix := fixes.get(responder.id)) and (point is None or fix.at >= located_at):
-            point, located_at = fix.point, fix.at
+        if (fix := fixes.get(responder.id)) and (point is None or fix.improves_on(point, located_at)):
+            point, located_at, accuracy_m = fix.point, fix.at, fix.accuracy_m
         people[responder.id] = Person(
             responder,
             point,
@@ -80,6 +81,7 @@ def load_people(tx: Transaction) -> dict[str, Person]:
             responder.id in phones,
             heard.get(responder.id, 0),
             elsewhere.get(responder.id),
+            accuracy_m,
         )
     return people
 

@@ -33,7 +33,6 @@ def set_assignment(tx: Transaction, member: Assignment, **values: object) -> Non
 
 
 def end_assignments(tx: Transaction, members: Iterable[Assignment], state: AssignmentState, why: Phrase) -> None:
-    """A call for help outlives its assignment, until a coordinator has seen to it."""
     for member in members:
         set_assignment(tx, member, state=state, changed_at=tx.now, note=why)
         if member.responder != tx.actor.responder or state is not AssignmentState.DECLINED:

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from hub.core.words import duration
 from hub.incident.map_layers import Layer, Look, Marker
+from hub.incident.positions import accuracy
 from hub.incident.settings import clock_time, zone
+from hub.planning.geo import Point
 from hub.response.tasks.changes import task_url
 from hub.response.tasks.lists import SHOWN, task_lines
 from hub.response.tasks.records import Task
@@ -38,24 +40,20 @@ def tasks_layer(tx: Transaction) -> Layer:
 
 def responders_layer(people: Iterable[ResponderLine], now: float) -> Layer:
     """Where people are while off duty is their own business."""
-    markers = [
-        Marker(
-            line.id,
-            line.lat,
-            line.lon,
-            line.name,
-            _LOOK_OF.get(line.status, "busy"),
-            [
-                ": ".join(filter(None, (line.status, line.doing))),
-                *filter(None, [", ".join(line.skills), line.phone]),
-                f"Position from {duration(max(60, now - (line.located_at or 0)))} ago",
-            ],
-            responder_url(line.id),
-        )
-        for line in people
-        if line.lat is not None and line.lon is not None and line.status != "Off duty"
-    ]
-    return Layer("responders", "Responders", _RESPONDER_LOOKS, markers)
+    layer = Layer("responders", "Responders", _RESPONDER_LOOKS | accuracy.LOOK, [], [])
+    for line in people:
+        if line.lat is None or line.lon is None or line.status == "Off duty":
+            continue
+        age = f"Position from {duration(max(60, now - (line.located_at or 0)))} ago"
+        details = [
+            ": ".join(filter(None, (line.status, line.doing))),
+            *filter(None, [", ".join(line.skills), line.phone]),
+            ", ".join(filter(None, (age, accuracy.in_words(line.accuracy_m)))),
+        ]
+        look = _LOOK_OF.get(line.status, "busy")
+        layer.markers.append(Marker(line.id, line.lat, line.lon, line.name, look, details, responder_url(line.id)))
+        layer.shapes += accuracy.circle(line.id, line.name, Point(line.lat, line.lon), line.accuracy_m)
+    return layer
 
 
 def one_task_layer(task: Task) -> Layer:

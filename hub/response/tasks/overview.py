@@ -7,7 +7,6 @@ from hub.core.words import count, listed
 from hub.incident.access.credentials import Kind
 from hub.response.tasks.changes import task_url
 from hub.response.tasks.lists import SHOWN, Show, TaskLine, task_counts, task_lines
-from hub.response.tasks.records import Assignment, list_assignments
 from hub.response.tasks.states import AssignmentState, TaskState
 from hub.store import Transaction
 from hub.store.pagination import matching
@@ -15,23 +14,10 @@ from hub.store.tables.access import credentials
 from hub.store.tables.responders import responders
 from hub.store.tables.tasks import task_assignments, tasks
 
-_CALLS_SHOWN = 10
-
-
-def calls_for_help(tx: Transaction, task: str | None = None) -> list[Assignment]:
-    of_task = [] if task is None else [tasks.c.id == task]
-    return list_assignments(tx, task_assignments.c.help.is_not(None), *of_task)
-
 
 def alerts(tx: Transaction) -> list[Alert]:
-    calls = [
-        Alert(
-            "urgent", f"{call.name} needs help", " · ".join(filter(None, (call.help, call.phone))), task_url(call.task)
-        )
-        for call in calls_for_help(tx)[:_CALLS_SHOWN]
-    ]
     groups = _group(tx, "risk", "is at risk", "are at risk"), _group(tx, "waiting", "waits", "wait"), _untold(tx)
-    return [*calls, *filter(None, groups)]
+    return list(filter(None, groups))
 
 
 def _group(tx: Transaction, show: Show, one: str, many: str) -> Alert | None:

@@ -58,8 +58,6 @@ def _details(task: records.Task, member: records.Assignment, now: float, time_zo
         lines.append(_("Needs: %(skills)s", skills=", ".join(task.skills)))
     if task.short:
         lines.append(_("A member of your team is yet to be replaced."))
-    if member.help is not None:
-        lines.append(_("Your call for help has reached the hub."))
     return [*lines, *filter(None, task.notes.splitlines())]
 
 

@@ -11,6 +11,7 @@ from hub.core.words import listed
 from hub.planning.geo import Point
 from hub.response.tasks.states import ACTIVE, PROGRESS, REFUSED, SET_OFF, AssignmentState, TaskState
 from hub.store import Transaction
+from hub.store.tables.help import help_calls
 from hub.store.tables.responders import responders
 from hub.store.tables.tasks import task_assignments, task_events, task_skills, tasks
 
@@ -27,10 +28,10 @@ class Assignment(Struct):
     assigned_at: float
     changed_at: float
     travel_min: float
-    help: str | None
     note: str
     name: str
     phone: str
+    help: str | None  # what its open calls for help say
 
     @property
     def set_off(self) -> bool:
@@ -65,6 +66,7 @@ class Task(Struct):
     blocked: bool
     risk: str
     closed_at: float | None
+    moved_at: float | None = None
     skills: list[str] = []
     team: list[Assignment] = []
     refused: list[str] = []
@@ -103,7 +105,12 @@ class Event(Struct):
 
 # Rows become records by position, which is three times as quick as by name. Each decision reads all promised tasks.
 _TASKS = select(*tasks.c[Task.__struct_fields__[:-3]])
-_ASSIGNMENTS = select(*task_assignments.c[Assignment.__struct_fields__[:-2]], *responders.c["name", "phone"])
+_HELP = (
+    select(func.aggregate_strings(help_calls.c.note, " "))
+    .where(help_calls.c.assignment == task_assignments.c.id, func.coalesce(help_calls.c.closed_at, 0) == 0)
+    .scalar_subquery()
+)
+_ASSIGNMENTS = select(*task_assignments.c[Assignment.__struct_fields__[:-3]], *responders.c["name", "phone"], _HELP)
 _TASK_STATES = {state.value: state for state in TaskState}
 _ASSIGNMENT_STATES = {state.value: state for state in AssignmentState}
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 from sqlalchemy import func, select
 
 from hub.core.overview import Hit
+from hub.response.help.calls import open_calls
 from hub.response.tasks.availability import Person, load_people
 from hub.response.tasks.states import ACTIVE, SET_OFF, AssignmentState
 from hub.store import Transaction
@@ -34,6 +35,7 @@ class ResponderLine(Struct):
     lat: float | None
     lon: float | None
     located_at: float | None
+    accuracy_m: float | None
 
 
 def responder_url(responder: str) -> str:
@@ -57,7 +59,7 @@ def roll_call(tx: Transaction) -> list[ResponderLine]:
         .subquery()
     )
     first = {row.responder: row for row in tx.rows(select(ranked).where(ranked.c.place == 1))}
-    calling = set(tx.scalars(select(held.responder).where(held.help.is_not(None))))
+    calling = {call.caller for call in open_calls(tx) if call.kind == "responder"}
     lines = []
     for responder, person in load_people(tx).items():
         known, work, point = person.responder, first.get(responder), person.point
@@ -67,7 +69,7 @@ def roll_call(tx: Transaction) -> list[ResponderLine]:
             ResponderLine(
                 *(known.id, known.name, known.phone, known.skills, known.speed_kmh, known.on_duty, person.has_phone),
                 *(known.by_text, known.language, status, doing, work.tasks if work else 0),
-                *((point.lat, point.lon, person.located_at) if point else (None, None, None)),
+                *((point.lat, point.lon, person.located_at, person.accuracy_m) if point else (None, None, None, None)),
             )
         )
     return lines

@@ -29,14 +29,17 @@ class AssignmentState(StrEnum):
     ARRIVED = "arrived"
     DONE = "done"
     DECLINED = "declined"
+    TAKEN_OFF = "taken_off"  # by a coordinator
     UNANSWERED = "unanswered"
     OFF_DUTY = "off_duty"
     HANDED_OVER = "handed_over"
     DISPLACED = "displaced"
     CANCELLED = "cancelled"
+    CALLED_OFF = "called_off"  # others finished it before they were there
 
 
 SET_OFF = (AssignmentState.ON_WAY, AssignmentState.ARRIVED)
 ACTIVE = (AssignmentState.OFFERED, AssignmentState.ACCEPTED, *SET_OFF)
 PROGRESS = (*ACTIVE, AssignmentState.DONE)
-REFUSED = (AssignmentState.DECLINED, AssignmentState.UNANSWERED)  # the hub does not ask them again for that task
+# The hub does not ask them again for that task.
+REFUSED = (AssignmentState.DECLINED, AssignmentState.TAKEN_OFF, AssignmentState.UNANSWERED)

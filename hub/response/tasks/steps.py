@@ -9,12 +9,14 @@ from hub.core.language import N_, _
 from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done, Note, Request, Serial
 from hub.incident.responders.duty import locate, note_answered
+from hub.response.help.calls import Caller, call_for_help, close
 from hub.response.tasks.changes import follow_team, log, set_assignment
 from hub.response.tasks.outcomes import finish
 from hub.response.tasks.records import Assignment, Task, get_task, list_assignments
 from hub.response.tasks.states import PROGRESS, SET_OFF, AssignmentState, TaskState
 from hub.response.tasks.vacancies import Vacancy, fill
 from hub.store import Transaction
+from hub.store.tables.help import help_calls
 from hub.store.tables.tasks import task_assignments, tasks
 
 StepName = Literal["accept", "decline", "on_way", "arrived", "done", "help"]
@@ -50,7 +52,8 @@ def take_step(tx: Transaction, request: TakeStep) -> Done:
     note = request.note.strip()
     note_answered(tx, member.responder)
     if request.step == "help":  # never out of date
-        set_assignment(tx, member, help=note)
+        via = "phone app" if tx.actor.responder else f"word of {tx.actor.name}"
+        call_for_help(tx, Caller("responder", member.responder), via=via, note=note, assignment=member.id)
         log(tx, task.id, f"{member.name} needs help. {note}".strip())
         return Done(_("The coordinator is told that %(name)s needs help.", name=member.name))
     noted = Done(_("%(task)s: noted for %(name)s.", task=task.name, name=member.name))
@@ -79,8 +82,7 @@ def take_step(tx: Transaction, request: TakeStep) -> Done:
 def close_call(tx: Transaction, request: WhichAssignment) -> Done:
     """Note that a responder's call for help has been seen to."""
     task, member = _find(tx, request.assignment, follow=False)
-    if member.help is not None:
-        set_assignment(tx, member, help=None)
+    if close(tx, help_calls.c.assignment == member.id):
         log(tx, task.id, f"{tx.actor.name} saw to the call for help from {member.name}.")
     return Done(f"The call for help from {member.name} is closed.")
 

@@ -16,6 +16,7 @@ from hub.core.requests import Done, Id, Latitude, Longitude, Name, Note, Request
 from hub.core.words import duration
 from hub.incident.notices import tell_responder
 from hub.incident.positions.recorder import fault
+from hub.incident.responders.roster import get_responder
 from hub.incident.responders.skills import chosen_skills
 from hub.incident.settings import epoch, when
 from hub.planning.dispatch.model import MAX_TASK_SKILLS, MAX_TEAM_SIZE, Placement
@@ -24,10 +25,10 @@ from hub.response.tasks.changes import NO_PROMISE, log, set_task, task_url
 from hub.response.tasks.promises import promise
 from hub.response.tasks.records import Task, get_task
 from hub.response.tasks.situation import Situation, load_situation, stamp
-from hub.response.tasks.states import FINAL, TaskState
+from hub.response.tasks.states import FINAL, AssignmentState, TaskState
 from hub.response.tasks.vacancies import Vacancy, find_people, outcome, reject
 from hub.store import Transaction
-from hub.store.tables.tasks import task_skills, tasks
+from hub.store.tables.tasks import task_assignments, task_skills, tasks
 
 USUAL_WAIT_H = 4  # without a deadline, a task must start within this time of its earliest start
 _MARGIN_S = 15 * 60  # added to a window that would only just work
@@ -36,7 +37,10 @@ ASKED_FOR = ("name", "notes", "priority", "waits", *_WHO_AND_WHEN[:-1])
 
 
 class SubmitTask(Request, kw_only=True):
-    """`latest` is when it must be finished. Without `team_size`, as few go as cover the skills."""
+    """`latest` is when it must be finished. Without `team_size`, as few go as cover the skills.
+
+    The responder `without` is not asked: the task is to help them.
+    """
 
     name: Name
     lat: Latitude
@@ -49,6 +53,7 @@ class SubmitTask(Request, kw_only=True):
     team_size: Annotated[int, Meta(ge=1, le=MAX_TEAM_SIZE)] | None = None
     notes: Note = ""
     wait: bool = True
+    without: Id | None = None
 
 
 class ChangeTask(SubmitTask, kw_only=True):
@@ -80,6 +85,7 @@ def prepare_task(reading: Transaction, request: SubmitTask) -> Callable[[Transac
     if task.latest_at - task.duration_min * 60 < reading.now:
         takes, deadline = duration(task.duration_min * 60), when(reading, task.latest_at)
         raise AidlineError(f"The work takes {takes}, so it cannot be finished by {deadline}.")
+    task.refused = [get_responder(reading, request.without).id] if request.without else []
     seen, situation = stamp(reading), load_situation(reading, [task.point])
     answer = find_people(situation, Vacancy(task))
 
@@ -88,6 +94,9 @@ def prepare_task(reading: Transaction, request: SubmitTask) -> Callable[[Transac
             return submit_task(tx, request)
         tx.add(tasks, id=task.id, arrived_at=tx.now, state=task.state, **_fields(task))
         _set_skills(tx, task)
+        for responder in task.refused:
+            left_out = {"state": AssignmentState.TAKEN_OFF, "assigned_at": tx.now, "changed_at": tx.now}
+            tx.add(task_assignments, task=task.id, responder=responder, **left_out)
         log(tx, task.id, f"Submitted by {tx.actor.name}.")
         return _store_answer(tx, situation, task, answer)
 

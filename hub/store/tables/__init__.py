@@ -11,6 +11,7 @@ from hub.store.tables import (  # noqa: F401 (importing a module adds its tables
     distributions,
     donations,
     exchange,
+    help,
     ingest,
     kits,
     losses,

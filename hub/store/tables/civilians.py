@@ -25,4 +25,7 @@ reports = Table(
     Column("handled_at", Double),
     Column("outcome", Text, nullable=False, server_default=""),  # for coordinators
     Column("reply", Text, nullable=False, server_default=""),  # for the sender
+    # What was made of it.
+    Column("task", Text, index=True),
+    Column("worksite", Text, index=True),
 )

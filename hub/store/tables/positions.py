@@ -16,6 +16,7 @@ tracks = Table(
     Column("lon", Double, nullable=False),
     Column("speed_kmh", Double),
     Column("heading", Double),
+    Column("accuracy_m", Double),
     UniqueConstraint("kind", "owner"),
     info=CHATTY,
 )
@@ -30,6 +31,7 @@ positions = Table(
     Column("lon", Double, nullable=False),
     Column("speed_kmh", Double),
     Column("heading", Double),
+    Column("accuracy_m", Double),  # the radius of the circle that it lies in; null: not given
     info=CHATTY,
     sqlite_with_rowid=False,
 )

@@ -1,6 +1,6 @@
 """Rescue teams, worksites, who was sent where, and the plan."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, Table, Text, false, text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, Table, Text, false, text
 
 from hub.store.schema import RowId, metadata
 
@@ -18,6 +18,7 @@ teams = Table(
     Column("shift_start", Text),  # "06:00" in the incident's zone; null: it works round the clock
     Column("shift_hours", Double, nullable=False, server_default="12"),
     Column("stood_down", Boolean, nullable=False, server_default=false()),
+    Column("past_shifts", JSON),  # [until, shift_start, shift_hours] for each daily shift that it had, oldest first
 )
 
 team_members = Table(
@@ -56,6 +57,13 @@ worksites = Table(
     Column("category", Text),
     Column("heavy_equipment", Boolean, nullable=False, server_default=false()),
     Column("notes", Text, nullable=False, server_default=""),
+    Column("equipment_at", Double),  # when `heavy_equipment` was last reported
+    # As they stood when it was finished or cancelled.
+    Column("closed_score", Double),
+    Column("closed_category", Text),
+    # People confirmed alive who were not brought out, and whom a coordinator has accounted for.
+    Column("ruled_out", Double, nullable=False, server_default="0"),
+    Column("ruled_out_why", Text, nullable=False, server_default=""),
 )
 
 _OPEN = text("ended_at IS NULL")
@@ -96,6 +104,10 @@ rescue_reports = Table(
     Column("left_min", Double),
     Column("notes", Text, nullable=False),
     Column("struck_out", Boolean, nullable=False, server_default=false()),
+    Column("assignment", BigInteger),
+    Column("deceased_confirmed", BigInteger, nullable=False, server_default="0"),  # had been confirmed alive
+    Column("finished", Boolean, nullable=False, server_default=false()),
+    Column("struck_why", Text, nullable=False, server_default=""),
 )
 
 # The plan: each team's worksites in order. It is replaced at each event.

@@ -32,6 +32,7 @@ tasks = Table(
     Column("blocked", Boolean, nullable=False, server_default=false()),  # someone has no way there or no shift for it
     Column("risk", Text, nullable=False, server_default=""),  # why the promise may not be kept
     Column("closed_at", Double),
+    Column("moved_at", Double),  # when it was last given another place
 )
 
 task_skills = Table(
@@ -53,7 +54,6 @@ task_assignments = Table(
     Column("assigned_at", Double, nullable=False),
     Column("changed_at", Double, nullable=False),
     Column("travel_min", Double, nullable=False, server_default="0"),  # from the stop before
-    Column("help", Text),  # an open call for help, and what came with it
     Column("note", Text, nullable=False, server_default=""),  # why it ended, or the responder's report
 )
 

@@ -62,6 +62,7 @@ def new_marks(
         until = shipment.arrived_at + _GRACE_S if shipment.arrived_at else math.inf
         fixes = track(tx, *vehicle.tracked_as, start - _LAST_SEEN_WITHIN_S, math.nextafter(start, 0), most=2)[-1:]
         fixes += track(tx, *vehicle.tracked_as, start, until, most=_MOST_POSITIONS)
+        fixes = [fix for fix in fixes if not fix.is_rough]
         left_at = shipment.departed_at or shipment.loaded_at or shipment.loading_at or math.inf
         passed = passage(fixes, homes.get(shipment.warehouse), shipment.point, left_at)
         query = select(shipment_events.c.event, shipment_events.c.at).filter_by(shipment=shipment.id).where(_BY_GPS)

@@ -3,6 +3,7 @@
 from hub.core.actor import COORDINATE, VIEW
 from hub.core.requests import Id, Request
 from hub.incident.map_layers import Layer
+from hub.incident.positions import accuracy
 from hub.incident.responders import duty, roster, skills
 from hub.incident.responders.roster import get_responder
 from hub.incident.responders.skills import list_skills
@@ -41,6 +42,7 @@ def responder_page(tx: Transaction, which: WhichResponder) -> str:
     return render(
         "responders/responder.html",
         person=line,
+        rough=accuracy.in_words(line.accuracy_m),
         work=page_of_rows(work, browse("work", per_page=10), ("name", "begins_at", "state")),
         chart=timeline(tx, [responder], 12),
         shifts=duty.list_shifts(tx)[responder.id],

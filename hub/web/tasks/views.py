@@ -15,7 +15,7 @@ from hub.response.tasks import outcomes, overview, steps, submission
 from hub.response.tasks.layers import one_task_layer, responders_layer, tasks_layer
 from hub.response.tasks.lists import BrowseTasks, Show, browse_tasks, task_counts
 from hub.response.tasks.manual import assign_task
-from hub.response.tasks.records import Task, busy_responders, get_task, history
+from hub.response.tasks.records import Task, busy_responders, get_task, history, list_assignments
 from hub.response.tasks.roll_call import roll_call
 from hub.response.tasks.settings import DISPATCH, DispatchSettings, set_dispatch
 from hub.response.tasks.timeline import timeline
@@ -41,6 +41,8 @@ class Draft(Request, kw_only=True):
     notes: Note = ""
     lat: Latitude | None = None
     lon: Longitude | None = None
+    priority: Annotated[int, Meta(ge=1, le=3)] = 1
+    without: Id | None = None
 
 
 class Ahead(Request, kw_only=True):
@@ -75,7 +77,7 @@ def task_page(tx: Transaction, which: Which) -> str:
         task=task,
         people={person.id: person for person in people},
         away=away,
-        calls=overview.calls_for_help(tx, task.id),
+        calls=[one for one in list_assignments(tx, tasks.c.id == task.id) if one.help is not None],
         events=history(tx, task.id),
         layers=[one_task_layer(task), responders_layer((person for person in people if person.id in team), tx.now)],
     )

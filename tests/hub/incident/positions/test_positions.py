@@ -77,3 +77,17 @@ def test_positions_are_kept_until_a_retention_is_set(store, clock, monkeypatch):
     with store.read() as tx:
         assert len(track(tx, "vehicle", "T")) == 31
         assert latest(tx, "responder") == {}
+
+
+def test_a_rough_fix_is_kept_but_does_not_displace_a_fresh_good_one(store, clock):
+    with store.write() as tx:
+        start = clock.now - 1000
+        record(tx, "vehicle", "T", [Fix(21.2, 72.8, start, accuracy_m=8)])
+        record(tx, "vehicle", "T", [Fix(21.21, 72.8, start + 60, accuracy_m=2500)])
+        good = latest(tx, "vehicle")["T"]
+        record(tx, "vehicle", "T", [Fix(21.21, 72.8, start + 600, accuracy_m=2500)])
+        rough = latest(tx, "vehicle")["T"]
+        assert [one.accuracy_m for one in track(tx, "vehicle", "T")] == [8, 2500, 2500]
+    assert (good.is_rough, rough.is_rough) == (False, True)
+    assert not rough.improves_on(good.point, good.at)
+    assert rough.improves_on(good.point._replace(lat=21.1), good.at)

@@ -136,3 +136,41 @@ def test_no_values_make_a_reader_fail(fields):
     nested = {"location": fields | {"coords": fields}}
     for report in (read_osmand(fields), read_traccar_json(nested), read_owntracks(owntracks)):
         assert not (report.fix and report.fault)
+
+
+def _json_fix(secret, **more):
+    coords = {"latitude": 21.17, "longitude": 72.83, "accuracy": 2500}
+    return {"json": {"device_id": secret, "location": {"timestamp": AT, "coords": coords, **more}}}
+
+
+SOS_SENT_AS = {
+    "query": lambda secret: {"query_string": HERE | {"id": secret, "timestamp": AT, "accuracy": 2500, "alarm": "sos"}},
+    "form": lambda secret: {"data": HERE | {"id": secret, "timestamp": AT, "accuracy": 2500, "alarm": "tow,SOS"}},
+    "json": lambda secret: _json_fix(secret, alarm="sos"),
+    "json extras": lambda secret: _json_fix(secret, extras={"alarm": "sos"}),
+    "json and query": lambda secret: _json_fix(secret) | {"query_string": {"alarm": "sos"}},
+}
+
+
+@pytest.mark.parametrize("way", SOS_SENT_AS)
+def test_an_sos_in_any_encoding_is_one_call_however_often_it_is_sent(depot, secret, http, client, way):
+    for _ in range(2):
+        assert http.post("/track", **SOS_SENT_AS[way](secret)).status_code == 200
+    [emergency] = client.ask("/help")
+    [call] = emergency["calls"]
+    assert (call["kind"], call["caller"], call["at"], call["note"]) == ("vehicle", "V1", AT, "SOS")
+    assert emergency["position"]["accuracy_m"] == depot.track()[0].accuracy_m == 2500
+
+
+@pytest.mark.parametrize(
+    "fix", [{}, {"lat": 0, "lon": 0}, {"lat": "x"}, HERE | {"valid": 0}, HERE | {"timestamp": "?"}]
+)
+def test_an_sos_needs_no_position(secret, http, client, fix):
+    http.get("/track", query_string=fix | {"id": secret, "alarm": "sos"})
+    assert client.ask("/help/alarm")["text"].endswith("needs help")
+
+
+def test_which_alarms_are_calls_for_help():
+    said = [read_osmand({"alarm": alarm}).alarm for alarm in ("fallDown", "lowBattery", "", None)]
+    assert said == ["A fall", None, None, None]
+    assert read_owntracks(b'{"_type": "location", "lat": 1, "lon": 2, "acc": 9, "alarm": "sos"}').alarm == "SOS"

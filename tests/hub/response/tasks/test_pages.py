@@ -36,7 +36,6 @@ def test_lists_alerts_and_figures_agree_on_what_needs_a_coordinator(desk_on_each
     ]
     assert [line.name for line in desk.do(browse_tasks, BrowseTasks(q="radio driver", sort="-who")).rows] == ["Lift"]
     assert [(alert.level, alert.title) for alert in desk.do(overview.alerts)] == [
-        ("urgent", "A needs help"),
         ("warning", "Late is at risk"),
         ("urgent", "Dive waits for a responder"),
         ("warning", "1 assignment to pass on"),

@@ -1,0 +1,1 @@
+"""Calls for help from the field, by any link. They sound at the desk until someone answers."""

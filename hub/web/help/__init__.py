@@ -1,0 +1,1 @@
+"""The page of calls for help, and the alarm on every page."""

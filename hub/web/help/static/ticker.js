@@ -1,0 +1,2 @@
+// The alarm's clock while its page is hidden.
+setInterval(() => postMessage(null), 2000);
