@@ -10,15 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hub.core.errors import AidlineError
+from hub.core.words import unaccented
 from hub.planning.allocation.defaults import usual_people, work_minutes
-from hub.planning.allocation.scenario import MAX_UNITS, Item, Need, Return, Scenario, Transfer
+from hub.planning.allocation.scenario import MAX_UNITS, Batch, Item, Need, Pin, Return, Scenario, Transfer
 from hub.planning.geo import Matrix
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-_OfItem = TypeVar("_OfItem", Need, Transfer, Return)
+_OfItem = TypeVar("_OfItem", Need, Transfer, Pin, Return, Batch)
 
 
 class Cell(NamedTuple):
@@ -29,11 +30,24 @@ class Cell(NamedTuple):
     quantity: int
 
 
+class Staging(NamedTuple):
+    """Ways through a forward warehouse, where there is no direct one. `via` holds its position, or -1."""
+
+    minutes: Matrix
+    via: Ints
+
+
 @dataclass(frozen=True)
 class Market:
-    """A row for each warehouse of the scenario, and a column for each place that needs the item."""
+    """A column for each place that needs the item, and a row for each warehouse of the scenario.
+
+    Further rows hold what may not go everywhere: earmarked or short-dated stock, and transfers that have not arrived.
+    """
 
     item: Item
+    warehouse: Ints  # each row's position in the scenario's warehouses
+    earmarked: Mask
+    arriving: Mask
     stock: Ints  # free to send: the reserve is taken off
     reserve: Ints
     place: Ints  # each column's position in the scenario's places
@@ -49,6 +63,23 @@ class Market:
     pins: Sequence[Cell]
     underway: Sequence[Cell]
     returns: Sequence[tuple[float, int, int]]  # minute, row, quantity
+    delivered: Sequence[Cell] = ()
+    at_least: frozenset[tuple[int, int]] = frozenset()  # the pins that leave their route open
+    staging: Staging | None = None
+    ahead: Sequence[Cell] = ()  # goes before all else, since other items require it
+    limit: Ints | None = None  # the most that each column may get, where that is less than its need
+
+    def rows_of(self, warehouse: int) -> Ints:
+        """Its bound stock first."""
+        return np.flatnonzero((self.warehouse == warehouse) & ~self.arriving)[::-1]
+
+    def unpinned(self, *, banned_only: bool = False) -> Mask:
+        """Where no pin keeps the planner from sending."""
+        free = np.ones(self.minutes.shape, bool)
+        for row, column, quantity in self.pins:
+            if not quantity or not (banned_only or (row, column) in self.at_least):
+                free[self.warehouse == row, column] = False
+        return free
 
 
 def markets(scenario: Scenario) -> Iterator[Market]:
@@ -60,6 +91,9 @@ def markets(scenario: Scenario) -> Iterator[Market]:
     work = np.array([work_minutes(place, scenario.steering) for place in scenario.places])
     needs = _by_item(need for need in scenario.needs if need.quantity or need.covered)
     pins, underway, returns = _by_item(scenario.pins), _by_item(scenario.underway), _by_item(scenario.returns)
+    delivered, batches = _by_item(scenario.delivered), _by_item(scenario.batches)
+    arriving = _by_item(scenario.arriving if scenario.forwards else ())
+    districts = np.array([district_key(place.district) for place in scenario.places], dtype=object)
     claims = {item: [_claim(need, *own[need.place]) for need in listed] for item, listed in needs.items()}
     ranks = _ranks({claim for listed in claims.values() for claim in listed})
     for item in scenario.items:
@@ -67,13 +101,27 @@ def markets(scenario: Scenario) -> Iterator[Market]:
             continue
         columns = {need.place: column for column, need in enumerate(listed)}
         place = np.array([positions[need.place] for need in listed], dtype=np.int64)
-        stock = _units(item, [scenario.stock.get((warehouse, item.id), 0) for warehouse in rows])
-        reserve = np.minimum(stock, [scenario.reserves.get((warehouse, item.id), 0) for warehouse in rows])
+        held = _units(item, [scenario.stock.get((warehouse, item.id), 0) for warehouse in rows])
+        reserves = [scenario.reserves.get((warehouse, item.id), 0) for warehouse in rows]
+        bound, coming = batches[item.id], arriving[item.id]
+        warehouse = np.array([*rows.values(), *(rows[batch.warehouse] for batch in bound + coming)], dtype=np.int64)
+        stock, reserve = _split(held, reserves, warehouse, bound, coming)
+        minutes = scenario.minutes[:, place]
+        if bound or coming:
+            minutes = np.vstack(
+                [minutes, *(_ways(b, minutes[rows[b.warehouse]], districts[place]) for b in bound + coming)]
+            )
+        on_the_way = np.arange(len(warehouse)) >= len(rows) + len(bound)
+        staging = _staging(scenario, rows, minutes, warehouse, on_the_way)
+        minutes[on_the_way] = np.inf
         people, priority = np.array(claims[item.id], dtype=float).T
         yield Market(
             item=item,
-            stock=(stock - reserve).astype(np.int64),
-            reserve=reserve.astype(np.int64),
+            warehouse=warehouse,
+            earmarked=np.array([False] * len(rows) + [bool(batch.district) for batch in bound + coming], dtype=bool),
+            arriving=on_the_way,
+            stock=stock,
+            reserve=reserve,
             place=place,
             need=_units(item, [need.quantity for need in listed]),
             covered=np.array([need.covered for need in listed], dtype=np.int64),
@@ -83,11 +131,59 @@ def markets(scenario: Scenario) -> Iterator[Market]:
             priority=priority,
             waited=np.array([need.waited_min for need in listed], dtype=float),
             work=work[place],
-            minutes=scenario.minutes[:, place],
+            minutes=minutes,
             pins=_cells(pins[item.id], rows, columns),
             underway=_cells(underway[item.id], rows, columns),
             returns=[(max(0.0, back.minute), rows[back.warehouse], back.quantity) for back in returns[item.id]],
+            delivered=_cells(delivered[item.id], rows, columns),
+            at_least=frozenset(cell[:2] for cell in _cells((p for p in pins[item.id] if p.at_least), rows, columns)),
+            staging=staging,
         )
+
+
+def district_key(district: str | None) -> str:
+    """Districts are typed by hand, so case, spacing and accents do not tell two apart."""
+    return " ".join(unaccented(district).split()) if district else ""
+
+
+def _split(
+    held: Ints, reserves: list[int], warehouse: Ints, bound: list[Batch], coming: list[Batch]
+) -> tuple[Ints, Ints]:
+    """Each row's free units and its reserve, which is taken from unbound stock first."""
+    stock = np.append(held, [batch.quantity for batch in bound + coming]).astype(np.int64)
+    extra = range(len(held), len(held) + len(bound))
+    for row in extra:
+        stock[row] = min(stock[row], stock[warehouse[row]])
+        stock[warehouse[row]] -= stock[row]
+    reserve, wanted = np.zeros_like(stock), np.array(reserves, dtype=np.int64)
+    reserve[: len(held)] = np.minimum(stock[: len(held)], wanted)
+    wanted -= reserve[: len(held)]
+    for row in extra:
+        reserve[row] = min(stock[row], wanted[warehouse[row]])
+        wanted[warehouse[row]] -= reserve[row]
+    return stock - reserve, reserve
+
+
+def _ways(batch: Batch, minutes: Floats, districts: NDArray[np.object_]) -> Floats:
+    allowed = minutes < batch.arrive_by_min
+    return np.where(
+        allowed & (districts == district_key(batch.district)) if batch.district else allowed, minutes, np.inf
+    )
+
+
+def _staging(
+    scenario: Scenario, rows: dict[str, int], minutes: Matrix, warehouse: Ints, arriving: Mask
+) -> Staging | None:
+    if not scenario.forwards:
+        return None
+    best, via = np.full(minutes.shape, np.inf), np.full(minutes.shape, -1)
+    best[arriving], via[arriving] = minutes[arriving], warehouse[arriving, None]
+    for forward in scenario.forwards:
+        source, target = rows[forward.source], rows[forward.warehouse]
+        through = np.where(np.isinf(minutes[source]), forward.minutes + minutes[target], np.inf)
+        via[source, through < best[source]] = target
+        best[source] = np.minimum(best[source], through)
+    return Staging(best, via)
 
 
 def _by_item(records: Iterable[_OfItem]) -> defaultdict[str, list[_OfItem]]:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from hub.planning.allocation.scenario import Item, Steering, Transfer
+from hub.planning.allocation.scenario import Item, Pin, Steering, Transfer
 
 Supply = Literal["full", "part", "none"]
 
@@ -27,6 +27,12 @@ class Cause(IntFlag):
     NONE_IN_REACH = 2048
     APPROVED_ELSEWHERE = 4096
     NOT_ITS_TURN = 8192
+    BOUND = 16384
+    LESS_THAN_A_PACK = 32768
+    BELOW_MIN_SHARE = 65536
+    LACKS_REQUIRED = 131072
+    FORWARDED = 262144
+    FOR_ANOTHER_ITEM = 524288
 
 
 class Line(Struct, frozen=True, array_like=True, gc=False):
@@ -39,6 +45,18 @@ class Line(Struct, frozen=True, array_like=True, gc=False):
     minutes: float
     back_min: float | None = None
     fixed: bool = False
+    earmarked: int = 0  # of the units
+
+
+class Restock(Struct, frozen=True):
+    """A transfer to a forward warehouse. Places wait for `awaited` of its units; the rest is for the days ahead."""
+
+    warehouse: str
+    to_warehouse: str
+    item: str
+    quantity: int
+    awaited: int = 0
+    minutes: float = 0.0
 
 
 class Trip(Struct, frozen=True, gc=False):
@@ -66,7 +84,7 @@ class Outcome(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def unmet(self) -> int:
-        return self.need - self.allocated
+        return max(0, self.need - self.allocated)  # a whole pack can be more than is needed
 
 
 class PlaceSupply(Struct, frozen=True, array_like=True, gc=False):
@@ -89,8 +107,16 @@ class Rank(Struct, frozen=True, array_like=True, gc=False):
     parts: tuple[float, ...]
 
 
+class Destination(Struct, frozen=True):
+    warehouse: str
+    quantity: int
+
+
 class Shortage(Struct, frozen=True):
-    """What to request. `cut_off` units are for places that no warehouse reaches; `stranded` ones reach nobody."""
+    """What to request, after the `expected` units that are pledged and can reach a need, and where to have it sent.
+
+    `cut_off` units are for places that no warehouse reaches; `stranded` ones reach nobody.
+    """
 
     item: str
     quantity: int
@@ -100,6 +126,8 @@ class Shortage(Struct, frozen=True):
     helps: int
     cut_off: int
     stranded: int
+    expected: int = 0
+    send_to: tuple[Destination, ...] = ()
 
 
 class Figures(Struct, frozen=True):
@@ -113,10 +141,15 @@ class Figures(Struct, frozen=True):
     wait_min: float
     finish_min: float
     worst_share: float
+    rounded_up: int = 0  # the allocated units that only fill packs
+
+    @property
+    def met(self) -> int:
+        return self.allocated - self.rounded_up
 
     @property
     def demand_satisfaction(self) -> float:
-        return self.allocated / self.needed if self.needed else 1.0
+        return self.met / self.needed if self.needed else 1.0
 
     @property
     def utilisation(self) -> float:
@@ -143,3 +176,6 @@ class Plan(Struct, frozen=True):
     shortages: list[Shortage]
     figures: Figures
     notes: list[str]
+    restocks: list[Restock] = []
+    inputs: dict[str, bytes] = {}  # by item: a digest of what it was planned from
+    pins: list[Pin] = []

@@ -25,7 +25,7 @@ def assess(scenario: Scenario, given: Iterable[tuple[Market, Ints]]) -> tuple[li
         at, lacking = market.place, got < market.need
         items[at] += 1
         # Shares are averaged, since litres and tents cannot be added.
-        met[at] += (market.covered + got) / (market.covered + market.need)
+        met[at] += (market.covered + np.minimum(got, market.need)) / (market.covered + market.need)
         urgency[at] = np.maximum(urgency[at], market.urgency)
         priority[at] = np.maximum(priority[at], market.priority)
         waited[at] = np.maximum(waited[at], market.waited * lacking)

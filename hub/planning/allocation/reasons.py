@@ -1,14 +1,13 @@
-"""Why each need got what it got, and what to request from outside."""
+"""Why each need got what it got."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from hub.core.words import listed
-from hub.planning.allocation.flow import Allocation
+from hub.planning.allocation.flow import Allocation, totals
 from hub.planning.allocation.market import Cell, Ints, Market, Mask
-from hub.planning.allocation.plan import Cause, Outcome, Shortage
-from hub.planning.allocation.scenario import Scenario
+from hub.planning.allocation.plan import Cause, Outcome
 
 _TAKERS = {
     Cause.MORE_URGENT: "more urgent places",
@@ -16,10 +15,16 @@ _TAKERS = {
     Cause.TIE: "equally urgent places",
     Cause.BLEND: "places that the chosen aim favours",
     Cause.SHARED: "other places' fair shares",
+    Cause.FOR_ANOTHER_ITEM: "items that require it",
     Cause.PINNED_ELSEWHERE: "fixed shipments to other places",
     Cause.APPROVED_ELSEWHERE: "shipments approved for other places",
 }
 _OBSTACLES = {
+    Cause.FORWARDED: "Stock for it goes to a forward warehouse first.",
+    Cause.LACKS_REQUIRED: "It is of no use without another item, of which too little can come with it.",
+    Cause.BELOW_MIN_SHARE: "What is left for it is less than the minimum useful share.",
+    Cause.LESS_THAN_A_PACK: "What is left within reach is less than a whole pack.",
+    Cause.BOUND: "Some stock is earmarked for another district, or would arrive with too little shelf life.",
     Cause.NO_ROUTE: "No open route leads here from any warehouse.",
     Cause.NO_STOCK: "No warehouse has any free to send.",
     Cause.NONE_IN_REACH: "The warehouses with an open route to here have none.",
@@ -31,6 +36,10 @@ _OBSTACLES = {
 # The cause that a coordinator can do most about comes first.
 _MAIN_CAUSES = {
     Cause.NO_ROUTE: "no open route",
+    Cause.FORWARDED: "its stock goes to a forward warehouse first",
+    Cause.LACKS_REQUIRED: "an item that it requires is short",
+    Cause.BELOW_MIN_SHARE: "too little is left for a useful share",
+    Cause.BOUND: "the stock that is left is earmarked or short-dated",
     Cause.STOCK_CUT_OFF: "no open route from the stock that is left",
     Cause.PINNED: "a shipment is fixed or forbidden",
     Cause.RESERVE: "stock is held in reserve",
@@ -40,6 +49,8 @@ _MAIN_CAUSES = {
     Cause.BLEND: "the chosen aim favours other places",
     Cause.SHARED: "other places got their fair share",
     Cause.PINNED_ELSEWHERE: "stock is fixed for other places",
+    Cause.FOR_ANOTHER_ITEM: "stock goes with the items that require it",
+    Cause.LESS_THAN_A_PACK: "less than a pack is left",
     Cause.NO_STOCK: "no stock is free",
     Cause.NONE_IN_REACH: "no stock is within reach",
     Cause.TOO_LITTLE: "too little stock is within reach",
@@ -67,9 +78,9 @@ def reason(outcome: Outcome) -> str:
 def causes(market: Market, allocation: Allocation) -> Ints:
     """`Cause` flags for each need that is left short, from who got the stock that could have reached it."""
     routes = np.isfinite(market.minutes)
-    allowed, left = routes.copy(), _left(market, allocation)
-    for row, column, _ in allocation.fixed:
-        allowed[row, column] = False
+    allowed, left = routes & market.unpinned() if market.pins else routes, stock_left(market, allocation)
+    roads = routes[market.warehouse]  # a warehouse's first row holds the stock that may go anywhere
+    spare = (left > 0)[:, None]
     highest, lowest = np.full(len(left), -1), np.full(len(left), len(market.need))
     given, received = np.zeros_like(left), np.zeros_like(market.need)
     rows, columns, quantities = np.array(allocation.sent, dtype=np.int64).reshape(-1, 3).T
@@ -83,8 +94,14 @@ def causes(market: Market, allocation: Allocation) -> Ints:
     stocked = (market.stock > 0)[:, None]
     in_reach, by_urgency = (routes & stocked).any(axis=0), allocation.by_urgency
     holds = {
-        Cause.NO_STOCK: np.full_like(in_reach, not market.stock.any()),
-        Cause.STOCK_CUT_OFF: (~routes & (left > 0)[:, None]).any(axis=0),
+        Cause.NO_STOCK: np.full_like(in_reach, not market.stock[~market.arriving].any()),
+        Cause.STOCK_CUT_OFF: (~roads & spare).any(axis=0),
+        Cause.BOUND: (roads & ~routes & spare).any(axis=0),
+        Cause.LESS_THAN_A_PACK: (allowed & spare & (left < market.item.pack)[:, None]).any(axis=0),
+        Cause.BELOW_MIN_SHARE: allocation.below_least & (allowed & spare).any(axis=0),
+        Cause.FORWARDED: totals(allocation.staged, len(market.need)) > 0,
+        Cause.FOR_ANOTHER_ITEM: (allowed & _sent_to_others(market, market.ahead)).any(axis=0),
+        Cause.LACKS_REQUIRED: _held_back(market, allocation),
         Cause.NOT_ITS_TURN if market.queued.any() else Cause.MORE_URGENT: above & by_urgency,
         Cause.SHARED: below & by_urgency,
         Cause.TIE: others_got & ~above & ~below & by_urgency,
@@ -93,6 +110,8 @@ def causes(market: Market, allocation: Allocation) -> Ints:
         Cause.PINNED: (routes & ~allowed & stocked).any(axis=0),
         Cause.PINNED_ELSEWHERE: (allowed & _sent_to_others(market, allocation.fixed)).any(axis=0),
     }
+    if market.limit is not None and not market.item.requires:
+        holds[Cause.FOR_ANOTHER_ITEM] |= allocation.got >= market.limit
     flags = np.sum([cause.value * mask for cause, mask in holds.items()], axis=0)
     alone = in_reach & (flags & ~(Cause.STOCK_CUT_OFF | Cause.RESERVE).value == 0)
     flags |= Cause.TOO_LITTLE.value * alone | Cause.NONE_IN_REACH.value * (flags == 0) * ~in_reach
@@ -101,34 +120,10 @@ def causes(market: Market, allocation: Allocation) -> Ints:
     return np.where(allocation.got < market.need, flags, 0)
 
 
-def shortages(scenario: Scenario, solved: Sequence[tuple[Market, Allocation]]) -> list[Shortage]:
-    """The item with the largest share of its urgency unserved comes first."""
-    found = []
-    for market, allocation in solved:
-        unmet = market.need - allocation.got
-        if not unmet.any():
-            continue
-        routes = np.isfinite(market.minutes)
-        # New stock helps most where it reaches the most urgent need; among equals, where that need is nearest.
-        weight = unmet * market.urgency
-        reached = np.round((routes * weight).sum(axis=1) / (weight.sum() or 1), 9)
-        travel = (np.where(routes, market.minutes, 0) * unmet).sum(axis=1)
-        helps = routes @ unmet
-        best = int(np.lexsort((travel, -helps, -reached))[0]) if helps.any() else None
-        short = np.flatnonzero(unmet)
-        most_urgent = short[np.argsort(-market.urgency[short], kind="stable")[:3]]
-        shortage = Shortage(
-            item=market.item.id,
-            quantity=int(unmet.sum()),
-            places=len(short),
-            most_urgent=tuple(scenario.places[at].id for at in market.place[most_urgent]),
-            best_warehouse=None if best is None else scenario.warehouses[best].id,
-            helps=0 if best is None else int(helps[best]),
-            cut_off=int(unmet[~routes.any(axis=0)].sum()),
-            stranded=int(_left(market, allocation).sum()),
-        )
-        found.append((weight.sum() / (((market.need + market.covered) * market.urgency).sum() or 1), shortage))
-    return [shortage for _, shortage in sorted(found, key=lambda pair: -pair[0])]
+def _held_back(market: Market, allocation: Allocation) -> Mask:
+    if market.limit is None or not market.item.requires:
+        return np.zeros(len(market.need), bool)
+    return (allocation.got >= market.limit) & np.isfinite(market.minutes[market.stock > 0]).any(axis=0)
 
 
 def _sent_to_others(market: Market, cells: Sequence[Cell]) -> Mask:
@@ -139,8 +134,10 @@ def _sent_to_others(market: Market, cells: Sequence[Cell]) -> Mask:
     return np.asarray(sends.sum(axis=1, keepdims=True) > sends)
 
 
-def _left(market: Market, allocation: Allocation) -> Ints:
+def stock_left(market: Market, allocation: Allocation) -> Ints:
+    """On the shelves, by row."""
     left = market.stock.copy()
-    rows, _, quantities = np.array(allocation.fixed + allocation.sent, dtype=np.int64).reshape(-1, 3).T
+    cells = allocation.fixed + allocation.sent + allocation.staged
+    rows, _, quantities = np.array(cells, dtype=np.int64).reshape(-1, 3).T
     np.subtract.at(left, rows, quantities)
-    return left
+    return left * ~market.arriving

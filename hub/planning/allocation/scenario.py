@@ -58,6 +58,11 @@ class Item(Struct, frozen=True):
     requires: str | None = None
     requires_quantity: int = 1
 
+    @property
+    def comes_back(self) -> bool:
+        """By itself, after its time on site."""
+        return self.reusable and not self.stays
+
 
 def item_from(record: object) -> Item:
     """From a sheet's row or the catalogue's, where None means the default."""
@@ -132,6 +137,15 @@ class Return(NamedTuple):
     minute: float
 
 
+class Remainder(NamedTuple):
+    """Of a plan that is partly approved: each item's `inputs` and the pins then, and its lines in two parts."""
+
+    inputs: Mapping[str, bytes]
+    pins: Sequence[Pin]
+    approved: Sequence[Transfer]
+    left: Sequence[Transfer]
+
+
 class Weights(Struct, frozen=True, forbid_unknown_fields=True):
     """How much each TOPSIS criterion counts. Only their ratios matter."""
 
@@ -182,3 +196,4 @@ class Scenario:
     forwards: Sequence[Forward] = ()
     arriving: Sequence[Batch] = ()
     expected: Sequence[Batch] = ()
+    remainder: Remainder | None = None

@@ -24,10 +24,9 @@ def round_trip(market: Market, row: int, column: int) -> float:
 
 def later_trips(market: Market, allocation: Allocation, order: Ints) -> Iterator[Departure]:
     """In order of departure. `order` lists the market's columns, the first to be served first."""
-    short = (market.need - allocation.got).tolist()
-    routes = np.isfinite(market.minutes) & (market.need > allocation.got)
-    for row, column, quantity in market.pins:
-        routes[row, column] &= quantity > 0
+    pack = market.item.pack
+    short = (-(-np.maximum(market.need - allocation.got, 0) // pack) * pack).tolist()
+    routes = np.isfinite(market.minutes) & (market.need > allocation.got) & market.unpinned(banned_only=True)
     queues = [order[open_to[order]][::-1].tolist() for open_to in routes]
     returns = [
         *market.returns,

@@ -35,11 +35,8 @@ def finish_sooner(
     market: Market, allocation: Allocation, later: Sequence[Departure]
 ) -> tuple[Allocation, list[Departure]]:
     """The same needs are met, and as many units leave now. With pins or fair shares, only later trips change."""
-    durations = 2 * market.minutes + market.work
-    for row, column, quantity in market.pins:
-        if not quantity:
-            durations[row, column] = np.inf
-    settled = bool(market.pins or allocation.floor.any())
+    durations = np.where(market.unpinned(banned_only=True), 2 * market.minutes + market.work, np.inf)
+    settled = bool(market.pins or allocation.floor.any() or allocation.below_least.any() or market.limit is not None)
     rounds = [_Round(row, units, minute) for minute, row, units in market.returns] + [
         _Round(row, units, float(durations[row, column])) if settled else _Round(row, units, 0.0, (column,), True)
         for row, column, units in allocation.fixed + allocation.sent

@@ -18,7 +18,7 @@ from hub.store.tables.sites import places
 from hub.supply.allocation import stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
 from hub.supply.allocation.snapshot import rules_stamp
-from hub.supply.needs.accounts import read_accounts
+from hub.supply.needs.accounts import planned_items, read_accounts
 from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.sites.lookup import choices
 from hub.supply.stock.levels import available
@@ -128,10 +128,15 @@ def _check_still_proposed(tx: Transaction, lines: Sequence[Transfer], proposed: 
 def _check_still_needed(tx: Transaction, lines: Sequence[Transfer]) -> None:
     """The live plan can be a moment behind the facts."""
     only = lines[0].place if len({line.place for line in lines}) == 1 else None
-    left = Counter({(need.place, need.item): need.quantity for need in read_accounts(tx, only).needs()})
+    packs = {item.id: item.pack for item in planned_items(tx)}
+    left: Counter[tuple[str, str]] = Counter()
+    for need in read_accounts(tx, only).needs():
+        pack = packs.get(need.item, 1)
+        left[need.place, need.item] = -(-need.quantity // pack) * pack
+    required = {item.requires for item in planned_items(tx)}  # their need comes with the item that requires them
     for line in lines:
         left[line.place, line.item] -= line.quantity
-        if left[line.place, line.item] < 0:
+        if left[line.place, line.item] < 0 and line.item not in required:
             _, place, item = _names(tx, line)
             raise Conflict(f"{place} no longer needs that much of {item}. {_LOOK_AGAIN}")
 

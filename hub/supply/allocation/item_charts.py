@@ -35,7 +35,7 @@ def demand_chart(plan: Plan, item: str) -> Markup:
         # An even sample shows where in the order of urgency the stock runs out; the top alone would look full.
         title += f" ({_MOST_BARS} of {len(outcomes):,} places, evenly spread)"
         outcomes = [outcomes[step * (len(outcomes) - 1) // (_MOST_BARS - 1)] for step in range(_MOST_BARS)]
-    rows = [charts.Bar(plan.places[o.place], o.covered + o.allocated, whole=o.covered + o.need) for o in outcomes]
+    rows = [charts.Bar(plan.places[o.place], o.covered + o.need - o.unmet, whole=o.covered + o.need) for o in outcomes]
     given = "Sent or planned" if any(outcome.covered for outcome in outcomes) else "Allocated"
     return charts.bars(title, rows, value_name=given, whole_name="Asked for")
 
@@ -83,7 +83,7 @@ def schedule_chart(plan: Plan, item: str, axis: TimeAxis) -> Markup:
 
 def item_charts(plan: Plan, item: str, axis: TimeAxis = _FROM_START) -> list[Markup]:
     drawn = [demand_chart(plan, item), flow_chart(plan, item)]
-    return [*drawn, schedule_chart(plan, item, axis)] if plan.items[item].reusable else drawn
+    return [*drawn, schedule_chart(plan, item, axis)] if plan.items[item].comes_back else drawn
 
 
 def needed_items(plan: Plan) -> list[str]:

@@ -82,7 +82,7 @@ class LivePlan:
         met: Counter[str] = Counter()
         asked: Counter[str] = Counter()
         for outcome in self.plan.outcomes:
-            met[outcome.item] += outcome.covered + outcome.allocated
+            met[outcome.item] += outcome.covered + outcome.need - outcome.unmet
             asked[outcome.item] += outcome.covered + outcome.need
         totals = [ItemTotal(item, self.plan.items[item].name, met[item], units) for item, units in asked.items()]
         return sorted(totals, key=lambda total: total.met / total.asked)

@@ -24,9 +24,9 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
     if plan.lines:
         what = f"{count(plan.figures.allocated, 'unit')} can leave for {count(len(live.lines_to), 'place')}."
         alerts.append(Alert("warning", "A plan waits for approval", what, "/plan"))
-    if plan.shortages:
-        title = f"{count(len(plan.shortages), 'item is', 'items are')} short"
-        needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in plan.shortages], 3)
+    if shortages := [short for short in plan.shortages if short.quantity]:
+        title = f"{count(len(shortages), 'item is', 'items are')} short"
+        needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in shortages], 3)
         alerts.append(Alert("warning", title, f"Request {needed}.", "/plan/shortages"))
     return alerts
 
@@ -39,7 +39,7 @@ def needs_section(tx: Transaction) -> Section:
         Figure("Places fully supplied", f"{tally['full']:,} of {len(plan.supplies):,}", "sent or planned"),
         Figure("Places with no supply", tally["none"]),
         Figure("Units to approve", plan.figures.allocated),
-        Figure("Units short", plan.figures.needed - plan.figures.allocated),
+        Figure("Units short", plan.figures.needed - plan.figures.met),
     ]
     rows: list[list[int | str]] = [
         [plan.items[short.item].name, short.quantity, short.places, plan.places[short.most_urgent[0]]]

@@ -6,6 +6,7 @@ from msgspec.structs import asdict
 
 from hub.core import charts
 from hub.core.charts.gantt_chart import hours_and_minutes
+from hub.core.words import count, listed
 from hub.planning.allocation.plan import Plan, Shortage
 from hub.planning.allocation.ranking import CRITERIA
 from hub.planning.allocation.reasons import reason
@@ -23,33 +24,40 @@ def summary(plan: Plan) -> str:
     if not figures.needed:
         return "Nothing is needed."
     words = (
-        f"{figures.allocated:,} of {figures.needed:,} units needed can leave now ({figures.demand_satisfaction:.1%}), "
+        f"{figures.met:,} of {figures.needed:,} units needed can leave now ({figures.demand_satisfaction:.1%}), "
         f"which is {figures.utilisation:.1%} of the stock."
     )
+    if figures.rounded_up:
+        words += f" Whole packs add {count(figures.rounded_up, 'unit')}."
     return f"{words} The last trip ends after {hours_and_minutes(figures.finish_min)}." if plan.lines else words
 
 
 def settings_in_words(plan: Plan) -> str:
     steering = plan.steering
     weights = set(asdict(steering.weights).values())
-    listed = ", ".join(f"{name} {weight:g}" for name, weight in asdict(steering.weights).items())
+    each = ", ".join(f"{name} {weight:g}" for name, weight in asdict(steering.weights).items())
     return (
         f"Fair share: {steering.fair_share:g} for consumables, {steering.fair_share_reusable:g} for reusable items. "
-        f"Aim: {steering.aim}. TOPSIS weights: {'equal' if len(weights) == 1 else listed}."
+        f"Aim: {steering.aim}. TOPSIS weights: {'equal' if len(weights) == 1 else each}."
     )
 
 
 def advice(plan: Plan, shortage: Shortage) -> str:
     """Where new stock would help most."""
     words = []
-    if shortage.best_warehouse is not None:
-        reach = "every place that lacks it" if shortage.helps == shortage.quantity else f"a need of {shortage.helps:,}"
-        words.append(f"Have it sent to {plan.warehouses[shortage.best_warehouse]}, which reaches {reach}.")
+    if shortage.expected:
+        words.append(f"{shortage.expected:,}{' more' * bool(shortage.quantity)} are pledged or on their way.")
+    if shortage.helps == shortage.quantity and shortage.best_warehouse is not None:
+        warehouse = plan.warehouses[shortage.best_warehouse]
+        words.append(f"Have it sent to {warehouse}, which reaches every place that lacks it.")
+    elif shortage.send_to:
+        parts = listed([f"{part.quantity:,} to {plan.warehouses[part.warehouse]}" for part in shortage.send_to])
+        words.append(f"Send {parts}{', since no one warehouse reaches them all' * (len(shortage.send_to) > 1)}.")
     if shortage.cut_off:
         words.append(f"{shortage.cut_off:,} must go by boat or air, or wait for a route to open.")
     if shortage.stranded:
         words.append(f"{shortage.stranded:,} in stock cannot be sent to those who need them.")
-    if plan.items[shortage.item].reusable and shortage.best_warehouse is not None:
+    if plan.items[shortage.item].comes_back and shortage.best_warehouse is not None:
         words.append("Units that come back also go out again.")
     return " ".join(words) or "Add a warehouse to send it from."
 

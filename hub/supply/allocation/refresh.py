@@ -1,11 +1,14 @@
 """Keeping the stored plan in step with the facts."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from hub.core.actor import HUB, Actor
 from hub.core.errors import AidlineError, Conflict
 from hub.planning.allocation.allocator import Allocator
 from hub.planning.allocation.changes import changes
+from hub.planning.allocation.plan import Plan
+from hub.planning.allocation.scenario import Remainder, Transfer
 from hub.store import Store
 from hub.store.settings import Setting
 from hub.supply.allocation import stored
@@ -29,6 +32,8 @@ def replan(store: Store, planner: Allocator | None = None) -> int:
         before = stored.body_of(tx, basis.id) if basis else None
         approved = stored.approved_after(tx, basis.after_approval) if basis else []
         problem = PLAN_PROBLEM.get(tx)
+    if before:
+        scenario = replace(scenario, remainder=_remainder(before.plan, approved))
     try:
         plan = (planner or Allocator(LIVE_TRIPS)).plan(scenario)
     except AidlineError as error:
@@ -44,6 +49,16 @@ def replan(store: Store, planner: Allocator | None = None) -> int:
         if problem:
             PLAN_PROBLEM.set(tx, "")
         return stored.save(tx, packed)
+
+
+def _remainder(plan: Plan, approved: list[Transfer]) -> Remainder:
+    taken = {(line.warehouse, line.place, line.item) for line in approved}
+    left = [
+        Transfer(line.warehouse, line.place, line.item, line.quantity)
+        for line in plan.lines
+        if (line.warehouse, line.place, line.item) not in taken
+    ]
+    return Remainder(plan.inputs, plan.pins, approved, left)
 
 
 def approve_current(store: Store, actor: Actor = HUB, places: list[str] | None = None) -> Approved:

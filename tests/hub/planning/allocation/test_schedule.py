@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.reasons import reason
-from hub.planning.allocation.scenario import Return, Transfer
+from hub.planning.allocation.scenario import Pin, Return
 from tests.support.scenarios import CLOSED, cases, got, scenario
 
 
@@ -60,7 +60,7 @@ def test_units_that_are_out_now_go_again_when_back_and_not_before(aim, back, lea
 
 @pytest.mark.parametrize("aim", ["urgency", "finish"])
 def test_a_forbidden_shipment_gets_no_later_trip_either(aim):
-    plan = make_plan(scenario([5], [5, 5], reusable=True, aim=aim, pins=[Transfer("W0", "P1", "water", 0)]))
+    plan = make_plan(scenario([5], [5, 5], reusable=True, aim=aim, pins=[Pin("W0", "P1", "water", 0)]))
     assert plan.schedule == []
 
 

@@ -1,0 +1,92 @@
+"""An item goes only with what it requires: no pump without its fuel, and no fuel for a pump that does not go."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from msgspec import structs
+
+from hub.planning.allocation.flow import Allocation, allocate
+from hub.planning.allocation.market import Cell, Ints, Market, markets
+from hub.planning.allocation.scenario import Item, Need, Scenario
+
+Solve = Callable[[Market], Allocation]
+
+
+def solve_together(
+    scenario: Scenario, required: Item, own: Market | None, dependents: Sequence[Market], solve: Solve
+) -> list[tuple[Market, Allocation]]:
+    """The required item goes first to the units that are there already, then with new ones, then to other needs."""
+    supply = _Supply(scenario, required)
+    needs = {need.place: need for need in scenario.needs if need.item == required.id}
+    supply.set_aside([structs.replace(need, quantity=need.upkeep) for need in needs.values()], share=1)
+    extra: Counter[str] = Counter()
+    unused: Counter[str] = Counter()
+    solved = []
+    for market in dependents:
+        item, steering = market.item, scenario.steering
+        each = item.requires_quantity * ((steering.days or 1) if item.stays else 1)
+        places = [scenario.places[at].id for at in market.place.tolist()]
+        unlimited = solve(market).got
+        in_reach = np.isfinite(market.minutes[market.stock > 0]).any(axis=0)
+        share = steering.fair_share_reusable if item.reusable else steering.fair_share
+        offered = supply.offer(market, -(-market.need // item.pack) * item.pack * in_reach * each, each, share)
+        limited = replace(market, limit=offered // each // item.pack * item.pack)
+        allocation = solve(limited)
+        supply.set_aside(supply.needs_of(market, allocation.got * each), share=0)
+        # Units that are held back still show what is short for them.
+        held = np.maximum(unlimited - allocation.got, 0)
+        held = np.diff(np.minimum(held.cumsum(), max(0, int(unlimited.sum() - allocation.got.sum()))), prepend=0)
+        extra.update(dict(zip(places, ((allocation.got + held) * each).tolist(), strict=True)))
+        unused.update(dict(zip(places, (held * each).tolist(), strict=True)))
+        solved.append((limited, allocation))
+    for place in +extra:
+        need = needs.get(place, Need(place, required.id, 0))
+        needs[place] = structs.replace(need, quantity=need.quantity + extra[place])
+    for market in markets(replace(scenario, items=[required], needs=list(needs.values()))):
+        places = [scenario.places[at].id for at in market.place.tolist()]
+        columns = {place: column for column, place in enumerate(places)}
+        if own is not None and np.array_equal(own.place, market.place):
+            market = replace(market, rank=own.rank, queued=own.queued)
+        ahead = [Cell(row, columns[place], units) for (row, place), units in supply.taken.items()]
+        market = replace(market, ahead=ahead, limit=market.need - np.array([unused[p] for p in places], np.int64))
+        solved.append((market, solve(market)))
+    return solved
+
+
+class _Supply:
+    """The required item's stock, as parts of it are set aside."""
+
+    def __init__(self, scenario: Scenario, item: Item) -> None:
+        bans = [pin for pin in scenario.pins if not pin.quantity]
+        self._scenario, self._item = replace(scenario, pins=bans, underway=(), delivered=()), item
+        self.taken: Counter[tuple[int, str]] = Counter()  # by row and place
+
+    def needs_of(self, dependent: Market, units: Ints) -> list[Need]:
+        """As urgent as the dependent item's needs, in the same order."""
+        places = (self._scenario.places[at].id for at in dependent.place.tolist())
+        rows = zip(places, units.tolist(), dependent.rank.tolist(), strict=True)
+        return [Need(place, self._item.id, quantity, people=rank + 1, priority=1) for place, quantity, rank in rows]
+
+    def offer(self, dependent: Market, units: Ints, each: int, share: float) -> Ints:
+        """What each place could get, in amounts that serve whole units."""
+        item = structs.replace(self._item, pack=-(-each // self._item.pack) * self._item.pack)
+        got: Counter[str] = Counter()
+        for _, place, quantity in self._allocate(item, self.needs_of(dependent, units), share):
+            got[place] += quantity
+        return np.array([got[self._scenario.places[at].id] for at in dependent.place.tolist()], dtype=np.int64)
+
+    def set_aside(self, needs: list[Need], share: float) -> None:
+        for row, place, quantity in self._allocate(self._item, needs, share):
+            self.taken[row, place] += quantity
+
+    def _allocate(self, item: Item, needs: list[Need], share: float) -> list[tuple[int, str, int]]:
+        wanted = [need for need in needs if need.quantity]
+        if (market := next(markets(replace(self._scenario, items=[item], needs=wanted)), None)) is None:
+            return []
+        stock = market.stock.copy()
+        for (row, _), units in self.taken.items():
+            stock[row] -= units
+        sent = allocate(replace(market, stock=stock, staging=None), share).sent
+        return [(row, wanted[column].place, quantity) for row, column, quantity in sent]
