@@ -25,8 +25,8 @@ from hub.links.devices.register import AddDevice, add_device, get_device
 from hub.links.devices.setup import GATEWAY_ADDRESSES
 from hub.store import Store
 from hub.store.database import DATABASE_FILE
+from hub.store.tables.ledger import balances
 from hub.store.tables.positions import positions, tracks
-from hub.store.tables.stock import balances
 from hub.store.tables.vehicles import vehicles
 from tests.support.hub_part import HubPart
 from tests.support.ingest import Depot

@@ -14,10 +14,10 @@ from benchmarks.report import figure
 from edge.events import Mode
 from hub.store import Store, Transaction
 from hub.store.tables.sites import places, warehouses
+from hub.supply.ledger.levels import available
 from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.stock import overview
 from hub.supply.stock.catalogue import ensure_items
-from hub.supply.stock.levels import available
 from hub.supply.stock.lists import FindLevels, FindMovements, list_levels, list_movements
 from hub.supply.stock.manual_entry import ScanCode, scan_code
 from hub.supply.stock.scans import ScanReport, book_scans

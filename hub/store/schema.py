@@ -1,6 +1,6 @@
 """What all tables share. Use `Text`, `BigInteger` for quantities, and `Double` for times (epoch seconds)."""
 
-from sqlalchemy import BigInteger, Integer, MetaData
+from sqlalchemy import BigInteger, Index, Integer, MetaData, text
 
 metadata = MetaData(
     naming_convention={
@@ -19,3 +19,9 @@ RowId = BigInteger().with_variant(Integer(), "sqlite")
 CHATTY = {"chatty": True}
 # As a table's or a column's `info`: left out of exports.
 SECRET = {"secret": True}
+
+
+def where_set(name: str, column: str, *more: str) -> Index:
+    """An index over only the rows that fill `column`, which spares large imports the work."""
+    condition = text(f"{column} IS NOT NULL")
+    return Index(name, column, *more, sqlite_where=condition, postgresql_where=condition)

@@ -21,7 +21,6 @@ from hub.store.tables.responders import responders
 from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import warehouses
 from hub.store.tables.vehicles import vehicles
-from hub.supply.shipments.states import UNDELIVERED
 
 
 class Vehicle(Struct):
@@ -69,7 +68,8 @@ class VehicleKey(Request, kw_only=True):
 
 
 def list_vehicles(tx: Transaction, *where: ColumnElement[bool]) -> list[Vehicle]:
-    trips = select(func.count()).where(shipments.c.vehicle == vehicles.c.id, shipments.c.state.in_(UNDELIVERED))
+    undelivered = shipments.c.delivered_at.is_(None), shipments.c.cancelled_at.is_(None)
+    trips = select(func.count()).where(shipments.c.vehicle == vehicles.c.id, *undelivered)
     names = warehouses.c.name.label("warehouse_name"), responders.c.name.label("driver_name")
     query = select(vehicles, *names, trips.scalar_subquery().label("trips")).where(*where)
     joined = vehicles.outerjoin(warehouses).outerjoin(responders, responders.c.id == vehicles.c.driver)

@@ -8,14 +8,16 @@ from sqlalchemy import func, select
 from edge.events import Fix, Mode
 from hub.core.actor import HUB
 from hub.incident import positions
+from hub.store.tables.ledger import balances, discrepancies, movements
 from hub.store.tables.sites import places, warehouses
-from hub.store.tables.stock import balances, movements
+from hub.supply.ledger.levels import available
+from hub.supply.ledger.sums import item_balances
+from hub.supply.ledger.verification import faults
 from hub.supply.shipments.commitments import commitments
 from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.shipments.progress import Report, report
 from hub.supply.shipments.records import get_shipment
 from hub.supply.stock.catalogue import SaveItem, save_item
-from hub.supply.stock.levels import available
 from hub.supply.stock.manual_entry import BookQuantity, ScanCode, book_quantity, scan_code
 from hub.supply.stock.scans import ScanReport, book_scans
 from hub.supply.stock.tag_registry import NameTags, name_tags
@@ -91,12 +93,16 @@ class Depot:
 
     def lots(self, item="rice", warehouse="W1"):
         with self.store.read() as tx:
-            kept = {
-                row.lot: row.quantity for row in tx.rows(select(balances).filter_by(item=item, warehouse=warehouse))
-            }
-            sums = select(movements.c.lot, func.sum(movements.c.change)).filter_by(item=item, warehouse=warehouse)
-            assert kept == dict(tx.rows(sums.group_by(movements.c.lot))), "a balance is the sum of its ledger"
-        return {lot: units for lot, units in kept.items() if units}
+            kept, moved = (
+                select(table.c.lot, func.sum(units))
+                .filter_by(item=item, warehouse=warehouse)
+                .group_by(table.c.lot)
+                .having(func.sum(units) != 0)
+                for table, units in ((balances, balances.c.quantity), (movements, movements.c.change))
+            )
+            found = dict(tx.rows(kept))
+            assert found == dict(tx.rows(moved)), "a balance is the sum of its ledger"
+        return found
 
     def stock(self, item="rice", warehouse="W1"):
         return sum(self.lots(item, warehouse).values())
@@ -106,6 +112,15 @@ class Depot:
 
     def covered(self, item="rice", place="P1"):
         return sum(line.quantity for line in self.ask(commitments, place) if line.item == item)
+
+    def balance(self, item="rice"):
+        """Received, on shelves, aboard, handed over and lost, of books that verify."""
+        assert self.ask(lambda tx: list(faults(tx))) == []
+        return next((row[1:] for row in self.ask(item_balances) if row.item == item), (0,) * 5)
+
+    def disputes(self):
+        found = select(discrepancies.c.kind, discrepancies.c.quantity).where(discrepancies.c.settled_at.is_(None))
+        return dict(self.ask(lambda tx: tx.rows(found)))
 
     def ledger(self):
         return self.ask(lambda tx: tx.rows(select(movements).order_by(movements.c.id)))

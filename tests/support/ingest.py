@@ -19,8 +19,10 @@ from hub.links.devices.refusals import refusal_counts
 from hub.links.devices.register import AddDevice, add_device, get_device
 from hub.links.devices.setup import gateway_config
 from hub.links.ingest.service import running
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import movements
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import items, movements, scans, tags
+from hub.store.tables.stock import items, tags
 from hub.store.tables.vehicles import vehicles
 
 

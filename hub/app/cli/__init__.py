@@ -24,6 +24,7 @@ COMMANDS = (
     "simulate",
     "tours",
     "usb",
+    "verify",
 )
 
 
@@ -61,6 +62,8 @@ def _load(name: str) -> click.Command | None:  # noqa: C901 (a list, not logic)
             from hub.app.cli.commands.tours import command
         case "usb":
             from hub.app.cli.commands.usb import command
+        case "verify":
+            from hub.app.cli.commands.verify import command
         case _:
             return None
     return command

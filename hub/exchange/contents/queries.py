@@ -5,12 +5,13 @@ from typing import Any
 from sqlalchemy import ColumnElement, case, select
 
 from hub.store import AnySelect
+from hub.store.tables.ledger import balances, movements
 from hub.store.tables.needs import rations
 from hub.store.tables.positions import positions, tracks
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.site_access import place_access, warehouse_access
 from hub.store.tables.sites import places, routes, warehouses
-from hub.store.tables.stock import balances, items, lots, movements, tags
+from hub.store.tables.stock import items, lots, tags
 from hub.store.tables.vehicles import vehicles
 
 
@@ -64,7 +65,7 @@ QUERIES: dict[str, AnySelect] = {
         movements.c.id,
         movements.c.at.label("time"),
         *movements.c["kind", "warehouse", "item", "lot", "change", "counted", "tag", "shipment", "actor", "device"],
-        *movements.c["reverses", "note", "booked_at"],
+        *movements.c["reverses", "note", "booked_at", "origin", "destination", "place", "reason"],
     )
     .where(MOVED)
     .order_by(movements.c.id),
@@ -79,7 +80,8 @@ QUERIES: dict[str, AnySelect] = {
     "shipments": select(
         *shipments.c["id", "state", "warehouse", "place", "vehicle"],
         *shipment_lines.c["item", "planned", "loaded", "received", "damaged", "returned"],
-        *shipments.c["created_at", "departed_at", "arrived_at", "delivered_at"],
+        *shipments.c["created_at", "departed_at", "arrived_at", "delivered_at", "to_warehouse"],
+        *shipment_lines.c["missing", "written_off", "aboard", "due_back"],
     )
     .outerjoin_from(shipments, shipment_lines)
     .order_by(shipments.c.id, shipment_lines.c.item),

@@ -17,9 +17,9 @@ from hub.exchange.contents import Period, own_warehouses, stream
 from hub.exchange.contents.queries import MOVED
 from hub.incident.settings import zone
 from hub.store import Transaction
-from hub.store.tables.shipments import shipments
-from hub.store.tables.stock import movements, scans
-from hub.supply.stock.model import Kind
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import movements
+from hub.supply.ledger import Kind
 
 _CONTEXT = ["https://ref.gs1.org/standards/epcis/2.0.0/epcis-context.jsonld", {"aidline": "urn:aidline:epcis:1:"}]
 _IDENTITY = re.compile(r"(?:\((01)\)(\d{14}))?\((\d+)\)(.+)")
@@ -39,10 +39,9 @@ def epcis_chunks(tx: Transaction, period: Period) -> Iterator[bytes]:
     # A reversal is, in EPCIS, the mistaken event once more with a declaration of the error.
     entry = movements.alias("entry")
     query = (
-        select(movements, shipments.c.place, scans.c.code)
+        select(movements, scans.c.code)
         .add_columns(entry.c.reverses.label("mistake"), entry.c.booked_at.label("declared_at"))
         .join_from(entry, movements, movements.c.id == func.coalesce(entry.c.reverses, entry.c.id))
-        .outerjoin(shipments, shipments.c.id == movements.c.shipment)
         .outerjoin(scans, scans.c.id == movements.c.scan)
         .where(MOVED, *period.holds(entry.c.at), *own_warehouses(tx, entry.c.warehouse))
         .order_by(entry.c.id)
@@ -58,7 +57,7 @@ def epcis_chunks(tx: Transaction, period: Period) -> Iterator[bytes]:
 
 
 def _event(row: Any, where: tzinfo) -> dict[str, object]:
-    kind = row.kind if row.kind != Kind.TRANSFER else Kind.RECEIVE if row.change > 0 else Kind.ISSUE
+    kind = row.kind if row.kind in _STEPS else Kind.RECEIVE if row.change > 0 else Kind.ISSUE
     action, step, disposition = _STEPS[kind]
     time, warehouse = _time(row.at, where), {"id": _urn("warehouse", row.warehouse)}
     event: dict[str, object] = {
@@ -75,9 +74,9 @@ def _event(row: Any, where: tzinfo) -> dict[str, object]:
     }
     if kind not in (Kind.ISSUE, Kind.WRITE_OFF):
         event["bizLocation"] = warehouse
-    if row.place is not None:
+    if row.shipment is not None:
         event["bizTransactionList"] = [{"type": "desadv", "bizTransaction": _urn("shipment", str(row.shipment))}]
-        if kind == Kind.ISSUE:
+        if kind == Kind.ISSUE and row.place is not None:
             event["destinationList"] = [{"type": "location", "destination": _urn("place", row.place)}]
     if row.mistake is not None:
         event["errorDeclaration"] = {"declarationTime": _time(row.declared_at, where), "reason": "did_not_occur"}

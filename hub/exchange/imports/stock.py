@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 
 from msgspec.structs import replace
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from hub.core.sheet_rows import StockRow
 from hub.core.words import count
@@ -17,7 +17,8 @@ from hub.exchange.problems import some
 from hub.exchange.repeats import add_up_stock
 from hub.incident.settings import today
 from hub.store import Transaction
-from hub.store.tables.stock import balances, lots
+from hub.store.tables.ledger import balances
+from hub.store.tables.stock import lots
 from hub.supply.stock.codes import lot_name
 from hub.supply.stock.counts import book_sheet
 
@@ -30,8 +31,9 @@ def review_stock(review: Review) -> None:
     tx, sheet = review.tx, review.sheet
     settle_warehouses(review)
     settle_items(review)
-    shelves = select(balances.c.warehouse, balances.c.item, balances.c.lot, balances.c.quantity)
-    held: Held = {row[:3]: row[3] for row in map(tuple, tx.rows(shelves))}
+    shelves = select(balances.c.warehouse, balances.c.item, balances.c.lot)
+    sums = shelves.add_columns(func.sum(balances.c.quantity)).group_by(*shelves.selected_columns)
+    held: Held = {row[:3]: row[3] for row in map(tuple, tx.rows(sums))}
     _settle_lots(review, held)
     add_up_stock(sheet)
     listed = len(sheet.rows)

@@ -10,7 +10,8 @@ shipments = Table(
     Column("id", RowId, primary_key=True),
     Column("plan", BigInteger),
     Column("warehouse", Text, ForeignKey("warehouses.id"), nullable=False, index=True),
-    Column("place", Text, ForeignKey("places.id"), nullable=False, index=True),
+    Column("place", Text, ForeignKey("places.id"), index=True),
+    Column("to_warehouse", Text, ForeignKey("warehouses.id"), index=True),  # in place of `place`, for a transfer
     Column("vehicle", Text, ForeignKey("vehicles.id"), index=True),
     Column("reason", Text, nullable=False),  # why it has this vehicle, or none
     Column("created_at", Double, nullable=False),
@@ -26,9 +27,12 @@ shipments = Table(
     Column("cancelled_at", Double),
     Column("returned_at", Double),
     Column("closed_at", Double, index=True),
+    # As things stood when it left: see hub.supply.shipments.waybills
+    Column("driven_by", Text),
+    Column("waybill", JSON(none_as_null=True)),
 )
 
-# `planned` is 0 for goods that were loaded without being on the list. For the rest see `account.Figures`.
+# `planned` is 0 for goods that were loaded without being on the list. For the rest see `figures.Figures`.
 shipment_lines = Table(
     "shipment_lines",
     metadata,
@@ -42,6 +46,11 @@ shipment_lines = Table(
     Column("loaded", BigInteger, nullable=False, default=0),
     Column("received", BigInteger, nullable=False, default=0),
     Column("damaged", BigInteger, nullable=False, default=0),
+    Column("missing", BigInteger, nullable=False, server_default="0"),
+    Column("written_off", BigInteger, nullable=False, server_default="0"),
+    Column("handed_on", BigInteger, nullable=False, server_default="0"),
+    Column("taken_back", BigInteger, nullable=False, server_default="0"),
+    Column("aboard", BigInteger, nullable=False, server_default="0"),
     Column("returned", BigInteger, nullable=False, default=0),
     Column("due_back", BigInteger, nullable=False, default=0),
     Column("partly_back", Boolean, nullable=False, default=False),
@@ -56,6 +65,8 @@ shipment_events = Table(
     Column("at", Double, nullable=False),
     Column("amounts", JSON, nullable=False),  # item: units, for the items of which a number was given
     Column("damaged", JSON, nullable=False),
+    Column("missing", JSON, nullable=False, server_default="{}"),
+    Column("details", JSON, nullable=False, server_default="{}"),  # see hub.supply.shipments.states.Details
     Column("former_vehicle", Text),
     Column("actor", Text),  # null: the vehicle's GPS
     Column("note", Text, nullable=False),

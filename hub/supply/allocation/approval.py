@@ -18,10 +18,10 @@ from hub.store.tables.sites import places
 from hub.supply.allocation import stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
 from hub.supply.allocation.snapshot import rules_stamp
+from hub.supply.ledger.levels import available
 from hub.supply.needs.accounts import planned_items, read_accounts
 from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.sites.lookup import choices
-from hub.supply.stock.levels import available
 
 _LOOK_AGAIN = "Nothing was approved. Look at the new plan and approve again."
 

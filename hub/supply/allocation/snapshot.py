@@ -8,15 +8,16 @@ from hub.planning.allocation.scenario import Item, Return, Scenario
 from hub.store import Transaction
 from hub.store.database import versions
 from hub.store.tables.allocation import approvals, pins, queued_needs, reserves
+from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import places, routes, warehouses
-from hub.store.tables.stock import balances, items, lots
+from hub.store.tables.stock import items, lots
 from hub.store.tables.store import settings
 from hub.supply.allocation.overrides import list_pins, list_reserves
+from hub.supply.ledger.levels import available
 from hub.supply.needs.accounts import NEED_TABLES, STEERING, planned_items, read_accounts
 from hub.supply.shipments.commitments import returning
 from hub.supply.sites.records import list_places, list_routes, list_warehouses
-from hub.supply.stock.levels import available
 
 _RULES: tuple[Table, ...] = (routes, pins, reserves, *(table for table in TRAVEL_TABLES if table is not settings))
 _FACTS = (warehouses, places, *NEED_TABLES, items, lots, balances, shipments, shipment_lines)

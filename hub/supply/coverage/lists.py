@@ -18,9 +18,9 @@ from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items
 from hub.supply.allocation.overrides import list_reserves
 from hub.supply.allocation.stored import live_plan
+from hub.supply.ledger.levels import available
 from hub.supply.shipments.commitments import commitments
 from hub.supply.sites.records import list_places, list_warehouses
-from hub.supply.stock.levels import available
 
 
 class BrowseNeeds(Browse, kw_only=True):

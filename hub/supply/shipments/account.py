@@ -1,167 +1,78 @@
-"""What became of a shipment's goods, from its events and scans. Pure: no database and no clock.
+"""What became of a shipment, from its events and scans. Pure: no database and no clock."""
 
-A scan and a confirmation may speak of the same units, so the larger number counts and never their sum.
-"""
-
-import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
 
-from msgspec import Struct
+from hub.supply.journal.model import Step
+from hub.supply.ledger import MOMENT
+from hub.supply.shipments.custody import Custody, Terms, expected_load
+from hub.supply.shipments.figures import Handling
+from hub.supply.shipments.states import TRANSITIONS, Event, Happening, Progress, State
 
-from hub.supply.shipments.states import RESERVING, TRANSITIONS, Event, Happening, Progress, State
-from hub.supply.stock.model import MOMENT, Step
-
-
-class Handling(NamedTuple):
-    """What one scan did for the shipment."""
-
-    at: float
-    step: str
-    item: str
-    lot: str
-    quantity: int
+Destination = tuple[str | None, str | None]  # a place or a warehouse
 
 
-class Figures(Struct):
-    """Units of one item."""
-
-    planned: int
-    reserved: int = 0  # still on the shelf, and promised
-    committed: int = 0  # how much of the place's need this covers
-    scanned: int | None = None  # on to the vehicle
-    declared: int | None = None  # loaded, by someone's word
-    loaded: int = 0
-    received: int = 0  # in good order
-    damaged: int = 0
-    returned: int = 0
-    due_back: int = 0
-    partly_back: bool = False
-
-
-class Account:
+class ShipmentAccount:
     def __init__(
         self,
+        warehouse: str,
+        destination: Destination,
         planned: Mapping[str, int],
         reusable: Collection[str],
         happenings: Sequence[Happening],
         handlings: Sequence[Handling],
     ) -> None:
         self._planned = planned
-        self._reusable = reusable
         self._handlings = sorted(handlings)
-        self._lots: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-        for handling in handlings:
-            self._lots[handling.item, handling.step][handling.lot] += handling.quantity
-        self._items = sorted({*planned, *(handling.item for handling in handlings)})
-        reported = sorted(happenings, key=lambda happening: happening.at)
-        self._declared = _latest_amounts([each for each in reported if each.event == Event.FINISH_LOADING])
+        self._by_item: defaultdict[str, list[Handling]] = defaultdict(list, {item: [] for item in planned})
+        for handling in self._handlings:
+            self._by_item[handling.item].append(handling)
+        self._reported = sorted(happenings, key=lambda happening: happening.at)
 
         self.progress = Progress()
-        timeline = sorted((*reported, *self._implied()), key=lambda happening: happening.at)
-        self._taken = [happening for happening in timeline if self.progress.take(happening)]
-        self.lines = {item: self._figures(item) for item in self._items}
+        timeline = sorted((*self._reported, *self._implied()), key=lambda happening: happening.at)
+        taken = [happening for happening in timeline if self.progress.take(happening)]
+        self.destination = self._last_destination(destination, taken)
+        cancelled = next((each.at for each in self._reported if each.event == Event.CANCEL), None)
+        terms = Terms(warehouse, self.destination[1] is not None, self.progress, self._reported, taken, cancelled)
+        self.items = {
+            item: Custody(item, planned.get(item, 0), item in reusable, terms, self._by_item[item])
+            for item in sorted(self._by_item)
+        }
+        self.lines = {item: custody.figures for item, custody in self.items.items()}
         self._close()
-
-    def scanned_lots(self, item: str, step: Step) -> Counter[str]:
-        lots = self._lots[item, step]
-        return lots - self._lots[item, Step.UNLOAD] if step == Step.LOAD else lots
-
-    def who_said(self, at: float) -> str:
-        return next(happening.who for happening in self._taken if happening.at == at)
-
-    def _units(self, item: str, step: Step) -> int:
-        return self._lots[item, step].total()
-
-    def _scanned(self, item: str) -> int | None:
-        on = self._units(item, Step.LOAD)
-        return max(0, on - self._units(item, Step.UNLOAD)) if on else None
-
-    def _expected(self, item: str) -> int:
-        """What is aboard once the shipment leaves. An item that nobody scanned or counted goes as listed."""
-        known = [units for units in (self._scanned(item), self._declared.get(item)) if units is not None]
-        return max(known, default=self._planned.get(item, 0))
 
     def _implied(self) -> list[Happening]:
         """Each comes just after the scan that implies it, so that it cannot change the meaning of that scan."""
         times: dict[Event, float] = {}
-        aboard = Counter({item: self._expected(item) for item in self._items})
-        for at, step, item, _, quantity in self._handlings:
-            if step == Step.LOAD:
-                times.setdefault(Event.START_LOADING, at)
-            elif step != Step.UNLOAD:
-                aboard[item] -= quantity
-            if step == Step.DELIVER:
-                times.setdefault(Event.ARRIVE, at)
+        aboard = Counter[str]()
+        for item, own in self._by_item.items():
+            gone = sum(each.amounts.get(item, 0) for each in self._reported if each.event in _LIGHTENING)
+            aboard[item] = expected_load(item, self._planned.get(item, 0), self._reported, own).units - gone
+        for handling in self._handlings:
+            if handling.step == Step.LOAD:
+                times.setdefault(Event.START_LOADING, handling.at)
+            elif handling.step != Step.UNLOAD:
+                aboard[handling.item] -= handling.quantity
+            if handling.step == Step.DELIVER:
+                times.setdefault(Event.ARRIVE, handling.at)
                 if not +aboard:
-                    times.setdefault(Event.DELIVER, at)
+                    times.setdefault(Event.DELIVER, handling.at)
         return [Happening(event, at + MOMENT) for event, at in times.items()]
 
-    def _figures(self, item: str) -> Figures:
-        progress = self.progress
-        line = Figures(self._planned.get(item, 0), scanned=self._scanned(item), declared=self._declared.get(item))
-        line.returned = self._units(item, Step.RETURN)
-        if progress.left_at is None:
-            line.loaded = line.scanned or 0
-        else:
-            line.loaded = max(self._expected(item), self._units(item, Step.DELIVER))
-        aboard = max(0, line.loaded - self._returned_before(item, progress.delivered_at or math.inf))
-        if progress.state in RESERVING:
-            line.reserved = max(0, line.planned - line.loaded)
-        if progress.delivered_at is not None:
-            self._deliver(item, line, aboard)
-            line.committed = line.received
-        else:
-            line.received = self._units(item, Step.DELIVER)
-            line.committed = line.received if progress.state == State.CANCELLED else aboard + line.reserved
-        self._take_back(item, line)
-        return line
-
-    def _deliver(self, item: str, line: Figures, aboard: int) -> None:
-        """The latest confirmation that gives numbers for the item stands."""
-        said = [each for each in self._taken if each.event == Event.DELIVER and item in each.amounts | each.damaged]
-        line.damaged = said[-1].damaged.get(item, 0) if said else 0
-        rest = aboard - line.damaged
-        by_scan = self._units(item, Step.DELIVER) - line.damaged
-        line.received = max(0, said[-1].amounts.get(item, rest) if said else rest, by_scan)
-        line.loaded = max(line.loaded, line.received + line.damaged)
-
-    def _take_back(self, item: str, line: Figures) -> None:
-        if item in self._reusable:
-            out = line.received + line.damaged if self.progress.delivered_at else line.loaded
-            out = min(line.loaded, out + self._returned_before(item, self.progress.delivered_at or 0))
-        else:
-            out = line.loaded - line.received if self._was_called_off() else 0
-        if self.progress.returned_at is None:
-            line.due_back = max(0, out - line.returned)
-            return
-        said = _latest_amounts([each for each in self._taken if each.event == Event.RETURN]).get(item, out)
-        line.returned = max(line.returned, min(said, line.loaded))
-        line.partly_back = 0 < line.loaded != said
-
-    def _was_called_off(self) -> bool:
-        """As things stood when the goods came back."""
-        progress = self.progress
-        back_at = progress.returned_at or math.inf
-        return progress.cancelled_at is not None and (progress.delivered_at or math.inf) >= back_at
-
-    def _returned_before(self, item: str, at: float) -> int:
-        if not self._units(item, Step.RETURN):
-            return 0
-        return sum(h.quantity for h in self._handlings if h.item == item and h.step == Step.RETURN and h.at < at)
+    def _last_destination(self, stored: Destination, taken: Sequence[Happening]) -> Destination:
+        """A diversion that came after the delivery came too late."""
+        first = next((each.details.former for each in self._reported if each.event == Event.DIVERT), None)
+        return next((each.details.target for each in reversed(taken) if each.details.target), first or stored)
 
     def _close(self) -> None:
         progress = self.progress
         over_at = progress.delivered_at or progress.cancelled_at
         if over_at is None or any(line.due_back for line in self.lines.values()):
             return
-        owed = self._items if progress.state == State.CANCELLED else self._reusable
-        back = [h.at + MOMENT for h in self._handlings if h.step in (Step.RETURN, Step.UNLOAD) and h.item in owed]
-        progress.closed_at = max(over_at, progress.returned_at or max(back, default=0))
-        if progress.state == State.DELIVERED and any(self._units(item, Step.RETURN) for item in owed):
+        progress.closed_at = max([over_at, *(each.emptied_at for each in self.items.values())])
+        if progress.state == State.DELIVERED and any(each.came_back for each in self.items.values()):
             progress.state = TRANSITIONS[progress.state][Event.RETURN]
 
 
-def _latest_amounts(happenings: Sequence[Happening]) -> dict[str, int]:
-    return {item: units for happening in happenings for item, units in happening.amounts.items()}
+_LIGHTENING = (Event.WRITE_OFF, Event.HAND_ON)

@@ -32,7 +32,11 @@ def commitments(tx: Transaction, place: str | None = None) -> list[Commitment]:
     """How much of each need is delivered or on its way. What was missing, damaged or cancelled is not among it."""
     lines = shipment_lines.c
     query = select(shipments.c.warehouse, shipments.c.place, lines.item, lines.committed, shipments.c.delivered_at)
-    query = query.join(shipment_lines).where(lines.committed > 0).order_by(shipments.c.id, lines.item)
+    query = (
+        query.join(shipment_lines)
+        .where(lines.committed > 0, shipments.c.place.is_not(None))
+        .order_by(shipments.c.id, lines.item)
+    )
     return [Commitment(*row) for row in tx.rows(query if place is None else query.where(shipments.c.place == place))]
 
 

@@ -56,14 +56,14 @@ class Timetable:
         return Journey(planned, round(start / 60 + minutes) * 60)
 
     def _whole_way(self, shipment: Shipment) -> float | None:
-        if (given := self._given.get((shipment.warehouse, shipment.place))) is not None:
+        if (given := self._given.get((shipment.warehouse, shipment.place or ""))) is not None:
             return given
         if shipment.warehouse in self._rows and shipment.point:
             return float(self._minutes[self._rows[shipment.warehouse], self._columns[shipment.point]])
         return None
 
     def _rest_of_the_way(self, shipment: Shipment, here: Point, goal: Point) -> float:
-        given, home = self._given.get((shipment.warehouse, shipment.place)), self.homes.get(shipment.warehouse)
+        given, home = self._given.get((shipment.warehouse, shipment.place or "")), self.homes.get(shipment.warehouse)
         if given == math.inf:
             return math.inf
         if given is not None and home and home != goal:

@@ -16,9 +16,9 @@ from hub.store.tables.shipments import shipment_events, shipments
 from hub.supply.shipments.geofence import Passage, passage
 from hub.supply.shipments.loads import fits
 from hub.supply.shipments.progress import record
+from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment
 from hub.supply.shipments.states import UNDELIVERED, Event, State
-from hub.supply.stock.recalculation import Since, rework
 from hub.supply.vehicles import Vehicle
 
 _MOST_POSITIONS = 2000
@@ -77,7 +77,7 @@ def save_marks(tx: Transaction, vehicle: str, shipment: int, marks: Marks) -> No
         tx.execute(delete(shipment_events).where(shipment_events.c.shipment == shipment, _BY_GPS))
         for event, at in marks.items():
             record(tx, shipment, Event(event), at, actor=None)
-        rework(tx, Since(), [shipment], why="The vehicle's track has changed this.")
+        rework_shipment(tx, shipment, why="The vehicle's track has changed this.")
 
 
 def _is_begun(shipment: Shipment) -> bool:

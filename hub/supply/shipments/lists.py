@@ -4,34 +4,41 @@ from datetime import date
 from typing import Literal
 
 from msgspec import Struct
-from sqlalchemy import Text, cast, select
+from sqlalchemy import Text, and_, cast, or_, select, true
 
 from edge.events import Mode
 from hub.core.requests import Id, Request, Serial
+from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.pagination import Browse, Page, page_of_query
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import movements
 from hub.store.tables.shipments import journeys, shipment_events, shipment_lines, shipments
-from hub.store.tables.sites import places, warehouses
-from hub.store.tables.stock import lots, movements, scans
+from hub.store.tables.sites import warehouses
+from hub.store.tables.stock import lots
 from hub.store.tables.vehicles import vehicles
+from hub.supply.journal.model import Outcome, Step
+from hub.supply.journal.outcomes import Scanned, latest_scans
+from hub.supply.ledger import STANDS, Account, Kind
+from hub.supply.ledger.parcels import net_into
 from hub.supply.shipments.pick_lists import pick
-from hub.supply.shipments.records import SHIPMENTS, Shipment, complete, get_shipment, list_shipments
+from hub.supply.shipments.records import SHIPMENTS, Shipment, complete, get_shipment, list_shipments, require_either_end
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, BY_SCAN, UNDELIVERED, Event, State
-from hub.supply.stock.ledger import STANDS
-from hub.supply.stock.lists import within
-from hub.supply.stock.model import Kind, Outcome, Step
-from hub.supply.stock.outcomes import Scanned, latest_scans
+from hub.supply.shipments.waybills import DESTINATION_NAME
 
-Show = Literal["open", "to_load", "trouble", "due_back", "closed", "all"]
+Show = Literal["open", "to_load", "to_unload", "trouble", "due_back", "closed", "all"]
 
 NO_VEHICLE = shipments.c.vehicle.is_(None) & shipments.c.state.in_(AT_THE_WAREHOUSE)
 CUT_OFF = journeys.c.cut_off & shipments.c.state.in_((*AT_THE_WAREHOUSE, State.ON_THE_WAY))
 BROKEN_DOWN = ~vehicles.c.in_service & shipments.c.state.in_(UNDELIVERED)
+TO_UNLOAD = shipments.c.to_warehouse.is_not(None) & shipments.c.state.in_(
+    (State.LOADED, State.ON_THE_WAY, State.ARRIVED)
+)
 DUE_BACK = shipments.c.closed_at.is_(None) & shipments.c.state.not_in(UNDELIVERED)
 
 
 class FindShipments(Browse, kw_only=True):
-    """`trouble` is late, cut off, or without a vehicle that is in service."""
+    """`trouble` is late, cut off, or without a vehicle that is in service. `to_unload` is transfers on the way."""
 
     show: Show = "open"
     warehouse: Id | None = None
@@ -74,7 +81,9 @@ def late_shipments(tx: Transaction) -> list[Shipment]:
 
 def find_shipments(tx: Transaction, request: FindShipments) -> Page[Shipment]:
     """List shipments: the oldest first of those that are open, and otherwise the newest first."""
-    where = within(tx, shipments.c.warehouse, request.warehouse)
+    ends = [within(tx, end, request.warehouse) for end in (shipments.c.warehouse, shipments.c.to_warehouse)]
+    sides = ends[1:] if request.show == "to_unload" else ends[:1] if request.show in ("to_load", "due_back") else ends
+    where = [or_(*(and_(true(), *side) for side in sides))] if ends[0] else []
     for column, value in ((shipments.c.place, request.place), (shipments.c.vehicle, request.vehicle)):
         where += [] if value is None else [column == value]
     if request.item is not None:
@@ -84,9 +93,10 @@ def find_shipments(tx: Transaction, request: FindShipments) -> Page[Shipment]:
     elif request.show != "all":
         closed = shipments.c.closed_at.is_not(None)
         to_load = shipments.c.state.in_(AT_THE_WAREHOUSE)
-        where.append({"open": ~closed, "to_load": to_load, "due_back": DUE_BACK, "closed": closed}[request.show])
+        shown = {"open": ~closed, "to_load": to_load, "to_unload": TO_UNLOAD, "due_back": DUE_BACK, "closed": closed}
+        where.append(shown[request.show])
     order = shipments.c.id.desc() if request.show in ("closed", "all") else shipments.c.id
-    words = cast(shipments.c.id, Text), places.c.name, warehouses.c.name, vehicles.c.name
+    words = cast(shipments.c.id, Text), DESTINATION_NAME, warehouses.c.name, vehicles.c.name
     page = page_of_query(tx, Shipment, SHIPMENTS.where(*where).order_by(order), request, words)
     complete(tx, page.rows)
     return page
@@ -95,7 +105,7 @@ def find_shipments(tx: Transaction, request: FindShipments) -> Page[Shipment]:
 def describe_shipment(tx: Transaction, request: ShipmentKey) -> Details:
     """One shipment, with its pick list, its history and its latest scans."""
     shipment = get_shipment(tx, request.id)
-    tx.actor.require_warehouse(shipment.warehouse)
+    require_either_end(tx, shipment)
     told = select(*shipment_events.c[Happened.__struct_fields__]).filter_by(shipment=shipment.id)
     events = tx.all(Happened, told.order_by(shipment_events.c.at, shipment_events.c.id))
     if shipment.delivered_at and not any(each.event == Event.DELIVER for each in events):
@@ -114,10 +124,13 @@ def _lot_lines(tx: Transaction, shipment: Shipment) -> list[LotLine]:
             found[item, lot] = LotLine(item, lot, tx.scalar(select(lots.c.expiry).filter_by(item=item, lot=lot)))
         return found[item, lot]
 
-    booked = select(*movements.c["item", "lot", "change"]).outerjoin(scans, scans.c.id == movements.c.scan)
-    taken = (movements.c.kind == Kind.ISSUE) | (scans.c.came_step == Step.UNLOAD)
-    for item, lot, change in tx.rows(booked.where(movements.c.shipment == shipment.id, STANDS, taken)):
-        line(item, lot).aboard -= change
+    booked = select(*movements.c["item", "lot"], net_into(Account.SHIPMENT)).outerjoin(
+        scans, scans.c.id == movements.c.scan
+    )
+    unloaded = (movements.c.kind == Kind.RETURN) & (scans.c.came_step == Step.UNLOAD)
+    taken = movements.c.kind.in_((Kind.ISSUE, Kind.TRANSFER)) | unloaded
+    for item, lot, units in tx.rows(booked.where(movements.c.shipment == shipment.id, STANDS, taken)):
+        line(item, lot).aboard += units
     for goods in shipment.lines:
         if goods.reserved:
             for lot, units in pick(tx, shipment.id, shipment.warehouse, goods.item, goods.reserved).items():

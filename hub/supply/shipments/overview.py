@@ -54,7 +54,9 @@ def section(tx: Transaction) -> Section:
     lacking = case((lines.planned > lines.received, lines.planned - lines.received), else_=0)
     sums = select(func.count(shipments.c.id.distinct()), *map(func.sum, (lines.received, lacking, lines.damaged)))
     done, received, short, damaged = tx.execute(
-        sums.select_from(shipments.join(shipment_lines)).where(shipments.c.delivered_at.is_not(None))
+        sums.select_from(shipments.join(shipment_lines)).where(
+            shipments.c.delivered_at.is_not(None), shipments.c.place.is_not(None)
+        )
     ).one()
     out = sorted(list_shipments(tx, _OUT), key=lambda each: -each.late_s)
     figures = [

@@ -1,27 +1,29 @@
 """Reporting what has happened to a shipment."""
 
-from typing import Annotated
-
-from msgspec import Meta, field, structs
+from msgspec import to_builtins
+from sqlalchemy import select
 
 from hub.core.actor import Role
 from hub.core.errors import AidlineError, Conflict, Forbidden
 from hub.core.language import N_, _, ngettext
 from hub.core.phrases import phrase, sentences
-from hub.core.requests import Done, Id, Note, Quantity, Request, Serial
+from hub.core.requests import Done
 from hub.core.words import listed
 from hub.incident.notices import tell_coordinators, tell_responder
+from hub.incident.settings import epoch, when
 from hub.store import Transaction
 from hub.store.tables.shipments import shipment_events
+from hub.supply.journal.clock import moment
+from hub.supply.ledger.discrepancies import has_open_discrepancy, overdrawn_at
+from hub.supply.ledger.model import CLOCKS_DIFFER_S, MOMENT
+from hub.supply.shipments.amounts import Report as Report
+from hub.supply.shipments.amounts import check_amounts, check_result, in_plain_terms
+from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment
-from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, Event, State
-from hub.supply.stock.recalculation import Since, rework
-from hub.supply.stock.scans import moment
-
-Amounts = Annotated[dict[Id, Quantity], Meta(max_length=5000)]
+from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, Details, Event, State
 
 _MAY_REPORT = {
-    Role.WAREHOUSE: {Event.START_LOADING, Event.FINISH_LOADING, Event.DEPART, Event.RETURN},
+    Role.WAREHOUSE: {Event.START_LOADING, Event.FINISH_LOADING, Event.DEPART, Event.RETURN, Event.WRITE_OFF},
     Role.RESPONDER: {Event.ACCEPT, Event.FINISH_LOADING, Event.DEPART, Event.ARRIVE, Event.DELIVER, Event.RETURN},
 }
 _DONE = {
@@ -33,50 +35,82 @@ _DONE = {
     Event.DELIVER: N_("Shipment %(number)s is delivered to %(place)s."),
     Event.RETURN: N_("What came back from shipment %(number)s is in stock again."),
     Event.CANCEL: N_("Shipment %(number)s is cancelled."),
+    Event.WRITE_OFF: N_("That is written off from shipment %(number)s."),
 }
-_TOO_MANY = N_("That makes %(units)s of %(item)s, but only %(most)s were sent.")
-
-
-class Report(Request, kw_only=True):
-    """`amounts` are units by item: loaded, received in good order, or come back. An item left out is as expected.
-
-    A delivery may give what is `missing` in place of what was received.
-    """
-
-    shipment: Serial
-    event: Event
-    amounts: Amounts = field(default_factory=dict)
-    damaged: Amounts = field(default_factory=dict)
-    missing: Amounts = field(default_factory=dict)
-    note: Note = ""
+_ELSEWHERE = {
+    Event.REASSIGN: "To give a shipment another vehicle, assign one.",
+    Event.DIVERT: "To send a shipment somewhere else, divert it.",
+}
 
 
 def report(tx: Transaction, request: Report) -> Done:
     """Record a step of a shipment. A step that is reported twice counts once, and new numbers correct the old."""
     shipment, event = get_shipment(tx, request.shipment), request.event
-    if event == Event.REASSIGN:
-        raise AidlineError("To give a shipment another vehicle, assign one.")
+    if event not in _DONE:
+        raise AidlineError(_ELSEWHERE.get(event, f"“{event}” is no step that can be reported."))
     _require_part(tx, shipment, event)
-    request = _in_plain_terms(shipment, request)
-    _check_amounts(shipment, request)
-    at = max(moment(tx), shipment.created_at)
+    request = in_plain_terms(shipment, request)
+    check_amounts(shipment, request)
+    at = _time_of(tx, shipment, request)
     state = _state_at(shipment, at)
     if event in TRANSITIONS[state]:
-        record(tx, shipment.id, event, at, amounts=request.amounts, damaged=request.damaged, note=request.note)
-        rework(tx, Since(), [shipment.id])
-        _tell_others(tx, shipment, get_shipment(tx, shipment.id), request.note.strip())
+        _apply(tx, shipment, request, at)
     elif state == State.CANCELLED:
         if event != Event.CANCEL:
             raise Conflict(_(_DONE[Event.CANCEL], number=shipment.id))
-    elif event in (Event.CANCEL, Event.RETURN):
+    elif event in (Event.CANCEL, Event.RETURN, Event.WRITE_OFF):
         message = _("That is not possible, because shipment %(number)s is in the state “%(state)s”.")
         raise Conflict(message % {"number": shipment.id, "state": _(STATE_NAMES[state])})
-    return Done(_outcome(get_shipment(tx, shipment.id), event))
+    return Done(_outcome(tx, get_shipment(tx, shipment.id), event))
 
 
-def record(tx: Transaction, shipment: int, event: Event, at: float, **more: object) -> None:
-    values = {"amounts": {}, "damaged": {}, "note": "", "actor": tx.actor.name} | more
-    tx.add(shipment_events, shipment=shipment, event=event, at=at, **values)
+def record(
+    tx: Transaction, shipment: int, event: Event, at: float, details: Details | None = None, **more: object
+) -> None:
+    values = {"amounts": {}, "damaged": {}, "missing": {}, "note": "", "actor": tx.actor.name} | more
+    tx.add(shipment_events, shipment=shipment, event=event, at=at, details=to_builtins(details or Details()), **values)
+
+
+def _time_of(tx: Transaction, shipment: Shipment, request: Report) -> float:
+    now = max(moment(tx, shipment=shipment.id), shipment.created_at)
+    if request.at is None:
+        return now
+    # A form gives whole minutes.
+    if (at := epoch(tx, request.at)) > now + CLOCKS_DIFFER_S:
+        raise AidlineError(_("%(time)s has not come yet.", time=when(tx, at)))
+    if at < shipment.created_at - 60:
+        message = _("Shipment %(number)s was only made at %(time)s.")
+        raise AidlineError(message % {"number": shipment.id, "time": when(tx, shipment.created_at)})
+    told = select(shipment_events.c.at).filter_by(shipment=shipment.id)
+    same_minute = [step for step in tx.scalars(told) if at <= step < at + 60]
+    return min(now, max([at, shipment.created_at, *same_minute]) + 4 * MOMENT)
+
+
+def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> None:
+    event, is_live = request.event, tx.happened_at == tx.now
+    if event == Event.DELIVER and request.place not in (None, shipment.place) and not shipment.delivered_at:
+        _deliver_elsewhere(tx, shipment, request.place, at)
+    called_off = event == Event.RETURN and shipment.state == State.CANCELLED
+    details = Details(request.reason if event == Event.WRITE_OFF else None, called_off)
+    numbers = {"amounts": request.amounts, "damaged": request.damaged, "missing": request.missing}
+    owed = overdrawn_at(tx, shipment.place)
+    record(tx, shipment.id, event, at, details, note=request.note, **numbers)
+    rework_shipment(tx, shipment.id)
+    after = get_shipment(tx, shipment.id)
+    if is_live:  # a report that waited offline is kept, and what it contradicts becomes a discrepancy
+        check_result(shipment, after, request, overdrawn_at(tx, shipment.place) - owed)
+    _tell_others(tx, shipment, after, request.note.strip())
+
+
+def _deliver_elsewhere(tx: Transaction, shipment: Shipment, place: str | None, at: float) -> None:
+    """The driver had not heard of a diversion."""
+    diversions = select(shipment_events.c.details).filter_by(shipment=shipment.id, event=Event.DIVERT)
+    if [place, None] not in [details["former"] for details in tx.scalars(diversions)]:
+        raise AidlineError(_("Shipment %(number)s goes to %(place)s.", number=shipment.id, place=shipment.place_name))
+    details = Details(former=(shipment.place, shipment.to_warehouse), target=(place, None))
+    record(tx, shipment.id, Event.DIVERT, at - MOMENT, details, note="Delivered before word of the diversion came.")
+    news = phrase("Shipment %(number)s was delivered before its driver heard of the diversion.", number=shipment.id)
+    tell_coordinators(tx, news, f"/shipment?id={shipment.id}")
 
 
 def _state_at(shipment: Shipment, at: float) -> State:
@@ -95,47 +129,13 @@ def _state_at(shipment: Shipment, at: float) -> State:
 
 
 def _require_part(tx: Transaction, shipment: Shipment, event: Event) -> None:
+    if shipment.to_warehouse in tx.actor.warehouses and event in (Event.ARRIVE, Event.DELIVER):
+        return
     tx.actor.require_warehouse(shipment.warehouse)
     if tx.actor.role == Role.RESPONDER and shipment.driver != tx.actor.require_responder():
         raise Forbidden(_("Shipment %(number)s is not yours to drive.", number=shipment.id))
     if event not in _MAY_REPORT.get(tx.actor.role, set(Event)):
         raise Forbidden(_("Ask a coordinator to do that."))
-
-
-def _in_plain_terms(shipment: Shipment, request: Report) -> Report:
-    """By item ids, and with what was received in place of what is missing."""
-    if (request.damaged or request.missing) and request.event != Event.DELIVER:
-        raise AidlineError("What is missing or damaged is reported with the delivery.")
-    lines = {name: line for line in shipment.lines for name in (line.key, line.item)}
-    if unknown := (request.amounts | request.damaged | request.missing).keys() - lines.keys():
-        raise AidlineError(_("Shipment %(number)s carries no “%(item)s”.", number=shipment.id, item=min(unknown)))
-    amounts, damaged, missing = (
-        {lines[name].item: units for name, units in given.items()}
-        for given in (request.amounts, request.damaged, request.missing)
-    )
-    for item, units in missing.items():
-        line, lost = lines[item], units + damaged.get(item, 0)
-        aboard = line.loaded or line.planned
-        if lost > aboard:
-            raise AidlineError(_(_TOO_MANY, item=line.name, units=lost, most=aboard))
-        amounts.setdefault(item, aboard - lost)
-    return structs.replace(request, amounts=amounts, damaged=damaged)
-
-
-def _check_amounts(shipment: Shipment, request: Report) -> None:
-    if request.amounts and request.event not in (Event.FINISH_LOADING, Event.DELIVER, Event.RETURN):
-        raise AidlineError("Amounts are reported with the loading, the delivery or the return.")
-    lines = {line.item: line for line in shipment.lines}
-    for item in request.amounts | request.damaged:
-        line = lines[item]
-        units = request.amounts.get(item, 0) + request.damaged.get(item, 0)
-        values = {"item": line.name, "units": units}
-        if request.event == Event.FINISH_LOADING:
-            if units < (line.scanned or 0):
-                message = _("%(scanned)s of %(item)s were scanned on, not %(units)s. Scan back in what stays here.")
-                raise AidlineError(message % (values | {"scanned": line.scanned}))
-        elif units > (most := line.loaded if request.event == Event.RETURN else max(line.loaded, line.planned)):
-            raise AidlineError(_(_TOO_MANY, most=most, **values))
 
 
 def _tell_others(tx: Transaction, before: Shipment, after: Shipment, note: str) -> None:
@@ -158,7 +158,7 @@ def _tell_others(tx: Transaction, before: Shipment, after: Shipment, note: str) 
         tell_coordinators(tx, text, f"/shipment?id={after.id}")
 
 
-def _outcome(shipment: Shipment, event: Event) -> str:
+def _outcome(tx: Transaction, shipment: Shipment, event: Event) -> str:
     words = [_(_DONE[event], number=shipment.id, place=shipment.place_name)]
     short = {
         Event.FINISH_LOADING: sum(max(0, line.planned - line.loaded) for line in shipment.lines),
@@ -172,6 +172,8 @@ def _outcome(shipment: Shipment, event: Event) -> str:
                 short,
             )
         )
-    if shipment.due_back and event in (Event.DELIVER, Event.CANCEL):
+    if shipment.due_back and event in (Event.DELIVER, Event.CANCEL, Event.RETURN, Event.WRITE_OFF):
         words.append(ngettext("%(num)s unit is due back.", "%(num)s units are due back.", shipment.due_back))
+    if event in (Event.DELIVER, Event.RETURN) and has_open_discrepancy(tx, shipment.id):
+        words.append(_("Another report says otherwise about these goods. A coordinator will settle it."))
     return " ".join(words)

@@ -9,16 +9,17 @@ from hub.core.errors import NotFound
 from hub.core.language import _, numeral
 from hub.planning.geo import Point
 from hub.store import Transaction
+from hub.store.chunks import chunks
 from hub.store.collation import NameOrder
 from hub.store.tables.responders import responders
 from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
 from hub.store.tables.vehicles import vehicles
-from hub.supply.shipments.account import Figures
+from hub.supply.shipments.figures import Figures
 from hub.supply.shipments.loads import fits
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, UNDELIVERED, Progress, State
-from hub.supply.stock.chunks import chunks
+from hub.supply.shipments.waybills import DESTINATION_NAME, TARGETS, WITH_NAMES, Waybill
 
 # A shipment is late once it is behind by both of these.
 LATE_AFTER_S = 15 * 60
@@ -40,13 +41,18 @@ class Goods(Figures, kw_only=True):
 
     @property
     def units(self) -> int:
-        """What is, or will be, aboard."""
-        return self.loaded + self.reserved
+        """What it carries, or will carry."""
+        return self.loaded + self.reserved - self.handed_on
 
     @property
     def lost(self) -> int:
-        """Of a delivery: what was loaded, and neither reached the place nor came back."""
-        return max(0, self.loaded - self.received - self.damaged - (0 if self.reusable else self.returned))
+        return self.missing + self.written_off
+
+    @property
+    def to_deliver(self) -> int:
+        """What the destination should get, before anything is said to be missing or damaged."""
+        gone = self.handed_on + self.written_off + max(0, self.returned - self.taken_back)
+        return max(0, self.loaded + self.reserved - gone)
 
     @property
     def short(self) -> int:
@@ -59,8 +65,9 @@ class Shipment(Progress, kw_only=True):
     plan: int | None
     warehouse: str
     warehouse_name: str
-    place: str
-    place_name: str
+    place: str | None
+    to_warehouse: str | None  # in place of `place`, for a transfer
+    place_name: str  # of either
     lat: float | None
     lon: float | None
     vehicle: str | None
@@ -73,6 +80,8 @@ class Shipment(Progress, kw_only=True):
     travel_min: float | None
     eta: float | None
     cut_off: bool
+    driven_by: str | None
+    waybill: Waybill | None
     late_s: float = 0
     lines: list[Goods] = field(default_factory=list)
 
@@ -130,9 +139,9 @@ class Shipment(Progress, kw_only=True):
 SHIPMENTS = select(
     shipments,
     warehouses.c.name.label("warehouse_name"),
-    places.c.name.label("place_name"),
-    places.c.lat,
-    places.c.lon,
+    DESTINATION_NAME.label("place_name"),
+    func.coalesce(places.c.lat, TARGETS.c.lat).label("lat"),
+    func.coalesce(places.c.lon, TARGETS.c.lon).label("lon"),
     vehicles.c.name.label("vehicle_name"),
     vehicles.c.capacity_kg,
     vehicles.c.driver,
@@ -140,13 +149,7 @@ SHIPMENTS = select(
     journeys.c.travel_min,
     journeys.c.eta,
     func.coalesce(journeys.c.cut_off, False).label("cut_off"),
-).select_from(
-    shipments.join(warehouses, warehouses.c.id == shipments.c.warehouse)
-    .join(places)
-    .outerjoin(vehicles, vehicles.c.id == shipments.c.vehicle)
-    .outerjoin(responders, responders.c.id == vehicles.c.driver)
-    .outerjoin(journeys)
-)
+).select_from(WITH_NAMES.outerjoin(journeys))
 
 
 def list_shipments(tx: Transaction, *where: ColumnElement[bool], most: int | None = None) -> list[Shipment]:
@@ -168,6 +171,13 @@ def get_shipment(tx: Transaction, number: int) -> Shipment:
     raise NotFound(_("There is no shipment %(number)s.", number=number))
 
 
+def require_either_end(tx: Transaction, shipment: Shipment) -> None:
+    """A transfer is also the business of the staff who receive it."""
+    tx.actor.require_warehouse(
+        receiver if (receiver := shipment.to_warehouse or "") in tx.actor.warehouses else shipment.warehouse
+    )
+
+
 def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
     """Adds their lines, and how late they are."""
     by_number = {shipment.id: shipment for shipment in found}
@@ -177,6 +187,8 @@ def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
             values = row._asdict()
             by_number[values.pop("shipment")].lines.append(Goods(**values))
     for shipment in found:
+        if shipment.waybill and shipment.closed_at:
+            shipment.driver_name = shipment.waybill.driver
         if shipment.state == State.ON_THE_WAY and shipment.departed_at and shipment.travel_min is not None:
             behind = max(shipment.eta or 0, tx.now) - shipment.departed_at - shipment.travel_min * 60
             if behind > max(LATE_AFTER_S, LATE_AFTER_SHARE * shipment.travel_min * 60):

@@ -8,7 +8,7 @@ Whatever order its events arrive in, they are taken in the order in which they h
 
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from hub.core.language import N_
 
@@ -35,30 +35,42 @@ class Event(StrEnum):
     DELIVER = "deliver"
     RETURN = "return"
     CANCEL = "cancel"
+    WRITE_OFF = "write_off"
+    DIVERT = "divert"
+    # These two only adjust the numbers, and count in any state.
+    HAND_ON = "hand_on"  # part of the load goes to another shipment
+    OVERRULE = "overrule"  # goods that were booked back had been delivered
+
+
+ADJUSTMENTS = (Event.HAND_ON, Event.OVERRULE)
 
 
 def _stays(state: State, *events: Event) -> dict[Event, State]:
     return dict.fromkeys(events, state)
 
 
-_ON_THE_ROAD = {Event.ARRIVE: State.ARRIVED, Event.DELIVER: State.DELIVERED, Event.CANCEL: State.CANCELLED}
-_AT_THE_DOCK = _ON_THE_ROAD | {Event.FINISH_LOADING: State.LOADED, Event.DEPART: State.ON_THE_WAY}
+_UNDELIVERED = {Event.ARRIVE: State.ARRIVED, Event.DELIVER: State.DELIVERED, Event.CANCEL: State.CANCELLED}
+_AT_THE_DOCK = _UNDELIVERED | {Event.FINISH_LOADING: State.LOADED, Event.DEPART: State.ON_THE_WAY}
 _WAITING = _AT_THE_DOCK | {
     Event.ACCEPT: State.ACCEPTED,
     Event.REASSIGN: State.PLANNED,
     Event.START_LOADING: State.LOADING,
 }
+_WITH_GOODS = (Event.REASSIGN, Event.WRITE_OFF, Event.DIVERT)
 # A second FINISH_LOADING, DELIVER or RETURN corrects the numbers of the first.
+_CORRECTIONS = (Event.FINISH_LOADING, Event.DELIVER, Event.WRITE_OFF)
 TRANSITIONS: dict[State, dict[Event, State]] = {
-    State.PLANNED: _WAITING,
-    State.ACCEPTED: _WAITING,
-    State.LOADING: _AT_THE_DOCK | _stays(State.LOADING, Event.ACCEPT, Event.REASSIGN, Event.START_LOADING),
-    State.LOADED: _AT_THE_DOCK | _stays(State.LOADED, Event.ACCEPT, Event.REASSIGN),
-    State.ON_THE_WAY: _ON_THE_ROAD | _stays(State.ON_THE_WAY, Event.REASSIGN, Event.FINISH_LOADING, Event.DEPART),
-    State.ARRIVED: _ON_THE_ROAD | _stays(State.ARRIVED, Event.FINISH_LOADING),
-    State.DELIVERED: {Event.RETURN: State.RETURNED} | _stays(State.DELIVERED, Event.FINISH_LOADING, Event.DELIVER),
-    State.RETURNED: _stays(State.RETURNED, Event.FINISH_LOADING, Event.DELIVER, Event.RETURN),
-    State.CANCELLED: {Event.DELIVER: State.DELIVERED} | _stays(State.CANCELLED, Event.RETURN),
+    State.PLANNED: _WAITING | _stays(State.PLANNED, Event.DIVERT),
+    State.ACCEPTED: _WAITING | _stays(State.ACCEPTED, Event.DIVERT),
+    State.LOADING: _AT_THE_DOCK | _stays(State.LOADING, Event.ACCEPT, Event.START_LOADING, *_WITH_GOODS),
+    State.LOADED: _AT_THE_DOCK | _stays(State.LOADED, Event.ACCEPT, *_WITH_GOODS),
+    State.ON_THE_WAY: _UNDELIVERED | _stays(State.ON_THE_WAY, Event.FINISH_LOADING, Event.DEPART, *_WITH_GOODS),
+    State.ARRIVED: _UNDELIVERED
+    | _stays(State.ARRIVED, Event.FINISH_LOADING, *_WITH_GOODS)
+    | {Event.DIVERT: State.ON_THE_WAY},
+    State.DELIVERED: {Event.RETURN: State.RETURNED} | _stays(State.DELIVERED, *_CORRECTIONS),
+    State.RETURNED: _stays(State.RETURNED, Event.RETURN, *_CORRECTIONS),
+    State.CANCELLED: {Event.DELIVER: State.DELIVERED} | _stays(State.CANCELLED, Event.RETURN, Event.WRITE_OFF),
 }
 
 RESERVING = (State.PLANNED, State.ACCEPTED, State.LOADING)
@@ -87,11 +99,23 @@ _TIMES = {
     Event.DELIVER: ("departed_at", "arrived_at", "delivered_at"),
     Event.RETURN: ("returned_at",),
     Event.CANCEL: ("cancelled_at",),
+    Event.WRITE_OFF: (),
+    Event.DIVERT: (),
 }
 
 
 BY_SCAN = "a scan"
 BY_GPS = "GPS"
+
+
+class Details(Struct, omit_defaults=True):
+    """What only some events have."""
+
+    reason: str | None = None  # WRITE_OFF
+    called_off: bool = False  # RETURN: the shipment was shown as cancelled, so "all" means the whole load
+    partner: int | None = None  # HAND_ON: the shipment that takes the goods. FINISH_LOADING: the one that gave them.
+    former: tuple[str | None, str | None] | None = None  # DIVERT: place and warehouse
+    target: tuple[str | None, str | None] | None = None
 
 
 class Happening(Struct):
@@ -101,7 +125,9 @@ class Happening(Struct):
     at: float
     amounts: dict[str, int] = {}
     damaged: dict[str, int] = {}
+    missing: dict[str, int] = {}
     who: str = BY_SCAN
+    details: Details = field(default_factory=Details)
 
 
 class Progress(Struct):
@@ -126,6 +152,8 @@ class Progress(Struct):
 
     def take(self, happening: Happening) -> bool:
         """Follows the table, and says whether it lists the event."""
+        if happening.event in ADJUSTMENTS:
+            return True
         if (following := TRANSITIONS[self.state].get(happening.event)) is None:
             return False
         self.state = following
@@ -135,4 +163,6 @@ class Progress(Struct):
                 setattr(self, name, happening.at)
         if happening.event == Event.REASSIGN:
             self.accepted_at = None
+        elif happening.event == Event.DIVERT:
+            self.arrived_at = None
         return True

@@ -11,13 +11,14 @@ from hub.incident.notices import tell_coordinators, tell_responder
 from hub.store import Transaction
 from hub.store.tables.shipments import shipment_events, shipment_lines, shipments
 from hub.store.tables.vehicles import vehicles
+from hub.supply.journal.clock import moment
+from hub.supply.shipments import waybills
 from hub.supply.shipments.creation import Lane, Packer, add_lines, add_loads
 from hub.supply.shipments.loads import fits
 from hub.supply.shipments.progress import record
+from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment, list_shipments
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, TRANSITIONS, Event, State
-from hub.supply.stock.recalculation import Since, rework
-from hub.supply.stock.scans import moment
 from hub.supply.vehicles import get_vehicle
 
 _UNTOUCHED = (State.PLANNED, State.ACCEPTED)
@@ -45,13 +46,13 @@ def assign(tx: Transaction, request: Assign) -> Done:
     if Event.REASSIGN not in TRANSITIONS[shipment.state]:
         raise Conflict(f"Shipment {shipment.id} is {STATE_NAMES[shipment.state].lower()}, so it needs no vehicle.")
     if request.vehicle is None:
-        _hand_over(tx, shipment, None, f"{tx.actor.name} took it off {shipment.vehicle_name}.")
+        hand_over(tx, shipment, None, f"{tx.actor.name} took it off {shipment.vehicle_name}.")
         return Done(f"Shipment {shipment.id} has no vehicle.")
     vehicle = get_vehicle(tx, request.vehicle)
     if not vehicle.in_service:
         raise Conflict(f"{vehicle.name} is out of service.")
     message = f"Shipment {shipment.id} goes with {vehicle.name}."
-    _hand_over(tx, shipment, vehicle.id, f"{tx.actor.name} chose {vehicle.name}.")
+    hand_over(tx, shipment, vehicle.id, f"{tx.actor.name} chose {vehicle.name}.")
     if vehicle.capacity_kg is None or fits(shipment.weight_kg, vehicle.capacity_kg):
         return Done(message)
     if shipment.state not in _UNTOUCHED or not (
@@ -72,9 +73,9 @@ def decline(tx: Transaction, request: Decline) -> Done:
     goods = {line.item: line.units for line in shipment.lines}
     loads = Packer(tx, vehicles.c.id.not_in(_had_by(tx, shipment))).pack(shipment.warehouse, goods)
     if shipment.state in _UNTOUCHED and len(loads) == 1 and loads[0].vehicle:
-        _hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}")
+        hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}")
     else:
-        _hand_over(tx, shipment, None, why)
+        hand_over(tx, shipment, None, why)
     news = phrase("Shipment %(number)s to %(place)s: %(why)s", number=shipment.id, place=shipment.place_name, why=why)
     tell_coordinators(tx, news, f"/shipment?id={shipment.id}")
     return Done(_("You have declined shipment %(number)s.", number=shipment.id))
@@ -107,17 +108,25 @@ def _repack(tx: Transaction, packer: Packer, shipment: Shipment) -> int:
     if rest:
         tx.execute(delete(shipment_lines).where(shipment_lines.c.shipment == shipment.id))
         add_lines(tx, {shipment.id: first})
-        add_loads(tx, [(Lane(shipment.warehouse, shipment.place, shipment.plan), load) for load in rest])
-    _hand_over(tx, get_shipment(tx, shipment.id), first.vehicle, first.reason)
+        add_loads(
+            tx,
+            [(Lane(shipment.warehouse, shipment.place, shipment.plan, shipment.to_warehouse), load) for load in rest],
+        )
+    hand_over(tx, get_shipment(tx, shipment.id), first.vehicle, first.reason)
     return len(rest)
 
 
-def _hand_over(tx: Transaction, shipment: Shipment, vehicle: str | None, reason: str) -> None:
+def hand_over(tx: Transaction, shipment: Shipment, vehicle: str | None, reason: str) -> None:
+    """Gives the shipment, and whatever is aboard, to another vehicle."""
     if vehicle == shipment.vehicle:
         return
     tx.execute(update(shipments).where(shipments.c.id == shipment.id).values(vehicle=vehicle, reason=reason))
-    record(tx, shipment.id, Event.REASSIGN, moment(tx), former_vehicle=shipment.vehicle, note=reason)
-    rework(tx, Since(), [shipment.id])
+    record(
+        tx, shipment.id, Event.REASSIGN, moment(tx, shipment=shipment.id), former_vehicle=shipment.vehicle, note=reason
+    )
+    rework_shipment(tx, shipment.id)
+    if shipment.departed_at:
+        waybills.issue(tx, shipment.id)
     if shipment.driver and shipment.accepted_at and shipment.driver != tx.actor.responder:
         key = N_("Shipment %(number)s to %(place)s is no longer yours.")
         tell_responder(tx, shipment.driver, phrase(key, number=shipment.id, place=shipment.place_name))

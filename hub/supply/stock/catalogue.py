@@ -14,13 +14,14 @@ from hub.core.requests import MAX_QUANTITY, Done, Id, Name, Quantity, Request, g
 from hub.core.words import listed
 from hub.planning.needs.dependencies import dependency_faults
 from hub.store import Transaction
+from hub.store.chunks import chunks
 from hub.store.references import refuse_if_referred_to
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.stock import items, lots
+from hub.supply.journal.recalculation import Since
+from hub.supply.shipments.reconciliation import rework
 from hub.supply.sites.lookup import matching_rows
-from hub.supply.stock.chunks import chunks
-from hub.supply.stock.codes import lot_name
-from hub.supply.stock.recalculation import Since, rework
+from hub.supply.stock.codes import LotSpellings, lot_name
 
 Lot = Annotated[str, Meta(max_length=200)]
 
@@ -142,7 +143,7 @@ def upsert_items(tx: Transaction, rows: Iterable[Struct]) -> None:
 def set_expiry(tx: Transaction, request: SetExpiry) -> Done:
     """Correct the date on which a lot expires, or clear it."""
     item = find_item(tx, request.item)
-    tx.execute(delete(lots).filter_by(item=item.id, lot=request.lot))
+    tx.execute(delete(lots).filter_by(item=item.id, lot=LotSpellings(tx).known(item.id, request.lot)))
     if request.expiry is None:
         return Done(f"Lot {request.lot} of {item.name} does not expire.")
     note_lot(tx, item.id, request.lot, request.expiry)
@@ -151,7 +152,7 @@ def set_expiry(tx: Transaction, request: SetExpiry) -> Done:
 
 def note_lot(tx: Transaction, item: str, lot: str | None, expiry: date | None) -> str:
     """The lot's name. A date that contradicts the one known is refused, since one of the two is a slip."""
-    name = lot_name(lot, expiry)
+    name = LotSpellings(tx).known(item, lot_name(lot, expiry))
     if expiry is None:
         return name
     if not 1990 <= expiry.year <= 2200:

@@ -1,18 +1,23 @@
 """From a scanned code to the goods or the person that it stands for."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import select, update
+from sqlalchemy import func, select, union, update
 
 from edge.tags import BadTag, Format, canonical, describe
 from hub.core.errors import AidlineError
 from hub.core.language import _
 from hub.store import Transaction
-from hub.store.tables.stock import scans, tags
-from hub.supply.stock.chunks import chunks
+from hub.store.chunks import chunks
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances
+from hub.store.tables.stock import lots, tags
+
+_OWN_LABEL = re.compile(r"AL-[A-Z0-9]{6}-\d{3}", re.IGNORECASE | re.ASCII)
 
 
 class Code(NamedTuple):
@@ -42,7 +47,7 @@ class Naming(NamedTuple):
 def decode(text: str) -> Code:
     facts = describe(text)
     product = facts.gtin and f"(01){facts.gtin}"
-    tag = facts.identity or product or text
+    tag = facts.identity or product or (text.upper() if _OWN_LABEL.fullmatch(text) else text)
     return Code(tag, product, not facts.is_product, facts.lot, facts.expiry, facts.count or 1)
 
 
@@ -100,6 +105,27 @@ def _scanned(tx: Transaction, ids: Iterable[str]) -> set[str]:
 def lot_name(lot: str | None, expiry: date | None) -> str:
     """Goods with a date and no lot number are kept apart by the date."""
     return (lot or "").strip() or (expiry.isoformat() if expiry else "")
+
+
+class LotSpellings:
+    """Lot "x1" is lot "X1": the spelling that the books have stands."""
+
+    def __init__(self, tx: Transaction) -> None:
+        self._tx = tx
+        self._found: dict[tuple[str, str], str] = {}
+
+    def known(self, item: str, lot: str) -> str:
+        if lot.upper() == lot.lower():
+            return lot
+        if (item, lot.lower()) not in self._found:
+            alike = (
+                select(table.c.lot).filter_by(item=item).where(func.lower(table.c.lot) == lot.lower())
+                for table in (balances, lots, tags)
+            )
+            if lot in (spelt := self._tx.scalars(union(*alike))) and spelt[1:]:
+                return lot  # the first release kept both
+            self._found[item, lot.lower()] = min(spelt, default=lot)
+        return self._found[item, lot.lower()]
 
 
 def namings(tx: Transaction, ids: Iterable[str]) -> dict[str, Naming]:

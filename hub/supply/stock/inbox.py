@@ -4,17 +4,19 @@ from datetime import date
 from typing import Annotated
 
 from msgspec import Meta, Struct
-from sqlalchemy import func, literal_column, select, update
+from sqlalchemy import func, literal_column, select
 
+from edge.tags import describe
 from hub.core.language import ngettext
 from hub.core.requests import Done, Id, Request
+from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.tables.devices import devices
+from hub.store.tables.journal import scans
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import scans
+from hub.supply.journal.model import Outcome
+from hub.supply.journal.records import mark_undone
 from hub.supply.stock.codes import decode
-from hub.supply.stock.lists import within
-from hub.supply.stock.model import Outcome
 from hub.supply.stock.tag_registry import MOST_TAGS, TagText
 
 # Scans by one reader belong to one run until it pauses for this long.
@@ -33,6 +35,7 @@ class Unknown(Struct):
     is_product: bool
     lot: str | None
     expiry: date | None
+    is_blank: bool  # every tag of its roll has this id, so it can only be ignored
     scans: int = 0
 
 
@@ -81,7 +84,9 @@ def unknown_runs(tx: Transaction, request: FindRuns) -> list[Run]:
             if run is None or scan.at > run.last_at + RUN_GAP_S or len(run.tags) == _LONGEST_RUN:
                 run = current[reader] = Run(scan.id, scan.who, scan.site, scan.mode, scan.at, scan.at, [])
                 runs.append(run)
-            seen[scan.name] = Unknown(scan.name, code.product is not None, code.lot, code.expiry)
+            seen[scan.name] = Unknown(
+                scan.name, code.product is not None, code.lot, code.expiry, describe(scan.tag).is_blank
+            )
             run.tags.append(seen[scan.name])
             run.last_at = scan.at
         seen[scan.name].scans += 1
@@ -90,6 +95,5 @@ def unknown_runs(tx: Transaction, request: FindRuns) -> list[Run]:
 
 def ignore_tags(tx: Transaction, request: IgnoreTags) -> Done:
     """Take tags that are none of ours, such as a bank card, out of the inbox. Their scans will never count."""
-    theirs = update(scans).where(_UNKNOWN, _NAME.in_(request.tags), *within(tx, scans.c.warehouse))
-    ignored = tx.execute(theirs.values(undone=True, outcome=Outcome.UNDONE)).rowcount
+    ignored = mark_undone(tx, _UNKNOWN, _NAME.in_(request.tags), *within(tx, scans.c.warehouse))
     return Done(ngettext("Ignored %(num)s scan.", "Ignored %(num)s scans.", ignored))

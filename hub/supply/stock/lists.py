@@ -1,23 +1,26 @@
 """The lists behind the stock pages. Warehouse staff see their own warehouses."""
 
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 from msgspec import Struct, structs
 from sqlalchemy import ColumnElement, false, func, or_, select
 
-from hub.core.actor import Role
 from hub.core.requests import Id, Serial
+from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.collation import NameOrder, natural_order
 from hub.store.pagination import Browse, Page, matching, page_of_query
 from hub.store.tables.devices import devices
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances, movements
 from hub.store.tables.responders import responders
-from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import balances, items, lots, movements, scans, tags
+from hub.store.tables.sites import places, warehouses
+from hub.store.tables.stock import items, lots, tags
+from hub.supply.ledger import Account
+from hub.supply.ledger.levels import DATED_BALANCES, Level, levels
 from hub.supply.stock.catalogue import Item
 from hub.supply.stock.codes import decode
-from hub.supply.stock.levels import DATED_BALANCES, Level, levels
 from hub.supply.stock.tag_registry import TagText
 
 
@@ -28,24 +31,35 @@ class FindLevels(Browse, kw_only=True):
 
 
 class FindMovements(Browse, kw_only=True):
-    """`q` is a tag, or words from the name of an item or a warehouse. The newest entry comes first."""
+    """`q` is a tag, or words from the name of an item or a warehouse. The newest entry comes first.
+
+    With `all`, the movements that touch no shelf are listed too, such as deliveries.
+    """
 
     warehouse: Id | None = None
     item: Id | None = None
     tag: TagText | None = None
     shipment: Serial | None = None
+    all: bool = False
 
 
 class Movement(Struct):
     id: int
     at: float
     kind: str
-    warehouse: str
-    warehouse_name: str
+    warehouse: str | None
+    warehouse_name: str | None
     item: str
     name: str
     lot: str
     change: int
+    quantity: int
+    origin: str
+    destination: str
+    place: str | None
+    place_name: str | None
+    document: str | None
+    reason: str | None
     counted: int | None
     tag: str | None
     scan: int | None
@@ -57,7 +71,9 @@ class Movement(Struct):
 
     @property
     def is_reversible(self) -> bool:
-        return not (self.reverses or self.reversed_by) and bool(self.scan or (self.who and not self.shipment))
+        return not (self.reverses or self.reversed_by) and bool(
+            self.scan or (self.who and not (self.shipment or self.document))
+        )
 
 
 class LotHeld(Struct):
@@ -82,14 +98,6 @@ class Tag(Struct):
 TAGS = select(
     *tags.c["id", "item", "quantity", "lot", "responder"], items.c.name, responders.c.name.label("responder_name")
 ).select_from(tags.outerjoin(items).outerjoin(responders, responders.c.id == tags.c.responder))
-
-
-def within(tx: Transaction, column: ColumnElement[Any], warehouse: str | None = None) -> list[ColumnElement[bool]]:
-    """Keeps a list to one warehouse, or to those that the user may see."""
-    if warehouse is not None:
-        tx.actor.require_warehouse(warehouse)
-        return [column == warehouse]
-    return [column.in_(tx.actor.warehouses)] if tx.actor.role == Role.WAREHOUSE else []
 
 
 def warehouse_names(tx: Transaction, *, own: bool = True) -> dict[str, str]:
@@ -130,8 +138,9 @@ def get_tag(tx: Transaction, tag: str) -> Tag | None:
 
 
 def lots_held(tx: Transaction, item: str, browse: Browse) -> Page[LotHeld]:
-    query = select(*balances.c["warehouse", "lot", "quantity", "counted_at"], lots.c.expiry)
-    query = query.add_columns(warehouses.c.name.label("warehouse_name")).select_from(DATED_BALANCES.join(warehouses))
+    key = *balances.c["warehouse", "lot"], lots.c.expiry, warehouses.c.name.label("warehouse_name")
+    sums = func.sum(balances.c.quantity).label("quantity"), func.max(balances.c.counted_at).label("counted_at")
+    query = select(*key, *sums).select_from(DATED_BALANCES.join(warehouses)).group_by(*key)
     query = query.where(balances.c.item == item, balances.c.quantity != 0, *within(tx, balances.c.warehouse))
     query = query.order_by(lots.c.expiry.nulls_last(), NameOrder(warehouses.c.name), balances.c.lot)
     return page_of_query(tx, LotHeld, query.where(balances.c.lot != ""), browse, (balances.c.lot, warehouses.c.name))
@@ -140,6 +149,7 @@ def lots_held(tx: Transaction, item: str, browse: Browse) -> Page[LotHeld]:
 def list_movements(tx: Transaction, request: FindMovements) -> Page[Movement]:
     """List the ledger."""
     where = within(tx, movements.c.warehouse, request.warehouse)
+    where += [] if request.all else [(movements.c.origin == Account.SHELF) | (movements.c.destination == Account.SHELF)]
     for column, value in ((movements.c.item, request.item), (movements.c.shipment, request.shipment)):
         where += [] if value is None else [column == value]
     where += [] if request.tag is None else [_of_tag(request.tag)]
@@ -151,14 +161,15 @@ def list_movements(tx: Transaction, request: FindMovements) -> Page[Movement]:
     reversal = movements.alias()
     query = select(
         *movements.c["id", "at", "kind", "warehouse", "item", "lot", "change", "counted", "tag", "scan", "shipment"],
-        *movements.c["reverses", "note"],
+        *movements.c["reverses", "note", "quantity", "origin", "destination", "place", "document", "reason"],
+        select(places.c.name).where(places.c.id == movements.c.place).scalar_subquery().label("place_name"),
         items.c.name,
         warehouses.c.name.label("warehouse_name"),
         func.coalesce(movements.c.actor, devices.c.name, movements.c.device).label("who"),
         select(reversal.c.id).where(reversal.c.reverses == movements.c.id).scalar_subquery().label("reversed_by"),
     ).select_from(
         movements.join(items, items.c.id == movements.c.item)
-        .join(warehouses, warehouses.c.id == movements.c.warehouse)
+        .outerjoin(warehouses, warehouses.c.id == movements.c.warehouse)
         .outerjoin(devices, devices.c.id == movements.c.device)
     )
     wanted = [row["id"] for row in page.rows]

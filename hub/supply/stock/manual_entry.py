@@ -1,7 +1,6 @@
 """What a person does in a warehouse: scanning a code, or typing a quantity."""
 
 import secrets
-from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -9,36 +8,48 @@ from sqlalchemy import func, select
 
 from edge.events import Mode
 from edge.tags import Format
-from hub.core.errors import AidlineError, Conflict, NotFound
+from hub.core.errors import AidlineError, NotFound
 from hub.core.language import _, numeral
-from hub.core.requests import Done, Id, Note, Quantity, Request, Serial
+from hub.core.requests import Done, Id, Name, Note, Quantity, Request, Serial
 from hub.incident.settings import today
 from hub.store import Transaction
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import balances, lots, movements, scans
+from hub.store.tables.stock import lots
+from hub.supply.journal.clock import moment
+from hub.supply.journal.model import RECOUNT, Outcome
+from hub.supply.journal.outcomes import Scanned, Tone, latest_scans
+from hub.supply.journal.recalculation import Since
+from hub.supply.journal.records import add_mixing
+from hub.supply.shipments.door_issues import HANDED_OUT, left_since, waiting_for
 from hub.supply.shipments.pick_lists import pick
-from hub.supply.shipments.records import Shipment, get_shipment
-from hub.supply.shipments.states import AT_THE_WAREHOUSE
+from hub.supply.shipments.reconciliation import rework
+from hub.supply.stock import shipment_choice
 from hub.supply.stock.catalogue import Item, Lot, find_item, note_lot
-from hub.supply.stock.codes import decode, read_code
-from hub.supply.stock.counts import book_units, counts_under_way
-from hub.supply.stock.levels import lots_to_use, spread
-from hub.supply.stock.model import Outcome, Shelf
-from hub.supply.stock.outcomes import Scanned, Tone, latest_scans
-from hub.supply.stock.scans import ScanReport, book_scans, moment
+from hub.supply.stock.codes import contents, decode, namings, read_code
+from hub.supply.stock.counts import count_moment, counts_under_way
+from hub.supply.stock.loose_goods import lots_leaving
+from hub.supply.stock.scans import ScanReport, book_scans
 from hub.supply.stock.tag_registry import TagText
 
 _OUTWARD = (Mode.ISSUE, Mode.TRANSFER, Mode.WRITE_OFF)
 
 
 class Handle(Request, kw_only=True):
-    """A transfer names `to_warehouse`. With `shipment`, an issue loads it and a return takes goods back from it."""
+    """A transfer names `to_warehouse`. With `shipment`, an issue loads it and a return takes goods back from it.
+
+    A receipt with `shipment` unloads a transfer. `handed_out` says that an issue is for no shipment, and `reason` why
+    goods are written off.
+    """
 
     warehouse: Id
     mode: Mode
     to_warehouse: Id | None = None
     shipment: Serial | None = None
     note: Note = ""
+    handed_out: bool = False
+    reason: Name | None = None
 
 
 class ScanCode(Handle, kw_only=True):
@@ -63,9 +74,16 @@ class Handled(Done, kw_only=True):
 def scan_code(tx: Transaction, request: ScanCode) -> Handled:
     """Book the goods that a tag or barcode stands for. An unknown tag is kept until it is named."""
     shared = _checked(tx, request)
-    code, key = read_code(tx, request.code, request.format), secrets.token_hex()
-    book_scans(tx, [ScanReport(key, moment(tx, [decode(code).tag]), code, **shared)])
-    return _answer(tx, request, [key])
+    text, key = read_code(tx, request.code, request.format), secrets.token_hex()
+    code = decode(text)
+    if _is_plain_issue(request) and (held := contents(code, namings(tx, [code.tag, code.product or ""]))) and held.item:
+        shared["for_shipment"] = shipment_choice.being_loaded(tx, request.warehouse, held.item, held.quantity)
+    if request.mode == Mode.COUNT:
+        at = count_moment(tx, request.warehouse, code.tag)
+    else:
+        at = moment(tx, tag=code.tag if code.single else None, shipment=shared["for_shipment"])
+    book_scans(tx, [ScanReport(key, at, text, **shared)])
+    return _answer(tx, request, [key], printed_expiry=code.expiry)
 
 
 def book_quantity(tx: Transaction, request: BookQuantity) -> Handled:
@@ -75,17 +93,38 @@ def book_quantity(tx: Transaction, request: BookQuantity) -> Handled:
     """
     shared, item = _checked(tx, request), find_item(tx, request.item)
     lot = note_lot(tx, item.id, request.lot, request.expiry)
-    if request.mode == Mode.COUNT and all(each.item != item.id for each in counts_under_way(tx, request.warehouse)):
-        return _count(tx, request, item, lot)
+    if request.mode == Mode.COUNT and not counts_under_way(tx, request.warehouse, item.id):
+        return _recount(tx, request, item, lot, shared)
     if not request.quantity:
         raise AidlineError(_("The quantity must be at least 1."))
-    at, parts = moment(tx), {lot: request.quantity} if lot else _lots_meant(tx, request, item)
+    goods = request.warehouse, item.id, request.quantity
+    if shared["for_shipment"]:
+        shipment_choice.check_quantity(tx, shared["for_shipment"], request.mode, item, request.quantity)
+    elif not request.handed_out:
+        shared["for_shipment"] = shipment_choice.meant(tx, request.mode, *goods)
+    parts, mixed = {lot: request.quantity}, set[str]()
+    if shared["for_shipment"] and request.mode == Mode.ISSUE:
+        parts = parts if lot else pick(tx, shared["for_shipment"], *goods)
+    elif request.mode in _OUTWARD:
+        parts, mixed = lots_leaving(tx, request.mode, *goods, lot)
+    at = (
+        count_moment(tx, request.warehouse)
+        if request.mode == Mode.COUNT
+        else moment(tx, shipment=shared["for_shipment"])
+    )
     reports = [
-        ScanReport(secrets.token_hex(), at, "", item=item.id, lot=lot, quantity=units, **shared)
-        for lot, units in parts.items()
+        ScanReport(secrets.token_hex(), at, "", item=item.id, lot=name, quantity=n, **shared)
+        for name, n in parts.items()
     ]
     book_scans(tx, reports)
-    return _answer(tx, request, [report.key for report in reports])
+    keys = [report.key for report in reports]
+    if not mixed:
+        return _answer(tx, request, keys)
+    for number in tx.scalars(select(scans.c.id).where(scans.c.key.in_(keys), scans.c.lot.in_(mixed))):
+        add_mixing(tx, number, item.id)
+    rework(tx, Since([(item.id, at)]))
+    advice = _("That is more than is loose here, so tagged boxes went too. Scan them with Receive where they arrive.")
+    return _answer(tx, request, keys, advice)
 
 
 def warehouse_name(tx: Transaction, warehouse: str) -> str:
@@ -104,70 +143,73 @@ def _checked(tx: Transaction, request: Handle) -> dict[str, Any]:
         if target in (None, request.warehouse):
             raise AidlineError(_("Choose the warehouse that the goods go to."))
         warehouse_name(tx, target or "")
-    shipment = request.shipment if request.mode in (Mode.ISSUE, Mode.RETURN) else None
+    shipment = request.shipment if request.mode in (Mode.ISSUE, Mode.RETURN, Mode.RECEIVE) else None
     if shipment is not None:
-        _check_shipment(tx, request, get_shipment(tx, shipment))
+        shipment = shipment_choice.checked(tx, shipment, request.mode, request.warehouse)
+    reasons = {Mode.WRITE_OFF: request.reason, Mode.ISSUE: HANDED_OUT if request.handed_out else None}
     shared = {"mode": request.mode, "warehouse": request.warehouse, "to_warehouse": target, "for_shipment": shipment}
-    return shared | {"actor": tx.actor.name, "note": request.note.strip() or None}
+    return shared | {"actor": tx.actor.name, "note": request.note.strip() or None, "reason": reasons.get(request.mode)}
 
 
-def _check_shipment(tx: Transaction, request: Handle, shipment: Shipment) -> None:
-    if shipment.warehouse != request.warehouse:
-        message = _("Shipment %(number)s belongs to %(name)s.", number=shipment.id, name=shipment.warehouse_name)
-        raise AidlineError(message)
-    ended = min(filter(None, (shipment.departed_at, shipment.cancelled_at)), default=0)
-    if request.mode == Mode.ISSUE and shipment.state not in AT_THE_WAREHOUSE and ended < moment(tx):
-        raise Conflict(_("Shipment %(number)s has left or is cancelled. Nothing was booked.", number=shipment.id))
+def _is_plain_issue(request: Handle) -> bool:
+    return request.mode == Mode.ISSUE and request.shipment is None and not request.handed_out
 
 
-def _lots_meant(tx: Transaction, request: BookQuantity, item: Item) -> dict[str, int]:
-    if request.mode == Mode.RETURN and request.shipment:
-        taken = select(movements.c.lot, -func.sum(movements.c.change)).filter_by(
-            shipment=request.shipment, item=item.id
-        )
-        return spread(request.quantity, {lot: n for lot, n in tx.rows(taken.group_by(movements.c.lot)) if n > 0})
-    if request.mode not in _OUTWARD:
-        return {"": request.quantity}
-    if request.mode == Mode.ISSUE and request.shipment:
-        return pick(tx, request.shipment, request.warehouse, item.id, request.quantity)
-    held = lots_to_use(tx, request.warehouse, item.id, expired_too=request.mode == Mode.WRITE_OFF)
-    if sum(held.values()) < request.quantity:  # then what left was expired stock, or is not in the books
-        held |= lots_to_use(tx, request.warehouse, item.id, expired_too=True)
-    return spread(request.quantity, held)
-
-
-def _count(tx: Transaction, request: BookQuantity, item: Item, lot: str) -> Handled:
+def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, shared: dict[str, Any]) -> Handled:
     here = select(balances.c.lot).filter_by(warehouse=request.warehouse, item=item.id).where(balances.c.quantity != 0)
-    if not lot and (kept := tx.scalars(here)) and "" not in kept:
+    if not lot and (kept := tx.scalars(here.distinct())) and "" not in kept:
         if kept[1:]:
             message = _("%(item)s is kept in several lots here. Count each by itself: %(lots)s.")
             raise AidlineError(message % {"item": item.name, "lots": ", ".join(sorted(kept)[:8])})
         lot = kept[0]
-    [entry] = book_units(tx, Counter({Shelf(request.warehouse, item.id, lot): request.quantity}), note=request.note)
-    values = {"goods": f"{numeral(request.quantity)} × {item.name}", "before": numeral(request.quantity - entry.change)}
-    if entry.change:
+    before, key = _on_shelf(tx, request.warehouse, item.id, lot), secrets.token_hex()
+    shared["mode"] = RECOUNT
+    book_scans(tx, [ScanReport(key, moment(tx), "", item=item.id, lot=lot, quantity=request.quantity, **shared)])
+    change = _on_shelf(tx, request.warehouse, item.id, lot) - before
+    values = {"goods": f"{numeral(request.quantity)} × {item.name}", "before": numeral(request.quantity - change)}
+    if change:
         message = _("Counted %(goods)s. The books had %(before)s, and are corrected.", **values)
     else:
         message = _("Counted %(goods)s, as in the books.", **values)
-    return Handled(message, outcome=Outcome.COUNTED, tone="warn" if entry.change else "good")
+    return Handled(message, outcome=Outcome.COUNTED, tone="warn" if change else "good")
 
 
-def _answer(tx: Transaction, request: Handle, keys: list[str]) -> Handled:
+def _on_shelf(tx: Transaction, warehouse: str, item: str, lot: str) -> int:
+    return tx.scalar(select(func.sum(balances.c.quantity)).filter_by(warehouse=warehouse, item=item, lot=lot)) or 0
+
+
+def _answer(
+    tx: Transaction, request: Handle, keys: list[str], advice: str = "", printed_expiry: date | None = None
+) -> Handled:
     made = latest_scans(tx, scans.c.key.in_(keys), most=len(keys))[::-1]
-    worst = next((scan for scan in made if scan.tone != "good"), made[0])
-    warnings = [warning for scan in made for warning in _warnings(tx, request, scan)]
-    message = " ".join((*(scan.words for scan in made), *warnings))
-    return Handled(message, outcome=worst.outcome, tone="bad" if warnings else worst.tone)
+    worst, first = next((scan for scan in made if scan.tone != "good"), made[0]), made[0]
+    if _is_plain_issue(request) and first.item and first.outcome == Outcome.BOOKED:
+        advice = _mind_shipments(tx, request.warehouse, first.item, first.at)
+    warnings = [warning for scan in made for warning in _warnings(tx, request, scan, printed_expiry)]
+    message = " ".join(filter(None, (*(scan.words for scan in made), *warnings, advice)))
+    return Handled(message, outcome=worst.outcome, tone="bad" if warnings else "warn" if advice else worst.tone)
 
 
-def _warnings(tx: Transaction, request: Handle, scan: Scanned) -> list[str]:
+def _mind_shipments(tx: Transaction, warehouse: str, item: str, at: float) -> str:
+    if at < tx.now:
+        rework(tx, Since(), left_since(tx, warehouse, item, at))
+    for waiting in waiting_for(tx, warehouse, item):
+        return _("If this is for shipment %(number)s, undo it and press Load.", number=waiting.id)
+    return ""
+
+
+def _warnings(tx: Transaction, request: Handle, scan: Scanned, printed_expiry: date | None) -> list[str]:
     if scan.item is None or scan.outcome == Outcome.ALREADY_OUT:
         return []
     found = []
-    expiry = tx.scalar(select(lots.c.expiry).filter_by(item=scan.item, lot=scan.lot))
+    known = tx.scalar(select(lots.c.expiry).filter_by(item=scan.item, lot=scan.lot))
+    expiry = min(filter(None, (known, printed_expiry)), default=None)
     if expiry and expiry < today(tx) and request.mode != Mode.WRITE_OFF:
         found.append(_("It expired on %(day)s.", day=expiry))
-    left = tx.scalar(select(balances.c.quantity).filter_by(warehouse=request.warehouse, item=scan.item, lot=scan.lot))
-    if request.mode in _OUTWARD and (left or 0) < 0:
+    if known and printed_expiry and known != printed_expiry:
+        found.append(
+            _("Its label says %(printed)s, but the books say %(day)s for this lot.", printed=printed_expiry, day=known)
+        )
+    if request.mode in _OUTWARD and (left := _on_shelf(tx, request.warehouse, scan.item, scan.lot)) < 0:
         found.append(_("The books now show %(units)s. Please count this item.", units=left))
     return found

@@ -8,17 +8,19 @@ from sqlalchemy import ColumnElement, and_, func, select, true
 from hub.core.errors import AidlineError
 from hub.core.overview import Alert, Figure, Hit, Section, SetupStep
 from hub.core.words import count, listed
+from hub.incident.access.scope import within
 from hub.incident.settings import today, when
 from hub.store import Transaction
 from hub.store.pagination import matching
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import balances, items, lots, scans, tags
-from hub.supply.shipments.states import UNDELIVERED
+from hub.store.tables.stock import items, lots, tags
+from hub.supply.ledger.levels import DATED_BALANCES, EXPIRY_WARNING_DAYS, Level, levels
 from hub.supply.stock.codes import decode, read_code
 from hub.supply.stock.inbox import count_unknown
-from hub.supply.stock.levels import DATED_BALANCES, EXPIRY_WARNING_DAYS, Level, levels
-from hub.supply.stock.lists import TAGS, Tag, within
+from hub.supply.stock.lists import TAGS, Tag
 from hub.supply.stock.whereabouts import where_is
 
 
@@ -118,7 +120,7 @@ def _tag_hits(tx: Transaction, words: str, most: int) -> list[Hit]:
 
 
 def _item_hits(tx: Transaction, words: str, most: int) -> list[Hit]:
-    of_lot = items.c.id.in_(select(balances.c.item).where(balances.c.lot == words.strip()))
+    of_lot = items.c.id.in_(select(balances.c.item).where(func.lower(balances.c.lot) == words.strip().lower()))
     query = select(items).where(and_(true(), *matching(words, items.c.id, items.c.name)) | of_lot)
     hits = []
     for item in tx.rows(query.order_by(func.length(items.c.name), items.c.id).limit(most)):
@@ -126,8 +128,8 @@ def _item_hits(tx: Transaction, words: str, most: int) -> list[Hit]:
         held = select(warehouses.c.name, units).join(balances).where(balances.c.item == item.id)
         rows = tx.rows(held.group_by(warehouses.c.id).having(units != 0).order_by(units.desc()))
         parts = [f"{there:,} in {name}" for name, there in rows]
-        under_way = select(func.sum(shipment_lines.c.loaded)).join(shipments).where(shipment_lines.c.item == item.id)
-        if out := tx.scalar(under_way.where(shipments.c.state.in_(UNDELIVERED))):
+        under_way = select(func.sum(shipment_lines.c.aboard)).where(shipment_lines.c.item == item.id)
+        if out := tx.scalar(under_way):
             parts.insert(0, f"{out:,} on vehicles")
         hits.append(Hit("Item", item.name, listed(parts, 4) or "None in stock", "/item?" + urlencode({"id": item.id})))
     return hits

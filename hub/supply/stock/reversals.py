@@ -1,18 +1,28 @@
 """Putting mistakes right. The wrong entry stays in the ledger, beside the one that cancels it."""
 
-from sqlalchemy import select, update
+from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 
+from sqlalchemy import select
+
+from edge.events import Mode
 from hub.core.errors import Conflict, NotFound
 from hub.core.language import _
 from hub.core.requests import Done, Note, Request, Serial
-from hub.store import Transaction
-from hub.store.tables.stock import movements, scans, stocktakes
-from hub.supply.stock import ledger
-from hub.supply.stock.model import Outcome
-from hub.supply.stock.outcomes import latest_scans
-from hub.supply.stock.recalculation import Since, rework
+from hub.store import AnyRow, Transaction
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import movements
+from hub.supply import ledger
+from hub.supply.journal.model import Outcome
+from hub.supply.journal.outcomes import latest_scans
+from hub.supply.journal.recalculation import Since
+from hub.supply.journal.records import mark_undone, withdraw_stocktake
+from hub.supply.shipments.door_issues import left_since
+from hub.supply.shipments.reconciliation import rework
 
 _MISTAKE = "A mistake."
+_REPEAT_S = 600
 
 
 class UndoScan(Request, kw_only=True):
@@ -26,22 +36,38 @@ class Reverse(Request, kw_only=True):
 
 
 def undo_scan(tx: Transaction, request: UndoScan) -> Done:
-    """Undo a scan or a typed quantity. The books are then as if it had not been made."""
+    """Undo a scan or a typed quantity. The books are then as if it had not been made, nor any repeat of it."""
     if (scan := tx.row(select(scans).where(scans.c.id == request.scan))) is None:
         raise NotFound(f"There is no scan {request.scan}.")
     tx.actor.require_warehouse(scan.warehouse or "")
     if scan.outcome == Outcome.BADGE:
         raise Conflict(_("A badge books no stock, so there is nothing to undo."))
-    tx.execute(update(scans).where(scans.c.id == scan.id).values(undone=True, outcome=Outcome.UNDONE))
-    rework(tx, Since([(scan.item, scan.at)]), why=request.note.strip() or _MISTAKE)
+    undo_scans(tx, _with_repeats(tx, scan), request.note.strip() or _MISTAKE)
     return Done(latest_scans(tx, scans.c.id == scan.id)[0].words)
+
+
+def undo_scans(tx: Transaction, wrong: Sequence[AnyRow], why: str) -> None:
+    mark_undone(tx, scans.c.id.in_([scan.id for scan in wrong]))
+    issues = [scan for scan in wrong if scan.mode == Mode.ISSUE and scan.item and scan.warehouse]
+    doubted = {number for scan in issues for number in left_since(tx, scan.warehouse, scan.item, scan.at)}
+    rework(tx, Since((scan.item, scan.at) for scan in wrong), doubted, why)
+
+
+def _with_repeats(tx: Transaction, scan: AnyRow) -> list[AnyRow]:
+    """A tag that was scanned twice in a row is one booking. Left standing, either scan would make it again."""
+    if scan.undone or not scan.single:
+        return [scan]
+    near = scans.c.tag == scan.tag, scans.c.at.between(scan.at - _REPEAT_S, scan.at + _REPEAT_S), ~scans.c.undone
+    ordered = tx.rows(select(scans).where(*near).order_by(scans.c.at, scans.c.key))
+    runs = groupby(ordered, attrgetter("mode", "warehouse", "place", "vehicle", "to_warehouse"))
+    return next(run for run in (list(rows) for _, rows in runs) if any(each.id == scan.id for each in run))
 
 
 def reverse_movement(tx: Transaction, request: Reverse) -> Done:
     """Reverse an entry of the ledger, with the others that came from the same scan or count by scanning."""
     if (row := tx.row(select(movements).where(movements.c.id == request.movement))) is None:
         raise NotFound(f"There is no movement {request.movement}.")
-    tx.actor.require_warehouse(row.warehouse)
+    tx.actor.require_warehouse(row.warehouse or "")
     why = request.note.strip() or _MISTAKE
     if (entry := ledger.standing(tx, movements.c.id == row.id).get(row.id)) is None:
         raise Conflict(f"Movement {row.id} {'is itself a reversal' if row.reverses else 'is reversed already'}.")
@@ -50,8 +76,9 @@ def reverse_movement(tx: Transaction, request: Reverse) -> Done:
     if row.shipment:
         raise Conflict(f"Movement {row.id} follows from shipment {row.shipment}. Correct the numbers there.")
     if row.stocktake:
-        count = update(stocktakes).where(stocktakes.c.id == row.stocktake).values(applied=False)
-        rework(tx, Since([(row.item, tx.scalar(count.returning(stocktakes.c.began)))]), why=why)
+        rework(tx, Since([(row.item, withdraw_stocktake(tx, row.stocktake))]), why=why)
+    elif row.document:
+        raise Conflict(f"Movement {row.id} is part of {row.document}. Reverse that as a whole.")
     elif row.actor is None:
         raise Conflict(f"Movement {row.id} keeps the books in line with the latest count. Reverse that count.")
     else:

@@ -1,24 +1,23 @@
 """Taking in scans. Each is kept, whether or not its tag is known, and counts once however often it is sent."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from msgspec import Struct, structs
 from sqlalchemy import select
 
-from edge.events import Mode
 from hub.incident.responders.duty import check_in
 from hub.planning.geo import Point
 from hub.store import AnyRow, Transaction
-from hub.store.tables.shipments import shipment_events
+from hub.store.chunks import chunks
+from hub.store.tables.journal import scans
 from hub.store.tables.sites import places, warehouses
-from hub.store.tables.stock import lots, movements, scans
-from hub.supply.stock.chunks import chunks
-from hub.supply.stock.codes import Code, Naming, adopt_chips, contents, decode, lot_name, namings
-from hub.supply.stock.model import MOMENT, Outcome
-from hub.supply.stock.recalculation import Since, rework
-
-_CLOCKS_DIFFER_S = 120
+from hub.store.tables.stock import lots
+from hub.supply.journal.model import Outcome
+from hub.supply.journal.recalculation import Since
+from hub.supply.journal.records import add_scans, amend_scans
+from hub.supply.shipments.reconciliation import rework
+from hub.supply.stock.codes import Code, LotSpellings, Naming, adopt_chips, contents, decode, lot_name, namings
 
 
 class ScanReport(Struct, gc=False):
@@ -27,7 +26,7 @@ class ScanReport(Struct, gc=False):
     key: str
     at: float
     tag: str
-    mode: Mode
+    mode: str  # a `Mode`, or RECOUNT
     device: str | None = None
     warehouse: str | None = None
     vehicle: str | None = None
@@ -39,6 +38,9 @@ class ScanReport(Struct, gc=False):
     item: str | None = None
     lot: str = ""
     quantity: int = 0
+    source: str | None = None  # of goods that are received
+    document: str | None = None
+    reason: str | None = None  # of a write-off
 
 
 def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
@@ -50,7 +52,7 @@ def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
     known = namings(tx, {name for code in codes.values() for name in (code.tag, code.product) if name})
     known |= namings(tx, adopt_chips(tx, {code.tag for code in codes.values()} - known.keys()))
     sites = set(tx.scalars(select(warehouses.c.id)))
-    rows = []
+    rows, spellings = [], LotSpellings(tx)
     for report in new.values():
         row = structs.asdict(report)
         row.update(code=None, product=None, single=False, undone=False, outcome=None)
@@ -59,9 +61,9 @@ def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
         if code := codes.get(report.tag):
             row.update(tag=code.tag, product=code.product, single=code.single)
             row["code"] = None if report.tag == code.tag else report.tag
-            row.update(_meaning(tx, row, code, contents(code, known)))
+            row.update(_meaning(tx, row, code, contents(code, known), spellings))
         rows.append(row)
-    tx.add_all(scans, rows)
+    add_scans(tx, rows)
     since = Since((row["item"], row["at"]) for row in rows)
     _complete_pallets(tx, {code.tag for code in codes.values() if code.tag.startswith("(00)")}, since)
     rework(tx, since)
@@ -70,19 +72,19 @@ def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
 def reinterpret(tx: Transaction, stored: Collection[AnyRow], since: Since) -> int:
     """Gives stored scans the meaning that their tags have now. Returns how many changed, and notes them in `since`."""
     known = namings(tx, {name for scan in stored for name in (scan.tag, scan.product) if name})
-    updates = []
+    updates, spellings = [], LotSpellings(tx)
     for scan in stored:
         code = decode(scan.code or scan.tag)
         if (naming := contents(code, known)) and scan.at < naming.since:
             continue
         kept = {name: getattr(scan, name) for name in ("undone", "item", "lot", "quantity", "outcome")}
-        row = kept | _meaning(tx, scan._asdict(), code, naming)
+        row = kept | _meaning(tx, scan._asdict(), code, naming, spellings)
         if scan.item and not row["item"]:  # goods that turn out to be a badge
             row = kept | {"undone": True, "outcome": Outcome.UNDONE}
         if row != kept:
             updates.append(row | {"number": scan.id})
             since.reach(((scan.item, scan.at), (row["item"], scan.at)))
-    tx.update_all(scans, updates)
+    amend_scans(tx, updates)
     return len(updates)
 
 
@@ -92,12 +94,14 @@ def _complete_pallets(tx: Transaction, pallets: Collection[str], since: Since) -
         seen = tx.rows(select(*scans.c["id", "tag", "code", "product"]).where(scans.c.tag.in_(chunk)))
         whole = {scan.tag: {"code": scan.code, "product": scan.product} for scan in seen if scan.product}
         if bare := [whole[scan.tag] | {"number": scan.id} for scan in seen if not scan.product and scan.tag in whole]:
-            tx.update_all(scans, bare)
+            amend_scans(tx, bare)
             completed = select(scans).where(scans.c.tag.in_(whole), ~scans.c.undone, scans.c.item.is_(None))
             reinterpret(tx, tx.rows(completed), since)
 
 
-def _meaning(tx: Transaction, scan: Mapping[str, Any], code: Code, naming: Naming | None) -> dict[str, Any]:
+def _meaning(
+    tx: Transaction, scan: Mapping[str, Any], code: Code, naming: Naming | None, spellings: LotSpellings
+) -> dict[str, Any]:
     """The columns that say what a scan's tag stood for. A badge checks its owner in, and a lot's date is noted."""
     if naming is None or naming.item is None:
         if naming and naming.responder:
@@ -107,9 +111,10 @@ def _meaning(tx: Transaction, scan: Mapping[str, Any], code: Code, naming: Namin
         former = select(*scans.c["item", "lot", "quantity"]).where(scans.c.tag == code.tag, scans.c.at < naming.since)
         if row := tx.row(former.where(scans.c.item.is_not(None)).order_by(scans.c.at.desc()).limit(1)):
             return row._asdict()
+    lot = spellings.known(naming.item, naming.lot) if code.lot else naming.lot
     if code.expiry and naming.lot == lot_name(code.lot, code.expiry):
-        tx.upsert(lots, [{"item": naming.item, "lot": naming.lot, "expiry": code.expiry}], update=())
-    return {"item": naming.item, "lot": naming.lot, "quantity": naming.quantity}
+        tx.upsert(lots, [{"item": naming.item, "lot": lot, "expiry": code.expiry}], update=())
+    return {"item": naming.item, "lot": lot, "quantity": naming.quantity}
 
 
 def correct_times(tx: Transaction, times: Mapping[str, float]) -> None:
@@ -118,19 +123,9 @@ def correct_times(tx: Transaction, times: Mapping[str, float]) -> None:
     for chunk in chunks(times):
         found = tx.rows(select(*scans.c["id", "key", "item", "at"]).where(scans.c.key.in_(chunk)))
         if moved := [scan for scan in found if scan.at != times[scan.key]]:
-            tx.update_all(scans, [{"number": scan.id, "at": times[scan.key]} for scan in moved])
+            amend_scans(tx, [{"number": scan.id, "at": times[scan.key]} for scan in moved])
             since.reach((scan.item, min(scan.at, times[scan.key])) for scan in moved)
     rework(tx, since, why="A gateway's clock was corrected.")
-
-
-def moment(tx: Transaction, tags: Sequence[str] = ()) -> float:
-    """When a person's action happened. One done now comes after all that they can see, even if a clock ran ahead."""
-    if tx.happened_at < tx.now:
-        return tx.happened_at
-    newest = [select(table.c.at).order_by(table.c.id.desc()) for table in (scans, movements, shipment_events)]
-    newest += [select(scans.c.at).where(scans.c.tag == tag).order_by(scans.c.at.desc()) for tag in tags]
-    times = tx.execute(select(*(query.limit(1).scalar_subquery() for query in newest))).one()
-    return max([tx.now, *(at + 2 * MOMENT for at in times if at is not None and at < tx.now + _CLOCKS_DIFFER_S)])
 
 
 def _site_of(tx: Transaction, scan: Mapping[str, Any]) -> Point | None:

@@ -3,12 +3,13 @@
 from msgspec import Struct
 
 from hub.core.requests import Request
+from hub.incident.access.scope import within
 from hub.incident.responders.roster import get_responder
 from hub.store import Transaction
-from hub.store.tables.stock import scans
+from hub.store.tables.journal import scans
+from hub.supply.journal.outcomes import Scanned, latest_scans
 from hub.supply.stock.codes import decode, read_code
-from hub.supply.stock.lists import Tag, get_tag, within
-from hub.supply.stock.outcomes import Scanned, latest_scans
+from hub.supply.stock.lists import Tag, get_tag
 from hub.supply.stock.tag_registry import TagText
 from hub.supply.stock.whereabouts import Whereabouts, where_is
 

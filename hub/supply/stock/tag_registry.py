@@ -12,14 +12,17 @@ from hub.core.language import _, ngettext, numeral
 from hub.core.requests import MAX_QUANTITY, Done, Id, Request
 from hub.incident.responders.roster import get_responder
 from hub.store import AnyRow, Transaction
+from hub.store.chunks import chunks
+from hub.store.tables.journal import scans
 from hub.store.tables.responders import responders
-from hub.store.tables.stock import scans, tags
+from hub.store.tables.stock import tags
+from hub.supply.journal.clock import moment
+from hub.supply.journal.model import Holder
+from hub.supply.journal.recalculation import Since
+from hub.supply.shipments.reconciliation import rework
 from hub.supply.stock.catalogue import Lot, find_item, note_lot
-from hub.supply.stock.chunks import chunks
 from hub.supply.stock.codes import Naming, Reading, decode, namings, read_codes
-from hub.supply.stock.model import Holder
-from hub.supply.stock.recalculation import Since, rework
-from hub.supply.stock.scans import moment, reinterpret
+from hub.supply.stock.scans import reinterpret
 from hub.supply.stock.whereabouts import last_spot
 
 MOST_TAGS = 5000

@@ -8,21 +8,22 @@ from msgspec import Struct
 from sqlalchemy import select
 
 from hub.store import Transaction
+from hub.store.tables.journal import scans
 from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import scans
+from hub.supply.journal.model import Holder, Spot
+from hub.supply.journal.replay import whereabouts
+from hub.supply.journal.stocktakes import read_sweeps
+from hub.supply.journal.stored_trips import read_trips
 from hub.supply.shipments.records import Shipment, get_shipment
 from hub.supply.stock.codes import decode
-from hub.supply.stock.model import Holder, Spot
-from hub.supply.stock.replay import whereabouts
-from hub.supply.stock.stocktakes import read_sweeps
-from hub.supply.stock.stored_trips import read_trips
 
 _WORDS: dict[str, str] = {
     Holder.WAREHOUSE: "In {}",
     Holder.ISSUED: "Issued from {}",
     Holder.TRANSIT: "Sent from {} to another warehouse, and not yet scanned in",
     Holder.WRITTEN_OFF: "Written off at {}",
+    Holder.MIXED: "In {}, unless it went with a typed transfer",
     Holder.MISSING: "Missing: a count at {} did not find it",
 }
 

@@ -11,8 +11,8 @@ from hub.core.actor import COORDINATE
 from hub.core.errors import NotFound
 from hub.core.requests import Done, Id, Request
 from hub.store import Store, Transaction
+from hub.supply.ledger.levels import available
 from hub.supply.sites.records import list_warehouses
-from hub.supply.stock.levels import available
 from hub.supply.vehicles import list_vehicles
 from hub.web.frame import Area, render
 

@@ -8,12 +8,12 @@ from edge.tags import Format
 from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
+from hub.supply.journal.outcomes import scans_at
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
 from hub.supply.sites.lookup import item_names
 from hub.supply.stock import barcode_reader, counts, manual_entry
 from hub.supply.stock.inbox import count_unknown
 from hub.supply.stock.lists import warehouse_names
-from hub.supply.stock.outcomes import scans_at
 from hub.supply.stock.reversals import undo_scan
 from hub.web.frame import Area, Nav, link, render
 from hub.web.frame.assets import static_files

@@ -13,11 +13,13 @@ from msgspec import structs
 from sqlalchemy import select
 
 from hub.core.errors import Conflict
-from hub.store.tables.stock import balances, scans
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances
+from hub.supply.journal.recalculation import Since
 from hub.supply.shipments.progress import record
+from hub.supply.shipments.reconciliation import rework
 from hub.supply.shipments.records import list_shipments
 from hub.supply.shipments.states import TRANSITIONS, Event, State
-from hub.supply.stock.recalculation import Since, rework
 from hub.supply.stock.scans import book_scans
 
 PUMPS = ("A", "B", "C", "D")

@@ -171,8 +171,10 @@ def test_goods_of_a_shipment_cancelled_on_the_way_are_free_only_when_back(either
     assert "8 units are due back" in depot.report(number, Event.CANCEL).message
     assert (depot.free(), depot.covered()) == (2, 0)
     depot.report(number, Event.RETURN, amounts={"rice": 7})
-    assert depot.lots() == {"L": 9}
+    assert (depot.lots(), depot.shipment(number).due_back, depot.shipment(number).closed_at) == ({"L": 9}, 1, None)
+    depot.report(number, Event.WRITE_OFF, reason="stolen")
     assert depot.shipment(number).closed_at
+    assert depot.balance() == (10, 9, 0, 0, 1)
 
 
 def test_a_driver_without_signal_who_delivers_a_cancelled_shipment_has_delivered_it(depot, clock):

@@ -14,12 +14,12 @@ from hub.core.errors import AidlineError, Conflict, Forbidden
 from hub.core.requests import Upload
 from hub.incident.responders.roster import SaveResponder, get_responder, save_responder
 from hub.store.pagination import Browse
+from hub.supply.journal.outcomes import scans_at
 from hub.supply.stock import overview
 from hub.supply.stock.barcode_reader import read_picture
 from hub.supply.stock.inbox import FindRuns, IgnoreTags, count_unknown, ignore_tags, unknown_runs
 from hub.supply.stock.labels import ChooseLabels, MakeLabels, labels, make_labels
 from hub.supply.stock.lists import lots_held
-from hub.supply.stock.outcomes import scans_at
 from hub.supply.stock.scans import book_scans
 from hub.supply.stock.tag_registry import NameTags, name_tags
 from tests.support.files import Files

@@ -1,22 +1,14 @@
-"""The words of stock-keeping: what was scanned, what came of it, and an entry of the ledger."""
+"""What was scanned, and what came of it."""
 
 from enum import StrEnum
 from typing import NamedTuple
 
 from msgspec import Struct
 
-# The least step between two times that must keep their order.
-MOMENT = 1e-6
+from hub.supply.ledger import Move
 
-
-class Kind(StrEnum):
-    RECEIVE = "receive"
-    ISSUE = "issue"
-    TRANSFER = "transfer"
-    RETURN = "return"
-    WRITE_OFF = "write_off"
-    FOUND = "found"  # a tag turned up where the books did not have it
-    COUNT = "count"  # the difference between a count and the books
+# The mode of a typed count that is booked at once, and not at the end of a count by scanning.
+RECOUNT = "recount"
 
 
 class Outcome(StrEnum):
@@ -55,14 +47,7 @@ class Holder(StrEnum):
     TRANSIT = "transit"
     WRITTEN_OFF = "written_off"
     MISSING = "missing"
-
-
-class Shelf(NamedTuple):
-    """What a balance is kept for."""
-
-    warehouse: str
-    item: str
-    lot: str
+    MIXED = "mixed"  # in the books as loose goods, and perhaps moved as such
 
 
 class Spot(NamedTuple):
@@ -99,38 +84,17 @@ class Scan(Struct, gc=False):
     actor: str | None = None
     device: str | None = None
     note: str | None = None
+    source: str | None = None
+    document: str | None = None
+    reason: str | None = None
     undone: bool = False
-
-
-class Entry(Struct, gc=False):
-    """A movement. A count gives `counted`, and the ledger works out its `change`."""
-
-    at: float
-    kind: str
-    warehouse: str
-    item: str
-    lot: str
-    change: int = 0
-    counted: int | None = None
-    tag: str | None = None
-    scan: int | None = None
-    shipment: int | None = None
-    stocktake: int | None = None
-    actor: str | None = None
-    device: str | None = None
-    reverses: int | None = None
-    note: str | None = None
-
-    @property
-    def shelf(self) -> Shelf:
-        return Shelf(self.warehouse, self.item, self.lot)
 
 
 class Effect(Struct, gc=False):
     """What came of a scan. One scan can take a thing off one shipment (`came_from`) and put it on another."""
 
     outcome: str = Outcome.BOOKED
-    entries: list[Entry] = []
+    moves: list[Move] = []  # without those of shipments, which book their own
     shipment: int | None = None
     step: str | None = None
     came_from: int | None = None

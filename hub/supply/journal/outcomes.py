@@ -9,11 +9,12 @@ from edge.events import Mode
 from hub.core.language import N_, _, numeral
 from hub.store import Transaction
 from hub.store.tables.devices import devices
+from hub.store.tables.journal import scans
 from hub.store.tables.responders import responders
 from hub.store.tables.sites import places, warehouses
-from hub.store.tables.stock import items, scans, tags
+from hub.store.tables.stock import items, tags
 from hub.store.tables.vehicles import vehicles
-from hub.supply.stock.model import Outcome
+from hub.supply.journal.model import Outcome
 
 Tone = Literal["good", "warn", "bad", "muted"]
 

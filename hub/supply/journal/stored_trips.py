@@ -2,17 +2,23 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from sqlalchemy import ColumnElement, case, func, or_, select
+from sqlalchemy import ColumnElement, bindparam, case, func, or_, select
 
-from edge.events import Mode
 from hub.store import Transaction
+from hub.store.chunks import chunks
+from hub.store.tables.journal import scans
 from hub.store.tables.shipments import shipment_events, shipment_lines, shipments
-from hub.store.tables.stock import items, scans
-from hub.supply.stock.chunks import chunks
-from hub.supply.stock.model import Scan
-from hub.supply.stock.trips import UNLOADING_S, Matcher, Tally, Trip
+from hub.store.tables.stock import items
+from hub.supply.journal.model import Scan
+from hub.supply.journal.trips import PAPERWORK_S, UNLOADING_S, Matcher, Tally, Trip
 
 _TIMES = ("docked_at", "loaded_at", "departed_at", "delivered_at", "cancelled_at", "returned_at", "closed_at")
+_ANY_SINCE = (
+    select(shipments.c.id)
+    .where(shipments.c.closed_at.is_(None) | (shipments.c.closed_at >= bindparam("since")))
+    .limit(1)
+)
+_SHORT = shipment_lines.c.missing + shipment_lines.c.damaged + shipment_lines.c.aboard > 0
 
 
 def read_matcher(
@@ -21,8 +27,8 @@ def read_matcher(
     """As things stood just before `since`. `carriers` are the shipments that the scanned things were last on."""
     named = {*carriers, *(scan.for_shipment for scan in replayed if scan.for_shipment)}
     trips = {trip.id: trip for chunk in chunks(named) for trip in read_trips(tx, since, shipments.c.id.in_(chunk))}
-    if open_ended := [scan for scan in replayed if scan.mode not in (Mode.COUNT, Mode.TRANSFER, Mode.WRITE_OFF)]:
-        trips |= {trip.id: trip for trip in read_trips(tx, since, *_near(open_ended))}
+    if replayed and tx.execute(_ANY_SINCE, {"since": min(since.values()) - PAPERWORK_S}).scalar():
+        trips |= {trip.id: trip for trip in read_trips(tx, since, *_near(replayed))}
     tally = Tally()
     units = func.sum(func.coalesce(scans.c.held_quantity, scans.c.quantity))
     cutoff = case(dict(since), value=scans.c.item)
@@ -38,19 +44,22 @@ def read_matcher(
 
 def read_trips(tx: Transaction, of_items: Collection[str], *where: ColumnElement[bool]) -> list[Trip]:
     """Each with its lines for `of_items` alone."""
-    columns = shipments.c["id", "warehouse", "place", "vehicle", "created_at", *_TIMES]
+    columns = shipments.c["id", "warehouse", "place", "to_warehouse", "vehicle", "created_at", *_TIMES]
     trips = {}
     for row in tx.rows(select(*columns).where(*where)):
         known = {name: value for name, value in row._asdict().items() if value or name not in _TIMES}
         trips[row.id] = Trip(planned={}, **known)
     for chunk in chunks(trips):
-        lines = select(*shipment_lines.c["shipment", "item", "planned", "declared", "partly_back"], items.c.reusable)
+        lines = select(
+            *shipment_lines.c["shipment", "item", "planned", "declared", "partly_back"], items.c.reusable, _SHORT
+        )
         lines = lines.join(items).where(shipment_lines.c.shipment.in_(chunk), shipment_lines.c.item.in_(of_items))
-        for number, item, planned, declared, partly_back, reusable in tx.rows(lines):
+        for number, item, planned, declared, partly_back, reusable, short in tx.rows(lines):
             trip = trips[number]
             trip.planned |= {item: planned} if planned else {}
             trip.declared |= {} if declared is None else {item: declared}
             trip.partly_back |= {item} if partly_back else set()
+            trip.short |= {item} if short else set()
             trip.reusable |= {item} if reusable else set()
         changes = select(*shipment_events.c["shipment", "at", "former_vehicle"]).order_by(shipment_events.c.at)
         changes = changes.where(shipment_events.c.shipment.in_(chunk), shipment_events.c.event == "reassign")
@@ -64,11 +73,14 @@ def _near(replayed: Sequence[Scan]) -> list[ColumnElement[bool]]:
     listed = select(shipment_lines.c.item).where(
         shipment_lines.c.shipment == shipments.c.id, shipment_lines.c.item.in_({scan.item for scan in replayed})
     )
+    by_word = shipments.c.returned_at.is_not(None) | shipments.c.to_warehouse.is_not(None)
     where: list[ColumnElement[bool]] = [
-        shipments.c.closed_at.is_(None) | (shipments.c.closed_at >= first - UNLOADING_S),
+        shipments.c.closed_at.is_(None) | (shipments.c.closed_at >= first - PAPERWORK_S),
+        (func.coalesce(shipments.c.closed_at, first) >= first - UNLOADING_S) | by_word,
         shipments.c.docked_at.is_not(None) | listed.exists(),
     ]
     if not any(scan.vehicle for scan in replayed):
-        at_warehouse = shipments.c.warehouse.in_({scan.warehouse for scan in replayed if scan.warehouse})
+        sites = {scan.warehouse for scan in replayed if scan.warehouse}
+        at_warehouse = shipments.c.warehouse.in_(sites) | shipments.c.to_warehouse.in_(sites)
         where.append(or_(at_warehouse, shipments.c.place.in_({scan.place for scan in replayed if scan.place})))
     return where

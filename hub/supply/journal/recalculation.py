@@ -1,31 +1,36 @@
-"""Brings everything that follows from scans and shipment events up to date, from a given time on.
+"""Replays the scans of some items from a given time on.
 
 News may come late, so nothing is decided for good: the scans made since are replayed, and the ledger gets reversals and
-new entries for whatever now turns out differently. A scan that comes in order replays only itself.
+new movements for whatever now turns out differently. A scan that comes in order replays only itself.
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from sqlalchemy import or_, select, union
+from sqlalchemy import bindparam, or_, select, union
 
 from hub.store import Transaction
+from hub.store.chunks import chunks
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import movements
 from hub.store.tables.shipments import shipment_lines
 from hub.store.tables.shipments import shipments as shipments_table
-from hub.store.tables.stock import movements, scans
-from hub.supply.shipments.reconciliation import Settled, book_unscanned, settle
-from hub.supply.stock import ledger
-from hub.supply.stock.chunks import chunks
-from hub.supply.stock.model import Effect, Entry, Scan, Spot
-from hub.supply.stock.replay import Replay
-from hub.supply.stock.stocktakes import book_stocktakes, read_sweeps
-from hub.supply.stock.stored_trips import read_matcher
+from hub.supply import ledger
+from hub.supply.journal.model import Effect, Scan, Spot
+from hub.supply.journal.replay import Replay
+from hub.supply.journal.stocktakes import read_sweeps
+from hub.supply.journal.stored_trips import read_matcher
+from hub.supply.ledger import Move
 
 LATE_NEWS = "News of an earlier scan or event has changed this."
 
 _SPOT = ("holder", "holder_id", "held_lot", "held_quantity")
 _EFFECT = ("outcome", "shipment", "step", "came_from", "came_step", *_SPOT)
 _ITEMS_AT_ONCE = 200
+_SCANS = select(*scans.c[*Scan.__struct_fields__, *_EFFECT])
+_SPOTS = select(*scans.c["at", "key", "item", "tag", *_SPOT]).where(
+    scans.c.holder.is_not(None), scans.c.tag.in_(bindparam("tags", expanding=True))
+)
 
 
 class Since(dict[str, float]):
@@ -40,50 +45,31 @@ class Since(dict[str, float]):
                 self[item] = at
 
 
-def rework(tx: Transaction, since: Since, shipments: Collection[int] = (), why: str = LATE_NEWS) -> None:
-    """Scans move shipments on, and a shipment's times decide what later scans mean, so the two take turns.
-
-    Each turn can change only what comes after the change that caused it, so the turns end.
-    """
-    work, counted = _Work(tx), Since(since.items())
-    unsettled = set(shipments)
-    settled: dict[int, Settled] = {}
-    while since or unsettled:
-        for chunk in chunks(since.items(), _ITEMS_AT_ONCE):
-            unsettled |= work.replay(dict(chunk))
-        since = Since()
-        for each in settle(tx, unsettled):
-            settled[each.row.id] = each
-            if each.changed_from is not None:
-                since.reach(scanned_for(tx, each.row.id, each.changed_from))
-        counted.reach(since.items())
-        unsettled = set()
-    work.book(why)
-    book_unscanned(tx, settled.values())
-    book_stocktakes(tx, counted, why)
-
-
 def scanned_for(tx: Transaction, shipment: int, start: float) -> list[tuple[str, float]]:
     """The items whose scans from `start` on may have to do with a shipment."""
     row = tx.execute(select(shipments_table).where(shipments_table.c.id == shipment)).one()
     listed = select(shipment_lines.c.item).where(shipment_lines.c.shipment == shipment)
-    ways = [scans.c.item.in_(listed), scans.c.warehouse == row.warehouse]
+    ways = [scans.c.item.in_(listed), scans.c.warehouse.in_({row.warehouse, row.to_warehouse} - {None})]
     ways += [scans.c.vehicle == row.vehicle] if row.vehicle else []
     found = union(*(select(scans.c.item).where(way, scans.c.at >= start) for way in ways))
     return [(item, start) for item in tx.scalars(found)]
 
 
-class _Work:
+class Recalculation:
+    """May replay several times, and then books the last result."""
+
     def __init__(self, tx: Transaction) -> None:
         self._tx = tx
-        self._entries: dict[int, list[Entry]] = {}  # by scan
+        self._moves: dict[int, list[Move]] = {}  # by scan
         self._fresh: set[int] = set()  # scans that have nothing in the ledger yet
 
     def replay(self, since: Mapping[str, float]) -> set[int]:
         """Returns the shipments that these scans had, or now have, to do with."""
+        return {number for chunk in chunks(since.items(), _ITEMS_AT_ONCE) for number in self._replay(dict(chunk))}
+
+    def _replay(self, since: Mapping[str, float]) -> set[int]:
         tx, width = self._tx, len(Scan.__struct_fields__)
-        query = select(*scans.c[*Scan.__struct_fields__, *_EFFECT])
-        rows = tx.rows(query.where(or_(*((scans.c.item == item) & (scans.c.at >= at) for item, at in since.items()))))
+        rows = tx.rows(_SCANS.where(or_(*((scans.c.item == item) & (scans.c.at >= at) for item, at in since.items()))))
         stored = {row[0]: tuple(row[width:]) for row in rows}
         replayed = sorted((Scan(*row[:width]) for row in rows), key=lambda scan: (scan.at, scan.key))
         spots = _spots_before(tx, replayed, since)
@@ -92,7 +78,7 @@ class _Work:
         changed, touched = [], set()
         for scan in replayed:
             effect, before = replay.apply(scan), stored[scan.id]
-            self._entries[scan.id] = effect.entries
+            self._moves[scan.id] = effect.moves
             if before[0] is None:
                 self._fresh.add(scan.id)
             if (after := _columns(effect)) != before:
@@ -102,10 +88,11 @@ class _Work:
         return {number for number in touched if number}
 
     def book(self, why: str) -> None:
-        booked: dict[int, Entry] = {}
-        for chunk in chunks(self._entries.keys() - self._fresh):
-            booked |= ledger.standing(self._tx, movements.c.scan.in_(chunk), movements.c.scan.is_not(None))
-        wanted = sorted((entry for entries in self._entries.values() for entry in entries), key=lambda entry: entry.at)
+        booked: dict[int, Move] = {}
+        own = (movements.c.shipment + 0).is_(None)
+        for chunk in chunks(self._moves.keys() - self._fresh):
+            booked |= ledger.standing(self._tx, movements.c.scan.in_(chunk), movements.c.scan.is_not(None), own)
+        wanted = sorted((move for moves in self._moves.values() for move in moves), key=lambda move: move.at)
         ledger.restate(self._tx, booked, wanted, why)
 
 
@@ -115,12 +102,9 @@ def _columns(effect: Effect) -> tuple[object, ...]:
 
 
 def _spots_before(tx: Transaction, replayed: Sequence[Scan], since: Mapping[str, float]) -> dict[tuple[str, str], Spot]:
-    query = select(*scans.c["at", "key", "item", "tag", *_SPOT]).where(scans.c.holder.is_not(None))
     spots = {}
     for chunk in chunks({scan.tag for scan in replayed if scan.single}):
-        for at, _, item, tag, holder, name, lot, units in sorted(
-            map(tuple, tx.rows(query.where(scans.c.tag.in_(chunk))))
-        ):
+        for at, _, item, tag, holder, name, lot, units in sorted(map(tuple, tx.execute(_SPOTS, {"tags": chunk}))):
             if at < since.get(item, -math.inf):
                 spots[item, tag] = Spot(holder, name, lot, units, at)
     return spots

@@ -1,6 +1,7 @@
 """How much there is, and how much of it can be sent."""
 
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from msgspec import Struct
@@ -8,9 +9,11 @@ from sqlalchemy import ColumnElement, Subquery, case, func, select
 
 from hub.incident.settings import today
 from hub.store import Transaction
+from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
-from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import balances, items, lots
+from hub.store.tables.sites import places, warehouses
+from hub.store.tables.stock import items, lots
+from hub.supply.ledger.parcels import Parcel, choose, parcels_in, usable
 
 EXPIRY_WARNING_DAYS = 30
 
@@ -21,6 +24,13 @@ _PROMISED = (
     .where(shipment_lines.c.reserved > 0)
     .group_by(shipments.c.warehouse, shipment_lines.c.item)
     .subquery()
+)
+_CLAIMS = (
+    select(shipments.c.warehouse, shipment_lines.c.item, places.c.district, func.sum(shipment_lines.c.reserved))
+    .select_from(shipment_lines.join(shipments).outerjoin(places))
+    .where(shipment_lines.c.reserved > 0)
+    .group_by(shipments.c.warehouse, shipment_lines.c.item, places.c.district)
+    .order_by(places.c.district.nulls_last())
 )
 
 
@@ -84,21 +94,40 @@ def available(tx: Transaction) -> dict[tuple[str, str], int]:
     return {(warehouse, item): units for warehouse, item, units in sorted(map(tuple, rows))}
 
 
-def lots_to_use(tx: Transaction, warehouse: str, item: str, *, expired_too: bool = False) -> dict[str, int]:
-    """Units by lot, the earliest expiry first."""
-    query = select(balances.c.lot, balances.c.quantity, lots.c.expiry).select_from(DATED_BALANCES)
-    rows = tx.rows(query.where(balances.c.warehouse == warehouse, balances.c.item == item, balances.c.quantity > 0))
-    first_day = date.min if expired_too else today(tx)
-    dated = sorted((expiry or date.max, lot, units) for lot, units, expiry in rows)
-    return {lot: units for expiry, lot, units in dated if expiry >= first_day}
+def free_parcels(tx: Transaction, *where: ColumnElement[bool]) -> dict[tuple[str, str], list[Parcel]]:
+    """By warehouse and item, what is neither expired nor reserved. A reservation takes its district's goods first."""
+    found, day = defaultdict(list), today(tx)
+    for *parcel, warehouse, item in tx.rows(parcels_in(balances, *balances.c["warehouse", "item"]).where(*where)):
+        found[warehouse, item].append(Parcel(*parcel))
+    claims = defaultdict(list)
+    for warehouse, item, district, units in tx.rows(_CLAIMS):
+        claims[warehouse, item].append((district, units))
+    debts = select(*balances.c["warehouse", "item"], -balances.c.quantity).where(balances.c.quantity < 0, *where)
+    for warehouse, item, units in tx.rows(debts):
+        claims[warehouse, item].append((None, units))
+    free = {}
+    for key, parcels in sorted(found.items()):
+        left = {each._replace(quantity=0): each.quantity for each in usable(parcels, good_on=day, any_earmark=True)}
+        for district, units in claims.get(key, ()):
+            offered = [each._replace(quantity=there) for each, there in left.items()]
+            for each in choose(offered, units, district, any_earmark=True):
+                left[each._replace(quantity=0)] -= each.quantity
+        if kept := [each._replace(quantity=there) for each, there in left.items() if there]:
+            free[key] = kept
+    return free
 
 
-def spread(units: int, held: Mapping[str, int]) -> dict[str, int]:
-    """Takes `units` from the lots in turn. What they lack is put down to the last, which then goes negative."""
-    taken = {}
-    for lot, there in held.items():
-        taken[lot] = min(there, units)
-        units -= taken[lot]
-    last = next(reversed(taken), "")
-    taken[last] = taken.get(last, 0) + units
-    return {lot: share for lot, share in taken.items() if share}
+def available_by_district(tx: Transaction) -> dict[tuple[str, str, str | None], int]:
+    """Free units by warehouse, item and the district that they are earmarked for."""
+    free: Counter[tuple[str, str, str | None]] = Counter()
+    for key, parcels in free_parcels(tx).items():
+        for parcel in parcels:
+            free[*key, parcel.district] += parcel.quantity
+    return dict(free)
+
+
+def by_lot(parcels: Iterable[Parcel]) -> Counter[str]:
+    lots: Counter[str] = Counter()
+    for parcel in parcels:
+        lots[parcel.lot] += parcel.quantity
+    return lots

@@ -8,30 +8,46 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from edge.events import Mode
-from hub.supply.stock.model import Effect, Entry, Holder, Kind, Outcome, Scan, Spot, Step
-from hub.supply.stock.trips import UNLOADING_S, Matcher, Trip
+from hub.supply.journal.model import RECOUNT, Effect, Holder, Outcome, Scan, Spot, Step
+from hub.supply.journal.trips import PAPERWORK_S, Matcher, Trip
+from hub.supply.ledger import Account, Kind, Move, Shelf
+from hub.supply.ledger.model import count_of
 
-_GONE = {Mode.ISSUE: Holder.ISSUED, Mode.TRANSFER: Holder.TRANSIT, Mode.WRITE_OFF: Holder.WRITTEN_OFF}
+_GONE: dict[str, tuple[Holder, Account]] = {
+    Mode.ISSUE: (Holder.ISSUED, Account.ISSUED),
+    Mode.TRANSFER: (Holder.TRANSIT, Account.TRANSIT),
+    Mode.WRITE_OFF: (Holder.WRITTEN_OFF, Account.LOSS),
+}
+_FOUND_IN: dict[str | None, Account] = {Holder.WRITTEN_OFF: Account.LOSS, Holder.MISSING: Account.COUNT}
 
 
 class Sweep(NamedTuple):
-    """A finished count by scanning. A tag that it did not see is no longer there."""
+    """What changes the whereabouts of a warehouse's tags without scanning them.
+
+    A finished count makes those that it did not see MISSING. A typed quantity that needed more of a `lot` than was
+    loose makes them MIXED.
+    """
 
     began: float
     until: float
+    holder: str
+    lot: str | None
 
 
-Sweeps = Mapping[tuple[str, str], Sequence[Sweep]]  # by warehouse and item
+Sweeps = Mapping[tuple[str, str], Sequence[Sweep]]  # by warehouse and item, oldest first
 
 
 def whereabouts(spot: Spot, item: str, at: float, trips: Mapping[int, Trip], sweeps: Sweeps) -> Spot:
     """Where a thing is at `at`, given its last scan and what has been confirmed since without scanning it."""
-    if (trip := trips.get(spot.shipment or 0)) and trip.brought_all_back(item, at):
-        spot = spot._replace(holder=Holder.WAREHOUSE, id=trip.warehouse, seen_at=trip.returned_at)
+    if trip := trips.get(spot.shipment or 0):
+        if trip.brought_all_back(item, at):
+            spot = spot._replace(holder=Holder.WAREHOUSE, id=trip.warehouse, seen_at=trip.returned_at)
+        elif trip.to_warehouse and trip.delivered_at <= at and item not in trip.short:
+            spot = spot._replace(holder=Holder.WAREHOUSE, id=trip.to_warehouse, seen_at=trip.delivered_at)
     if spot.holder == Holder.WAREHOUSE and spot.id:
         for sweep in sweeps.get((spot.id, item), ()):
-            if spot.seen_at < sweep.began and sweep.until < at:
-                return spot._replace(holder=Holder.MISSING)
+            if spot.seen_at < sweep.began and sweep.until < at and sweep.lot in (None, spot.lot):
+                return spot._replace(holder=sweep.holder)
     return spot
 
 
@@ -50,6 +66,8 @@ class Replay:
             self._deliver(scan, effect)
         elif scan.warehouse is None:
             self._at_vehicle(scan, effect)
+        elif scan.mode == RECOUNT:
+            self._recount(scan, scan.warehouse, effect)
         elif scan.mode == Mode.COUNT:
             self._count(scan, scan.warehouse, effect)
         elif scan.mode in (Mode.RECEIVE, Mode.RETURN):
@@ -66,6 +84,9 @@ class Replay:
         spot = effect.spot
         here = _is_in(spot, warehouse)
         trip = None
+        if spot is None and scan.mode == Mode.RECEIVE and (trip := self.matcher.to_unload(scan, None)):
+            self._unload(scan, trip, effect)
+            return
         if (here or spot is None) and (here or scan.mode == Mode.RETURN):
             trip = self.matcher.to_take_back(scan, spot.seen_at if spot else None)
         if trip and (scan.mode == Mode.RETURN or trip.is_over(scan.at)):
@@ -83,6 +104,11 @@ class Replay:
             self._bring(scan, warehouse, Kind.FOUND, effect)
         effect.outcome = Outcome.COUNTED
 
+    def _recount(self, scan: Scan, warehouse: str, effect: Effect) -> None:
+        move = count_of(Shelf(warehouse, scan.item, scan.lot), scan.quantity, scan.at)
+        move.scan, move.actor, move.note = scan.id, scan.actor, scan.note
+        effect.moves, effect.outcome = [move], Outcome.COUNTED
+
     def _at_vehicle(self, scan: Scan, effect: Effect) -> None:
         trip = self.matcher.to_load(scan) if scan.mode in (Mode.ISSUE, Mode.RECEIVE) else None
         if trip:
@@ -95,7 +121,7 @@ class Replay:
             self._load(scan, trip, effect)
             return
         spot = effect.spot
-        if spot and spot.holder != Holder.WAREHOUSE and not scan.to_warehouse and not _came_by_road(spot, warehouse):
+        if spot and not scan.to_warehouse and not self._may_be_in(spot, warehouse):
             effect.outcome = Outcome.ALREADY_OUT
             return
         if scan.to_warehouse and _is_in(spot, scan.to_warehouse):
@@ -104,10 +130,19 @@ class Replay:
         if spot:
             self._bring(scan, warehouse, Kind.FOUND, effect)
         effect.outcome = Outcome.BOOKED
-        effect.spot = _spot(scan, effect, _GONE[Mode(scan.mode)], warehouse)
-        _move(scan, effect, Kind(scan.mode), warehouse, -1)
+        holder, account = _GONE[scan.mode]
+        effect.spot = _spot(scan, effect, holder, warehouse)
+        _move(scan, effect, Kind(scan.mode), warehouse, Account.SHELF, account)
         if scan.to_warehouse:
             self._bring(scan, scan.to_warehouse, Kind.TRANSFER, effect)
+
+    def _may_be_in(self, spot: Spot, warehouse: str) -> bool:
+        """It is on some shelf, or it was sent here from another warehouse and nobody scanned it in."""
+        if trip := self.matcher.trips.get(spot.shipment or 0):
+            return trip.to_warehouse == warehouse
+        return spot.holder in (Holder.WAREHOUSE, Holder.MIXED) or (
+            spot.holder == Holder.TRANSIT and spot.id != warehouse
+        )
 
     def _load(self, scan: Scan, trip: Trip, effect: Effect) -> None:
         carrier = self._carrier(effect)
@@ -118,7 +153,6 @@ class Replay:
         if effect.spot:
             self._bring(scan, trip.warehouse, Kind.FOUND, effect)
         effect.spot = _spot(scan, effect, Holder.SHIPMENT, trip.id)
-        _move(scan, effect, Kind.ISSUE, trip.warehouse, -1, trip.id)
         self._note(scan, effect, trip, Step.LOAD)
         if scan.item not in trip.planned:
             effect.outcome = Outcome.NOT_LISTED
@@ -150,20 +184,34 @@ class Replay:
         if _is_in(spot, warehouse):
             return
         trip = self._carrier(effect)
-        if spot and trip and _is_from(trip, scan, kind):
-            has_left = scan.at > min(trip.departed_at, trip.loaded_at)
+        if spot and (transfer := trip or self.matcher.to_unload(scan, spot)) and transfer.to_warehouse == warehouse:
+            self._unload(scan, transfer, effect)
+            return
+        origin = _FOUND_IN.get(spot.holder if spot else None, Account.DONOR if kind == Kind.RECEIVE else Account.ISSUED)
+        if spot and trip and not _is_refilled(trip, scan, kind):
+            has_left = scan.at > min(trip.departed_at, trip.loaded_at, trip.cancelled_at)
             effect.came_from, effect.came_step = trip.id, Step.RETURN if has_left else Step.UNLOAD
             effect.outcome = Outcome.RETURNED if has_left else Outcome.UNLOADED
             self.matcher.tally[trip.id, scan.item, effect.came_step] += spot.quantity
-            kind = Kind.RETURN
-        elif spot and spot.id and spot.holder == Holder.WAREHOUSE:
-            _move(scan, effect, kind := Kind.TRANSFER, spot.id, -1)
-        elif spot and spot.holder == Holder.TRANSIT:
-            kind = Kind.TRANSFER
+            effect.spot = _spot(scan, effect, Holder.WAREHOUSE, warehouse)
+            return
+        if spot and spot.holder == Holder.MIXED and kind != Kind.RETURN:
+            effect.spot, effect.outcome = _spot(scan, effect, Holder.WAREHOUSE, warehouse), Outcome.ALREADY_HERE
+            return
+        if spot and spot.id and spot.holder == Holder.WAREHOUSE:
+            _move(scan, effect, Kind.TRANSFER, spot.id, Account.SHELF, Account.TRANSIT)
+        if spot and spot.holder in (Holder.WAREHOUSE, Holder.TRANSIT):
+            kind, origin = Kind.TRANSFER, Account.TRANSIT
         else:
             effect.spot = None  # it may have been filled anew while it was away
         effect.spot = _spot(scan, effect, Holder.WAREHOUSE, warehouse)
-        _move(scan, effect, kind, warehouse, +1, effect.came_from if kind == Kind.RETURN else None)
+        _move(scan, effect, kind, warehouse, origin, Account.SHELF)
+
+    def _unload(self, scan: Scan, trip: Trip, effect: Effect) -> None:
+        """A transfer's goods, at the warehouse that they were sent to."""
+        effect.spot = _spot(scan, effect, Holder.WAREHOUSE, trip.to_warehouse or "")
+        effect.came_from, effect.came_step, effect.outcome = trip.id, Step.DELIVER, Outcome.DELIVERED
+        self.matcher.tally[trip.id, scan.item, Step.DELIVER] += effect.spot.quantity
 
     def _carrier(self, effect: Effect) -> Trip | None:
         return self.matcher.trips.get(effect.spot.shipment or 0) if effect.spot else None
@@ -177,16 +225,9 @@ def _is_in(spot: Spot | None, warehouse: str) -> bool:
     return spot is not None and spot.holder == Holder.WAREHOUSE and spot.id == warehouse
 
 
-def _is_from(trip: Trip, scan: Scan, kind: Kind) -> bool:
-    """Once someone has said how many came back, a tag is one of those, unless it is brought in much later."""
-    if scan.at <= trip.returned_at:
-        return True
-    return scan.item in trip.partly_back and (kind == Kind.FOUND or scan.at <= trip.returned_at + UNLOADING_S)
-
-
-def _came_by_road(spot: Spot, warehouse: str) -> bool:
-    """It was sent from another warehouse, and nobody scanned it in here."""
-    return spot.holder == Holder.TRANSIT and spot.id != warehouse
+def _is_refilled(trip: Trip, scan: Scan, kind: Kind) -> bool:
+    """A box of consumables that is received long after it was delivered has new goods in it."""
+    return kind == Kind.RECEIVE and scan.item not in trip.reusable and scan.at > trip.delivered_at + PAPERWORK_S
 
 
 def _spot(scan: Scan, effect: Effect, holder: Holder, name: str | int) -> Spot:
@@ -195,19 +236,23 @@ def _spot(scan: Scan, effect: Effect, holder: Holder, name: str | int) -> Spot:
     return Spot(holder, str(name), contents.lot, contents.quantity, scan.at)
 
 
-def _move(scan: Scan, effect: Effect, kind: Kind, warehouse: str, sign: int, shipment: int | None = None) -> None:
+def _move(scan: Scan, effect: Effect, kind: Kind, warehouse: str, origin: Account, destination: Account) -> None:
     contents = effect.spot or scan
-    effect.entries.append(
-        Entry(
+    effect.moves.append(
+        Move(
             scan.at,
             kind,
-            warehouse,
             scan.item,
             contents.lot,
-            sign * contents.quantity,
+            contents.quantity,
+            origin,
+            destination,
+            warehouse,
+            source=scan.source if origin == Account.DONOR else None,
             tag=scan.tag or None,
             scan=scan.id,
-            shipment=shipment,
+            document=scan.document,
+            reason=scan.reason if destination == Account.LOSS else None,
             actor=scan.actor,
             device=scan.device,
             note=scan.note,

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from hub.supply.stock.model import Scan, Step
+from hub.supply.journal.model import Holder, Scan, Spot, Step
 
 # How long after a delivery was confirmed a scan at the place is still taken to be of that delivery.
 UNLOADING_S = 3600
+# How long after someone's word that goods are in a warehouse the staff there may still be booking those same goods.
+PAPERWORK_S = 86_400
 
 Tally = Counter[tuple[int, str, str]]  # units by shipment, item and step
 
@@ -19,13 +21,15 @@ class Trip(Struct):
 
     id: int
     warehouse: str
-    place: str
+    place: str | None
+    to_warehouse: str | None
     vehicle: str | None
     created_at: float
     planned: dict[str, int]
     declared: dict[str, int] = {}  # loaded, where someone typed the number
     reusable: set[str] = set()
     partly_back: set[str] = set()
+    short: set[str] = set()  # some of it was said to be missing or damaged
     former_vehicles: list[tuple[float, str | None]] = []  # until when, oldest first
     docked_at: float = math.inf
     loaded_at: float = math.inf
@@ -45,7 +49,7 @@ class Trip(Struct):
         return min(self.delivered_at, self.cancelled_at) <= at
 
     def brings_back(self, item: str, at: float) -> bool:
-        return item in self.reusable or self.cancelled_at <= at < self.delivered_at
+        return (item in self.reusable and not self.to_warehouse) or self.cancelled_at <= at < self.delivered_at
 
     def brought_all_back(self, item: str, at: float) -> bool:
         return self.returned_at <= at and self.brings_back(item, self.returned_at) and item not in self.partly_back
@@ -93,7 +97,8 @@ class Matcher:
             most = max(trip.planned.get(scan.item, 0), self.aboard(trip, scan.item))
             in_time = trip.is_current(scan.at) and scan.at <= trip.delivered_at + UNLOADING_S
             called_off = trip.cancelled_at < min(scan.at, trip.departed_at)
-            return in_time and not called_off and self.tally[trip.id, scan.item, Step.DELIVER] < most
+            lacking = self.tally[trip.id, scan.item, Step.DELIVER] < most
+            return in_time and lacking and not called_off and trip.to_warehouse is None
 
         def likelihood(trip: Trip) -> tuple[bool, bool]:
             return trip.departed_at < scan.at, not trip.is_over(scan.at)
@@ -101,11 +106,31 @@ class Matcher:
         candidates = self._named(scan) if scan.for_shipment is not None else self._bound_for(scan)
         return max(filter(is_expected, candidates), key=likelihood, default=None)
 
+    def to_unload(self, scan: Scan, spot: Spot | None) -> Trip | None:
+        """The transfer that brought goods which were not scanned on to it, or which have no tag of their own."""
+
+        def brought(trip: Trip) -> bool:
+            left_at = min(trip.loaded_at, trip.departed_at)
+            if trip.to_warehouse != scan.warehouse or scan.at > trip.delivered_at + PAPERWORK_S:
+                return False
+            if spot and (spot.holder != Holder.WAREHOUSE or spot.id != trip.warehouse or spot.seen_at > left_at):
+                return False
+            room = self._taken(trip, scan.item) - self.tally[trip.id, scan.item, Step.DELIVER]
+            return left_at < scan.at < trip.cancelled_at and scan.quantity <= room
+
+        if scan.for_shipment is not None:
+            return next((trip for trip in self._named(scan) if trip.to_warehouse == scan.warehouse), None)
+        if spot is None and (scan.single or scan.device is None):
+            return None
+        return next(filter(brought, self._with_item[scan.item]), None)
+
     def to_take_back(self, scan: Scan, seen_here_at: float | None) -> Trip | None:
         """For goods that cannot say which shipment took them: untagged, or tagged but never scanned out."""
+        if scan.for_shipment is not None and not scan.single:
+            return next(iter(self._named(scan)), None)
 
         def is_owed(trip: Trip) -> bool:
-            if trip.warehouse != scan.warehouse or not trip.is_current(scan.at):
+            if trip.warehouse != scan.warehouse or not trip.created_at <= scan.at <= _last_return(trip):
                 return False
             left_at = min(trip.loaded_at, trip.departed_at)
             meant = scan.for_shipment is not None or trip.brings_back(scan.item, scan.at)
@@ -113,24 +138,39 @@ class Matcher:
                 if scan.for_shipment is None and scan.at < trip.cancelled_at:
                     return False
                 if scan.at <= left_at:
-                    return not scan.single and scan.quantity <= self.aboard(trip, scan.item)
+                    return not scan.single and scan.quantity <= self._away(trip, scan)
             if seen_here_at is not None and seen_here_at > left_at:
+                return False
+            if scan.single and trip.brought_all_back(scan.item, scan.at):
                 return False
             return meant and scan.quantity <= self._away(trip, scan)
 
+        def likelihood(trip: Trip) -> tuple[bool, bool, bool]:
+            just_back = trip.returned_at <= scan.at <= trip.returned_at + UNLOADING_S
+            return just_back, trip.is_over(scan.at), scan.at <= trip.closed_at
+
         candidates = self._named(scan) if scan.for_shipment is not None else self._with_item[scan.item]
-        return max(filter(is_owed, candidates), key=lambda trip: trip.is_over(scan.at), default=None)
+        return max(filter(is_owed, candidates), key=likelihood, default=None)
+
+    def _taken(self, trip: Trip, item: str) -> int:
+        has_left = min(trip.loaded_at, trip.departed_at) < math.inf
+        unscanned = trip.planned.get(item, 0) if has_left and not self.tally[trip.id, item, Step.LOAD] else 0
+        return max(self.aboard(trip, item), trip.declared.get(item, unscanned))
 
     def _away(self, trip: Trip, scan: Scan) -> int:
-        scanned = self.aboard(trip, scan.item)
-        unscanned = 0 if self.tally[trip.id, scan.item, Step.LOAD] else trip.planned.get(scan.item, 0)
-        taken = max(scanned, trip.declared.get(scan.item, unscanned))
+        taken = self._taken(trip, scan.item)
         away = taken - self.tally[trip.id, scan.item, Step.RETURN]
-        return min(away, taken - scanned) if scan.single else away
+        return min(away, taken - self.aboard(trip, scan.item)) if scan.single else away
 
     def _named(self, scan: Scan) -> list[Trip]:
         return [self.trips[scan.for_shipment]] if scan.for_shipment in self.trips else []
 
     def _bound_for(self, scan: Scan) -> list[Trip]:
         trips = self._with_item[scan.item]
-        return [trip for trip in trips if trip.place == scan.place or trip.is_on(scan.vehicle, scan.at)]
+        return [
+            trip for trip in trips if (scan.place and trip.place == scan.place) or trip.is_on(scan.vehicle, scan.at)
+        ]
+
+
+def _last_return(trip: Trip) -> float:
+    return trip.closed_at + (PAPERWORK_S if trip.returned_at < math.inf else UNLOADING_S)

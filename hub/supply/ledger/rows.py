@@ -1,0 +1,73 @@
+"""The statements that write movements and their sums. They go to the driver as tuples, since ingest waits on them."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from msgspec import structs
+from sqlalchemy import Table, exists, select
+
+from hub.store import AnySelect, Transaction
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances, flows, movements, place_balances
+from hub.supply.ledger.model import Move
+
+DAY_S = 86_400
+
+_reversal = movements.alias("reversal")
+STANDS = movements.c.reverses.is_(None) & ~exists().where(_reversal.c.reverses == movements.c.id)
+
+_MOVEMENT = (*Move.__struct_fields__, "change", "booked_at")
+_BALANCE = ("warehouse", "item", "lot", "source", "quantity", "moved_at", "counted_at")
+_SET = "quantity = excluded.quantity, moved_at = excluded.moved_at, counted_at = excluded.counted_at"
+
+
+def append(tx: Transaction, moves: Iterable[Move]) -> None:
+    now = tx.now
+    _insert(tx, movements, _MOVEMENT, [(*structs.astuple(move), move.change, now) for move in moves])
+
+
+def set_balances(tx: Transaction, values: Sequence[tuple[object, ...]]) -> None:
+    _insert(tx, balances, _BALANCE, values, _SET)
+
+
+def add_to_places(tx: Transaction, changes: Mapping[tuple[str, str, str, str], int]) -> None:
+    _add(tx, place_balances, [(*key, units) for key, units in changes.items() if units])
+
+
+def add_to_flows(tx: Transaction, moves: Iterable[Move]) -> None:
+    sums: Counter[tuple[object, ...]] = Counter()
+    for move in moves:
+        sums[
+            int(move.at // DAY_S),
+            move.item,
+            move.source,
+            move.kind,
+            move.origin,
+            move.destination,
+            move.warehouse or "",
+            move.place or "",
+            move.reason or "",
+        ] += move.quantity
+    _add(tx, flows, [(*key, units) for key, units in sums.items() if units])
+
+
+def last_source_of(tag: str, item: str) -> AnySelect:
+    its_scans = movements.c.scan.in_(select(scans.c.id).where(scans.c.tag == tag, scans.c.item + "" == item))
+    return select(movements.c.source).where(its_scans, STANDS).order_by((movements.c.id + 0).desc()).limit(1)
+
+
+def _add(tx: Transaction, table: Table, values: Sequence[tuple[object, ...]]) -> None:
+    _insert(tx, table, table.c.keys(), values, f"quantity = {table.name}.quantity + excluded.quantity")
+
+
+def _insert(
+    tx: Transaction, table: Table, columns: Sequence[str], values: Sequence[tuple[object, ...]], or_set: str = ""
+) -> None:
+    if not values:
+        return
+    marks = ", ".join(["?" if tx.connection.dialect.name == "sqlite" else "%s"] * len(columns))
+    statement = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks})"
+    if or_set:
+        statement += f" ON CONFLICT ({', '.join(table.primary_key.columns.keys())}) DO UPDATE SET {or_set}"
+    tx.connection.exec_driver_sql(statement, values)
+    tx.changed(table)
