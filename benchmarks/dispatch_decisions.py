@@ -12,11 +12,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from benchmarks.report import figure, percentile
 from hub.app.service.parts import collect_garbage_less_often
 from hub.incident.responders.roster import SaveResponder, save_responder
 from hub.incident.responders.skills import ensure_skills
+from hub.planning.dispatch.model import Board, Placement, Policy, Task
 from hub.planning.dispatch.policies import POLICIES
 from hub.planning.geo import Point, km
 from hub.planning.travel import DETOUR_FACTOR, TRUCK_SPEED_KMH
@@ -82,18 +84,33 @@ def requests() -> Iterator[SubmitTask]:
         )
 
 
+class Timed:
+    """A policy that adds up its own processor time."""
+
+    def __init__(self, policy: Policy) -> None:
+        self._policy, self.summary, self.seconds = policy, policy.summary, 0.0
+
+    def place(self, board: Board, task: Task, rng: Random) -> Placement | None:
+        began = time.process_time()
+        placement = self._policy.place(board, task, rng)
+        self.seconds += time.process_time() - began
+        return placement
+
+
 def measure(store: Store, policy: str) -> None:
     with store.write() as tx:
         set_dispatch(tx, DispatchSettings(policy=policy))
-    wall, processor, states = [], [], Counter[str]()
+    wall, processor, deciding, states = [], [], [], Counter[str]()
     for request in requests():
-        began, used = time.perf_counter(), time.process_time()
-        with store.write() as tx:
+        began, used, timed = time.perf_counter(), time.process_time(), Timed(POLICIES[policy])
+        with patch.dict(POLICIES, {policy: timed}), store.write() as tx:
             states[submit_task(tx, request).state] += 1
         wall.append((time.perf_counter() - began) * 1000)
         processor.append((time.process_time() - used) * 1000)
+        deciding.append(timed.seconds * 1000)
     figure(f"Answer to a task, {policy}, p95", percentile(wall, 0.95), "ms", most=100)
     figure(f"Answer to a task, {policy}, p95 of processor time", percentile(processor, 0.95), "ms")
+    figure(f"The policy alone, {policy}, p95 of processor time", percentile(deciding, 0.95), "ms")
     figure(f"Accepted by {policy}, of {ANSWERS}", states["assigned"])
 
 
@@ -103,7 +120,7 @@ def main() -> None:
         template = Path(folder, "template")
         with Store(template, clock=lambda: NOW) as store, store.write() as tx:
             fill(tx)
-        for policy in POLICIES:
+        for policy in list(POLICIES):
             with Store(shutil.copytree(template, Path(folder, policy)), clock=lambda: NOW) as store:
                 measure(store, policy)
         with Store(template, clock=lambda: NOW) as store:
