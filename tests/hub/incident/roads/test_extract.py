@@ -120,3 +120,10 @@ def test_limits_are_named(valley_file, tmp_path, monkeypatch):
     monkeypatch.setattr(features, "MAX_POINTS", 5)
     with pytest.raises(AidlineError, match="over 5 points"):
         read_extract(valley_file)
+
+
+def test_a_map_with_no_ways_at_all_is_refused(tmp_path):
+    extract = Extract()
+    extract.node((0, 0), place="town", name="Westport")
+    with pytest.raises(AidlineError, match="no road that a truck may use"):
+        read_extract(extract.write(tmp_path / "bare.osm.pbf"))
