@@ -13,6 +13,15 @@ Per = Literal["person", "household", "place"]
 Every = Literal["day", "week", "month", "once"]
 
 
+class Written(Struct, frozen=True, gc=False):
+    """A quantity with a unit, which is still to be turned into its item's: `times` x `number` `unit`."""
+
+    text: str
+    number: float
+    unit: str
+    times: float | None = None
+
+
 class Row(Struct, frozen=True, kw_only=True, gc=False):
     line: int = 0  # the row number that a spreadsheet shows, for messages
 
@@ -69,6 +78,7 @@ class StockRow(Row, frozen=True, kw_only=True):
     warehouse: str
     item: str
     quantity: int
+    written: Written | None = None
     lot: str | None = None
     expiry: date | None = None
     item_name: str | None = None
@@ -81,6 +91,7 @@ class NeedRow(Row, frozen=True, kw_only=True):
     place: str
     item: str
     quantity: int
+    written: Written | None = None
     people: int | None = None
     priority: float | None = None
     item_name: str | None = None
@@ -90,6 +101,7 @@ class NeedRow(Row, frozen=True, kw_only=True):
 class RationRow(Row, frozen=True, kw_only=True):
     item: str
     quantity: float
+    written: Written | None = None
     per: Per
     every: Every
     place: str | None = None  # makes it an exception for that place

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hub.core import sheet_rows
 from hub.core.errors import AidlineError
@@ -18,6 +18,7 @@ from hub.exchange.reader import Sheet, read_file
 from hub.exchange.references import Directory, resolve, resolve_requirements
 from hub.exchange.repeats import add_up_needs, add_up_stock, merge_rations, merge_routes, refuse_repeated_ids
 from hub.exchange.tables import R, Table
+from hub.exchange.units import Counted, convert_quantities, counted_as
 
 Site = TypeVar("Site", sheet_rows.WarehouseRow, sheet_rows.PlaceRow)
 
@@ -56,6 +57,7 @@ class Folder:
         sheet = self._read(tables.STOCK)
         resolve(sheet, "warehouse", self._warehouse_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
+        self._convert(sheet)
         add_up_stock(sheet)
         return self._accept(sheet)
 
@@ -64,6 +66,7 @@ class Folder:
         sheet = self._read(tables.NEEDS, optional=bool(self.rations))
         resolve(sheet, "place", self._place_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
+        self._convert(sheet)
         add_up_needs(sheet)
         return self._accept(sheet)
 
@@ -72,6 +75,7 @@ class Folder:
         sheet = self._read(tables.RATIONS, optional=True)
         resolve(sheet, "place", self._place_directory.existing)
         resolve(sheet, "item", self._item_directory.existing_or_new)
+        self._convert(sheet)
         merge_rations(sheet)
         return self._accept(sheet)
 
@@ -124,6 +128,15 @@ class Folder:
     @cached_property
     def _place_directory(self) -> Directory:
         return Directory("place", ((row.id, row.name) for row in self.places), "; add it to the places")
+
+    @cached_property
+    def _counted(self) -> dict[str, Counted]:
+        return counted_as(self._catalogue)
+
+    def _convert(self, sheet: Sheet[Any]) -> None:
+        if sheet.table is not tables.STOCK and any(row.written for row in sheet.rows):
+            _ = self.stock  # its units hold for the other sheets
+        convert_quantities(sheet, self._counted)
 
     def _listed(self, table: Table[R], optional: bool = False) -> list[R]:
         sheet = self._read(table, optional)

@@ -28,6 +28,7 @@ EXPORTS: dict[str, tuple[Format, ...]] = {
     "shipments": _TABLE,
     "assignments": _TABLE,
     "sites": ("geojson",),
+    "assessment": ("xlsx",),
     "incident": ("sqlite", "xlsx"),
 }
 SUFFIXES: dict[Format, str] = {
@@ -57,5 +58,6 @@ ABOUT = {
     "shipments": "Each load, by item",
     "assignments": "Who was sent where",
     "sites": "Warehouses, places and worksites, for a map",
+    "assessment": "An XLSForm for KoboToolbox or ODK, with your places and items",
     "incident": "Everything but passwords and keys",
 }

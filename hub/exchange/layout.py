@@ -1,17 +1,19 @@
 """Finds the table in a file: which sheet, which row holds the headings, and which heading is which column."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 from typing import Any
 
 from hub.exchange import names
 from hub.exchange.cells.measures import UNIT_WORDS
+from hub.exchange.cells.positions import is_position
 from hub.exchange.cells.text import clean, match_key, plain
 from hub.exchange.files import read_grids
 from hub.exchange.files.grid import HEADING_ROWS, MAX_COLUMNS, Cell, Grid, column_letter
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadFile, Choice, Question, show, some
+from hub.exchange.surveys import Survey, plain_question, read_survey
 from hub.exchange.tables import Column, Table
 
 COORDINATES = "coordinates"  # one column of the file that holds both lat and lon
@@ -27,6 +29,7 @@ class Layout:
     chosen: dict[str, int] = field(default_factory=dict)  # a column of the table -> its place in the file
     questions: list[Question] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
+    survey: Survey | None = None
 
     def label(self, index: int) -> str:
         """How to name a column of the file in an option: by its heading if that is its own, else by its letter."""
@@ -53,7 +56,11 @@ def find_layout(data: bytes, table: Table[Any], options: ReadOptions) -> Layout:
     def score(row: Sequence[Cell]) -> int:
         texts = [clean(cell) for cell in row[:MAX_COLUMNS] if isinstance(cell, str) and cell]
         known = {column for text in texts for column, _ in _candidates(table, text)}
-        return len(known) + sum(match_key(text) in wanted for text in texts)
+        return (
+            len(known)
+            + 3 * bool(read_survey(texts, lambda index: ""))
+            + sum(match_key(text) in wanted for text in texts)
+        )
 
     grids = [grid for grid in read_grids(data, options.encoding, score) if any(c != "" for r in grid.rows for c in r)]
     if not grids:
@@ -98,7 +105,9 @@ def _headings(grid: Grid, scores: list[int]) -> Layout:
             first += 1
     if len(headings) > MAX_COLUMNS:
         raise BadFile(f"the sheet has more than the limit of {MAX_COLUMNS:,} columns")
-    return Layout(grid, headings, hashtags, at, first)
+    layout = Layout(grid, headings, hashtags, at, first)
+    layout.survey = read_survey(headings, layout.example)
+    return layout
 
 
 def _are_hashtags(texts: list[str]) -> bool:
@@ -124,6 +133,7 @@ def _choose_sheet(layouts: list[Layout], table: Table[Any], options: ReadOptions
         return by_name[match_key(options.sheet)]
     visible = [layout for layout in layouts if not layout.grid.hidden] or layouts
     named = [layout for layout in visible if names.names_table(table.kind, layout.grid.name or "")]
+    named = named or [layout for layout in visible if layout.survey and "_parent_index" not in layout.headings][:1]
     fitting = named or [layout for layout in visible if _fits(layout, table, options)] or visible
     if len(fitting) > 1:
         choices = (Choice(each.grid.name or "", some(list(filter(None, each.headings)), 4)) for each in fitting)
@@ -134,7 +144,8 @@ def _choose_sheet(layouts: list[Layout], table: Table[Any], options: ReadOptions
 
 
 def _fits(layout: Layout, table: Table[Any], options: ReadOptions) -> bool:
-    found = {name for text in layout.headings + layout.hashtags for name, _ in _candidates(table, text)}
+    found = {name for _, name, _ in _offers(layout, table)}
+    found |= {"item", "quantity"} if layout.survey and layout.survey.needs else set()
     # Without a warehouse column it may still be one warehouse's sheet.
     found |= {*options.defaults, *options.columns, "warehouse"}
     return not any(is_missing(column, found) and column.otherwise is None for column in table.columns)
@@ -154,13 +165,7 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
         if label:
             layout.chosen[name] = _find(layout, label)
     order = {column.name: place for place, column in enumerate(table.columns)} | {COORDINATES: len(table.columns)}
-    offers = {
-        (rank, order[name], name, index)
-        for texts in (layout.headings, layout.hashtags)
-        for index, text in enumerate(texts[: len(layout.headings)])
-        for name, rank in _candidates(table, text)
-        if name not in options.columns
-    }
+    offers = {(rank, order[name], name, at) for rank, name, at in _offers(layout, table) if name not in options.columns}
     for (_, _, name), group in groupby(sorted(offers), key=lambda offer: offer[:3]):
         free = [index for *_, index in group if index not in layout.chosen.values()]
         if name in layout.chosen or not free or (name == COORDINATES and {"lat", "lon"} & layout.chosen.keys()):
@@ -172,6 +177,31 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
             layout.questions.append(Question("column", f"Several columns could be {name}. Which is it?", choices, name))
     if {"lat", "lon"} <= layout.chosen.keys():
         layout.chosen.pop(COORDINATES, None)
+    elif table.has("lat") and not {"lat", "lon", COORDINATES} & {*layout.chosen, *options.columns}:
+        # Map links stand under any heading.
+        found = (index for index in layout.unused() if is_position(layout.example(index)))
+        if (index := next(found, None)) is not None:
+            layout.chosen[COORDINATES] = index
+
+
+def _offers(layout: Layout, table: Table[Any]) -> Iterator[tuple[float, str, int]]:
+    """Which columns of the file could be which of the table: how well it fits, the table's name, and its place."""
+    survey = layout.survey
+    for texts in (survey.readings if survey else layout.headings, layout.hashtags):
+        for index, text in enumerate(texts[: len(layout.headings)]):
+            yield from (
+                (rank, name, index)
+                for name, rank in _candidates(table, text)
+                if not survey or index not in survey.needs
+            )
+    for index, text in enumerate(survey.readings if survey else ()):
+        if survey and text and index not in survey.needs:
+            yield from ((rank + 0.75, name, index) for name, rank in _candidates(table, plain_question(text)))
+            ranks = (
+                names.rank("places", name, words) for name in ("id", "name") for words in (text, plain_question(text))
+            )
+            if table.has("place") and (own := [rank for rank in ranks if rank is not None]):
+                yield min(own) + 3, "place", index
 
 
 def _different(layout: Layout, indexes: list[int]) -> list[int]:

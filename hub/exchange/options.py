@@ -9,6 +9,7 @@ from typing import Literal
 DateOrder = Literal["day-first", "month-first"]
 DecimalMark = Literal["point", "comma"]
 Blanks = Literal["as-above", "refuse"]
+Years = Literal["as-written", "buddhist"]
 Shape = Literal["wide", "long"]
 
 
@@ -17,6 +18,7 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     dates: DateOrder | None = None
+    years: Years | None = None  # of a date that is not likely
     decimal: DecimalMark | None = None
     blanks: Blanks | None = None  # an empty warehouse or place below a filled one, as merged cells leave in a CSV
     layout: Shape | None = None  # wide has a column for each item, or each warehouse or place

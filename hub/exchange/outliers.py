@@ -16,7 +16,10 @@ def note_odd_positions(sheet: Sheet[Any]) -> None:
         sheet.notes.append(f"At 0, 0, in the Atlantic; leave coordinates empty if they are not known: {some(at_zero)}.")
     if len(points) < 3:
         return
-    middle = Point(median(point.lat for point in points.values()), median(point.lon for point in points.values()))
+    lats, lons = zip(*points.values(), strict=True)
+    # Across the 180th meridian, the middle is found among longitudes that run on past it.
+    middles = Point(median(lats), median(lons)), Point(median(lats), median(lon % 360 for lon in lons))
+    middle = min(middles, key=lambda middle: sum(km(middle, point) for point in points.values()))
     distances = {name: km(middle, point) for name, point in points.items()}
     usual = median(distances.values())
     if far := [name for name, distance in distances.items() if distance > max(_FAR_KM, 10 * usual)]:

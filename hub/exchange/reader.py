@@ -1,10 +1,11 @@
 """A file to typed rows. Every bad row and every open question is collected, so that one pass shows them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic
+from typing import Any, Generic
 
+from hub.core.sheet_rows import Written
 from hub.core.words import count
 from hub.exchange.body import read_body
 from hub.exchange.cells.context import Context
@@ -16,6 +17,7 @@ from hub.exchange.layout import Layout, find_layout
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadCell, BadFile, Problem, Question, UnclearCell, Unreadable, show
 from hub.exchange.sources import Source, gather
+from hub.exchange.submissions import keep_latest_submissions
 from hub.exchange.tables import MINUTE_0, Column, R, Table
 
 Progress = Callable[[float, float], None]
@@ -32,6 +34,9 @@ class Sheet(Generic[R]):
     layout: Layout | None = None
     minute_0: float | None = None  # where the file itself says when its minutes count from
     given: set[str] = field(default_factory=set)  # the table's columns that the file has
+    submitted: dict[int, float] = field(default_factory=dict)  # in a survey's export, when each line was filled in
+    companion: "Sheet[Any] | None" = None  # the needs in a survey of places
+    columns: Mapping[str, str] = field(default_factory=dict)  # those that the user chose
     rows: list[R] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -53,7 +58,7 @@ def read_file(path: Path, table: Table[R], options: ReadOptions, progress: Progr
 def read_sheet(
     data: bytes, file: str, table: Table[R], options: ReadOptions, progress: Progress | None = None
 ) -> Sheet[R]:
-    sheet = Sheet(file, table)
+    sheet = Sheet(file, table, columns=options.columns)
     try:
         sheet.layout = layout = find_layout(data, table, options)
     except BadFile as error:
@@ -61,7 +66,9 @@ def read_sheet(
         sheet.problems, sheet.questions = unreadable.problems, unreadable.questions
         return sheet
     body = read_body(layout, table)
-    gathered = gather(layout, body, table, options)
+    if layout.survey:
+        sheet.submitted = keep_latest_submissions(layout, body, table, options)
+    gathered = gather(layout, body, table, options, sheet.submitted)
     if len(gathered.lines) > MAX_ROWS:
         sheet.problems.append(Problem(None, TOO_MANY))
         return sheet
@@ -110,6 +117,8 @@ def _read_rows(
         if progress:
             progress(done + 1, len(columns) + 1)
     sheet.notes += notes
+    if "quantity" in values and any(isinstance(value, Written) for value in values["quantity"]):
+        _set_units_apart(sheet, lines, values)
     for line, *cells in zip(lines, *values.values(), strict=True):
         if _BAD not in cells:
             row = sheet.table.row_type(line=line, **{n: v for n, v in zip(values, cells, strict=True) if v is not None})
@@ -117,6 +126,18 @@ def _read_rows(
                 sheet.refuse(row, problem)
             else:
                 sheet.rows.append(row)
+
+
+def _set_units_apart(sheet: Sheet[R], lines: list[int], values: dict[str, list[object]]) -> None:
+    """The quantity waits at 0 until `convert_quantities` knows its item."""
+    written = [value if isinstance(value, Written) else None for value in values["quantity"]]
+    waiting = 0 if sheet.table.takes_units else _BAD
+    values["quantity"] = [waiting if unit else value for value, unit in zip(values["quantity"], written, strict=True)]
+    if sheet.table.takes_units:
+        values["written"] = list(written)
+        return
+    refused = ((line, unit) for line, unit in zip(lines, written, strict=True) if unit)
+    sheet.problems += [Problem(line, f"quantity {show(unit.text)} must be a number alone") for line, unit in refused]
 
 
 def _read_column(sheet: Sheet[R], column: Column, source: Source, context: Context, lines: list[int]) -> list[object]:

@@ -1,17 +1,22 @@
 """Gathers the cells for each column of a table: from the file, from a column that stands in, or from a default."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
+from hub.exchange import names
 from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
 from hub.exchange.cells.coordinates import split_pair
+from hub.exchange.cells.positions import is_view_only
 from hub.exchange.cells.text import match_key, plain
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import COORDINATES, Layout, is_missing
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Choice, Problem, Question, show, some
+from hub.exchange.surveys import Survey, plain_question
 from hub.exchange.tables import Column, Table
 
 _DITTO = {'"', "″", "〃", "''", "idem", "ditto", "-do-"}
@@ -29,13 +34,16 @@ class Gathered:
     lines: list[int]
     sources: dict[str, Source] = field(default_factory=dict)
     complete: bool = True
+    submissions: bool = False  # each row stands alone
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
-def gather(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) -> Gathered:
-    found = Gathered(body.lines)
+def gather(
+    layout: Layout, body: Body, table: Table[Any], options: ReadOptions, submitted: Mapping[int, float]
+) -> Gathered:
+    found = Gathered(body.lines, submissions=layout.survey is not None)
     sources = found.sources
     areas = read_admin_levels(layout, body, options) if table.kind == "places" else AdminColumns()
     for name, index in layout.chosen.items():
@@ -48,7 +56,13 @@ def gather(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) 
         halves = [split_pair(cell) for cell in pairs.cells]
         sources["lat"] = Source(pairs.heading, [lat for lat, _ in halves])
         sources["lon"] = Source(pairs.heading, [lon for _, lon in halves])
+        if views := [n for n, cell in zip(body.lines, pairs.cells, strict=True) if is_view_only(str(cell))]:
+            found.notes.append(f"A link with no pin was read as the middle of its map, so check row {some(views)}.")
     unused = [i for i in range(len(layout.headings)) if i not in layout.chosen.values() and _holds_something(body, i)]
+    if survey := layout.survey:
+        unused = _read_survey(found, layout, survey, table, unused)
+        if table.kind == "needs":
+            _gather_needs(found, layout, body, options, submitted)
     if not layout.chosen and not options.layout:
         found.problems.append(Problem(layout.heading_row + 1, _no_headings(table)))
     spread = _spread_column(table, {*sources, *options.defaults})
@@ -71,6 +85,32 @@ def gather(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) 
         if is_missing(column, set(sources)):
             _do_without(found, layout, column, unused, options)
     return found
+
+
+def _read_survey(found: Gathered, layout: Layout, survey: Survey, table: Table[Any], unused: list[int]) -> list[int]:
+    """Returns the unused columns that are questions, and could still be chosen."""
+    found.notes.append("This is an export from KoboToolbox or ODK, so its own columns, such as _id, are not read.")
+    asked = [at for at in unused if survey.readings[at] not in ("", "geopoint") and at not in survey.needs]
+    if table.kind != "needs":
+        return asked
+    for name in ("people", "priority"):  # they are the place's, and not one need's
+        found.sources.pop(name, None)
+        layout.chosen.pop(name, None)
+    counts = ("households", "children", "elderly", "lat", "lon")
+    spare = ("number", "no", "num", "total")
+    questions = {at: plain_question(survey.readings[at]) for at in asked}
+    return [at for at in asked if all(names.rank("places", name, questions[at], spare) is None for name in counts)]
+
+
+def _gather_needs(
+    found: Gathered, layout: Layout, body: Body, options: ReadOptions, submitted: Mapping[int, float]
+) -> None:
+    """A survey's needs are those of the day on which it was filled in, and each item may have its question."""
+    if "date" not in {*found.sources, *options.defaults}:
+        days = (datetime.fromtimestamp(submitted.get(line, options.start), options.zone) for line in body.lines)
+        found.sources["date"] = Source("", [f"{day:%Y-%m-%d}" for day in days])
+    if layout.survey and layout.survey.needs and "quantity" not in found.sources and options.layout != "long":
+        _unfold(found, layout, body, list(layout.survey.needs), "item")
 
 
 def _holds_something(body: Body, index: int) -> bool:
@@ -108,7 +148,7 @@ def _quantity_columns(layout: Layout, unused: list[int]) -> list[int]:
     return [
         index
         for index in unused
-        if re.fullmatch(r"\d[\d\s.,]*", layout.example(index))
+        if re.fullmatch(r"\d[\d\s.,]*(?:kg|l|pcs|mt)?|nil", layout.example(index).lower())
         and not re.fullmatch(r"|#|n[o°]?\.?|s/n|(grand )?totals?|lat\w*|lon\w*", plain(layout.headings[index]))
     ]
 
@@ -118,7 +158,9 @@ def _unfold(found: Gathered, layout: Layout, body: Body, across: list[int], spre
     found.lines = [body.lines[at] for at, _ in filled]
     for source in found.sources.values():
         source.cells = [source.cells[at] for at, _ in filled]
-    found.sources[spread] = Source("", [layout.headings[index] for _, index in filled])
+    survey = layout.survey
+    titles = {at: survey.needs.get(at, survey.readings[at]) if survey else layout.headings[at] for at in across}
+    found.sources[spread] = Source("", [titles[index] for _, index in filled])
     found.sources["quantity"] = Source("", [body.rows[at][index] for at, index in filled])
 
 
@@ -129,7 +171,7 @@ def _fill(found: Gathered, column: Column, options: ReadOptions) -> None:
         source.cells = [cell if cell != "" else other for cell, other in zip(source.cells, stand_in.cells, strict=True)]
     elif stand_in:
         source = found.sources[column.name] = Source(stand_in.heading, stand_in.cells)
-    if source and column.groups:
+    if source and column.groups and not found.submissions:
         _repeat_downwards(found, source, options, ask=not default)
     if default and source:
         if others := sorted({str(c) for c in source.cells if c != "" and match_key(str(c)) != match_key(default)}):

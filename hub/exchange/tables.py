@@ -22,6 +22,7 @@ from hub.exchange.cells.measures import (
     Measure,
     priority_parser,
 )
+from hub.exchange.cells.quantities import Quantity
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
 
@@ -73,6 +74,11 @@ class Table(Generic[R]):
 
     def has(self, name: str) -> bool:
         return any(column.name == name for column in self.columns)
+
+    @property
+    def takes_units(self) -> bool:
+        """Whether its rows can hold a quantity as it was written."""
+        return "written" in self.row_type.__struct_fields__
 
     @property
     def needed(self) -> list[str]:
@@ -193,7 +199,7 @@ _ID = replace(_text("id", text.parse_id), required=True, stand_in="name")
 _NAME = _text("name")
 _POSITION = Column("lat", LATITUDE), Column("lon", LONGITUDE)
 _ITEM = replace(_reference("item"), stand_in="item_name")
-_QUANTITY = replace(_count("quantity"), required=True)
+_QUANTITY = replace(_count("quantity"), parser=Quantity(Measure(MAX_QUANTITY, 0, MULTIPLES, whole=True)), required=True)
 _LOT_AND_EXPIRY = _text("lot", text.parse_lot), Column("expiry", expiry_parser)
 _GIFT = _text("donor", text.parse_lot), _text("district", text.parse_lot)
 _PRIORITY = Column("priority", priority_parser)
@@ -268,7 +274,7 @@ RATIONS = Table(
     sheet_rows.RationRow,
     (
         _ITEM,
-        Column("quantity", Measure(MAX_QUANTITY), required=True),
+        Column("quantity", Quantity(Measure(MAX_QUANTITY)), required=True),
         _one_of("per", _PER),
         _one_of("every", _EVERY),
         _text("place", text.parse_id),

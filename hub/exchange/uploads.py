@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Literal
 from urllib.parse import urlencode
 
@@ -17,7 +17,7 @@ from hub.exchange.imports import Import, carry_out, read_import, review_import
 from hub.exchange.imports.preview import Preview, preview
 from hub.exchange.kinds import Booking
 from hub.exchange.layout import COORDINATES
-from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape
+from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape, Years
 from hub.exchange.problems import Choice, Problem, Question, Unreadable, show
 from hub.exchange.reader import Sheet
 from hub.exchange.tables import MINUTE_0, TABLES
@@ -57,9 +57,11 @@ class Choices(UploadKey, kw_only=True):
     sheet: Name | None = None
     encoding: Name | None = None
     dates: DateOrder | None = None
+    years: Years | None = None
     decimal: DecimalMark | None = None
     blanks: Blanks | None = None
     layout: Shape | None = None
+    need_date: date | None = None  # for needs that give none
 
 
 class ColumnChoice(Struct):
@@ -82,6 +84,7 @@ class Proposal(Struct):
     headings: list[Choice]
     columns: list[ColumnChoice]
     preview: Preview
+    hides_needs: bool = False  # rows without a date that earlier shipments count against
 
 
 class Progress(Struct):
@@ -126,6 +129,7 @@ def propose_import(tx: Transaction, request: Choices) -> Proposal:
         headings=[layout.choice(at) for at in range(len(layout.headings)) if layout.example(at)] if layout else [],
         columns=_columns(sheet),
         preview=preview(review),
+        hides_needs=review.hides_needs,
     )
 
 
@@ -172,10 +176,12 @@ def _job(tx: Transaction, request: Choices) -> Import:
     if upload is None:
         raise NotFound("This file has been imported, or has waited too long. See the recent imports under Files.")
     columns = {name: "" if label == NO_COLUMN else label for name, label in request.columns.items() if label}
-    answers = {name: getattr(request, name) for name in ("sheet", "encoding", "dates", "decimal", "blanks", "layout")}
+    options = ("sheet", "encoding", "dates", "years", "decimal", "blanks", "layout")
+    answers = {name: getattr(request, name) for name in options}
     booking = request.booking if request.kind == "stock" else "count"
     start = epoch(tx, request.start) if request.start else None
-    reading = ReadOptions(columns=columns, **answers)
+    defaults = {"date": str(request.need_date)} if request.need_date and request.kind == "needs" else {}
+    reading = ReadOptions(columns=columns, defaults=defaults, **answers)
     return Import(request.kind, upload.file, upload.content, request.warehouse, booking, start, reading)
 
 

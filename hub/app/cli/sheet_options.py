@@ -12,7 +12,7 @@ import click
 from hub.app.cli.output import say
 from hub.exchange.cells.dates import parse_start
 from hub.exchange.folder import read_folder
-from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape
+from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape, Years
 from hub.exchange.problems import BadCell, UnclearCell, show
 from hub.exchange.tables import TABLES
 
@@ -40,12 +40,13 @@ def reading_options(column_example: str) -> Callable[[Command], Command]:
         @click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read.")
         @click.option("--encoding", metavar="NAME", help="For a CSV that is not UTF-8, such as cp1251.")
         @click.option("--dates", type=click.Choice(get_args(DateOrder)), help="How to read 01/02/2027.")
+        @click.option("--years", type=click.Choice(get_args(Years)), help="How to read an unlikely year, as 2569.")
         @click.option("--decimal", type=click.Choice(get_args(DecimalMark)), help="The mark before decimals.")
         @click.option("--blanks", type=click.Choice(get_args(Blanks)), help="What an empty warehouse or place means.")
         @click.option("--layout", type=click.Choice(get_args(Shape)), help="Wide has a column for each item or site.")
         @functools.wraps(command)
         def with_options(**options: Any) -> None:
-            names = ("columns", "sheet", "encoding", "dates", "decimal", "blanks", "layout")
+            names = ("columns", "sheet", "encoding", "dates", "years", "decimal", "blanks", "layout")
             reading = ReadOptions(**{name: options.pop(name) for name in names})
             command(reading=reading, **options)
 

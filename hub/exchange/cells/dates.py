@@ -50,6 +50,8 @@ _MONTH_AND_SHORT_YEAR = re.compile(r"(?:[a-z]+\.?-|\d\d/)[2-9]\d")  # Excel's Ja
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # 1954 to 2119
 _EPOCH_SECONDS = re.compile(r"[1-3]\d{9}(?:\.\d+)?")
 _SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
+_BUDDHIST_YEAR = re.compile(r"(?<![\d:.+])2[56]\d\d(?![\d:])|(?<=\d\.)2[56]\d\d$")
+_BUDDHIST_ERA = 543
 _NEVER = {"never", "no expiry", "jamais", "sans", "nunca", "no caduca"}
 _NOT_A_DATE = "is not a date; write it like 2027-01-31"
 
@@ -67,8 +69,10 @@ def order_shown_by(cells: Iterable[Cell]) -> set[DateOrder]:
 
 
 class DateReader:
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, context: Context, likely_years: tuple[int, int] | None = None) -> None:
+        """A date more than `likely_years` before or after the start is questioned."""
+        self._context, self._likely_years = context, likely_years
+        self._start = datetime.fromtimestamp(context.options.start, context.options.zone).date()
         shown = order_shown_by(context.cells)
         self._mixed = len(shown) > 1
         self._order = context.options.dates or (shown.pop() if len(shown) == 1 else None if shown else context.dates)
@@ -80,16 +84,35 @@ class DateReader:
         if _SERIAL.fullmatch(text):
             moment = _SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
             self._context.note(f"Numbers in column {show(self._context.heading)} were read as spreadsheet dates.")
-            return moment.date(), moment.time()
+            return self._likely(moment.date()), moment.time()
+        if self._context.options.years == "buddhist":  # before the date is made, since leap years differ
+            text = _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - _BUDDHIST_ERA), text)
         clock = _CLOCK.search(text)
         day_text = re.sub(r"(?<=\d)t$", "", text[: clock.start()]) if clock else text
         try:
             day = self._day(_FILLER.sub(" ", day_text).strip(" ,"), month_alone) if day_text or not clock else None
             if day and not 1970 < day.year <= 9999:
-                raise BadCell("is not a likely date")
-            return day, _time(clock) if clock else None
+                raise BadCell("is not a likely date; give it in the Gregorian calendar")
+            return day and self._likely(day), _time(clock) if clock else None
         except ValueError as error:
             raise BadCell("is not a date or time that exists") from error
+
+    def _likely(self, day: date) -> date:
+        years, (back, ahead) = self._context.options.years, self._likely_years or (9999, 500)
+        away = (day - self._start).days / 365.25
+        if -back <= away <= ahead or years == "as-written" or day.year == 9999:  # stock systems write that for never
+            return day
+        # A short year, 69 for 2569, has been read as 2069.
+        year = day.year - (_BUDDHIST_ERA if day.year > 2500 else _BUDDHIST_ERA - 500)
+        choices = [Choice("as-written", f"it is {day.day} {day:%B %Y}")]
+        if -back <= year - self._start.year <= ahead and (day.month, day.day) != (2, 29):
+            if years == "buddhist":
+                return day.replace(year=year)
+            choices.insert(0, Choice("buddhist", f"the year is of the Buddhist era: it is {day.day} {day:%B} {year}"))
+        elif years == "buddhist":
+            raise BadCell("is not a likely date in either era")
+        how_far = f"{abs(away):.0f} year{'s' * (round(abs(away)) != 1)} {'ahead' if away > 0 else 'ago'}"
+        raise UnclearCell("years", f"is {how_far}. If that is a slip, mend the file. What does it mean?", *choices)
 
     def _day(self, text: str, month_alone: bool) -> date:
         if re.fullmatch(r"(?:19|20)\d{6}", text):
@@ -171,7 +194,7 @@ def parse_start(text: str, options: ReadOptions) -> datetime:
 
 
 def expiry_parser(context: Context) -> Parser:
-    reader = DateReader(context)
+    reader = DateReader(context, likely_years=(20, 30))
 
     def parse(cell: Cell) -> date | None:
         if plain(clean(cell)) in _NEVER:
@@ -185,7 +208,7 @@ def expiry_parser(context: Context) -> Parser:
 
 
 def day_parser(context: Context) -> Parser:
-    reader = DateReader(context)
+    reader = DateReader(context, likely_years=(1, 1))
 
     def parse(cell: Cell) -> date:
         day, _ = reader.parts(cell)

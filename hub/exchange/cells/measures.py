@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.numbers import NumberReader, normal
-from hub.exchange.cells.text import clean, plain
+from hub.exchange.cells.text import clean, plain, says_nil
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell, show
 
@@ -79,6 +79,8 @@ class Measure:
         return lambda cell: self._checked(self._amount(cell, number, factor))
 
     def _amount(self, cell: Cell, number: NumberReader, factor: float) -> float:
+        if isinstance(cell, str) and self.whole and says_nil(cell):
+            return 0
         if isinstance(cell, str) and self.units and not self.whole and not cell.isdigit() and len(cell) < 40:
             text = plain(normal(cell))
             if self.units is MINUTES and (clock := _HOURS_AND_MINUTES.fullmatch(text)):

@@ -17,6 +17,7 @@ _ERROR_VALUE = re.compile(
 )
 _NOT_KNOWN = {"-", "--", "–", "—", "?", "n/a", "na", "n.a.", "n/d", "nd", "n.d.", "s/o", "s/d", "null", "none", "tbd"}
 _NOT_KNOWN |= {"unknown", "inconnu", "inconnue", "desconocido", "sin datos"}
+_NIL = {"nil", "nill", "zero", "nothing", "neant", "aucun", "aucune", "rien", "cero", "nada", "ninguno", "ninguna"}
 _TYPOGRAPHY = str.maketrans("‘’“”–—‐", "''\"\"---")
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "oui", "o", "vrai", "si", "s", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "non", "faux", "falso"}
@@ -50,6 +51,10 @@ def plain(text: str) -> str:
 
 def says_unknown(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 12 and cell.lower() in _NOT_KNOWN
+
+
+def says_nil(cell: str) -> bool:
+    return len(cell) < 12 and plain(cell).strip(". ") in _NIL
 
 
 def refuse_error_value(cell: Cell) -> None:

@@ -6,6 +6,7 @@ from typing import IO
 
 from hub.core.actor import COORDINATE, Actor, Role
 from hub.core.errors import AidlineError, Forbidden, NotFound
+from hub.exchange.assessment_form import write_assessment_form
 from hub.exchange.contents import ALWAYS, Contents, Period, contents
 from hub.exchange.contents.queries import LOGS
 from hub.exchange.exports.epcis import epcis_chunks
@@ -57,6 +58,8 @@ def write_export(tx: Transaction, export: Export, file: IO[bytes]) -> None:
         case "csv":
             file.write(b"\xef\xbb\xbf" if export.byte_order_mark else b"")
             file.writelines(csv_chunks(next(_tables(tx, export)), export.hxl))
+        case "xlsx" if export.kind == "assessment":
+            write_assessment_form(tx, file)
         case "xlsx":
             write_xlsx(_tables(tx, export), export.hxl, INCIDENT.get(tx).time_zone, file)
         case "geojson":

@@ -8,6 +8,7 @@ from sqlalchemy import Table, select
 
 from hub.exchange.cells.text import match_key
 from hub.exchange.imports.review import Review
+from hub.exchange.imports.submissions import keep_new_submissions
 from hub.exchange.outliers import note_odd_positions
 from hub.exchange.problems import some
 from hub.exchange.references import resolve
@@ -30,8 +31,10 @@ def identify(review: Review, noun: str, table: Table) -> None:
     stored, typed = directory.ids, [row.id for row in sheet.rows]
     resolve(sheet, "id", directory.existing_or_itself)
     for at, (row, text) in enumerate(zip(sheet.rows, typed, strict=True)):
-        if by_name and row.id != text:  # matched by name in another case, which is not a rename
+        if by_name and (row.id != text or row.id in stored):  # matched by id or in another case: not a rename
             sheet.rows[at] = replace(row, name=None)
+    if noun == "place":
+        keep_new_submissions(review, "id")
     refuse_repeated_ids(sheet, apart=stored)
     if sheet.table.has("lat"):
         note_odd_positions(sheet)

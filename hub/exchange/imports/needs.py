@@ -1,23 +1,59 @@
 """Needs and rations."""
 
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+from sqlalchemy import select
+
+from hub.core.sheet_rows import NeedRow
+from hub.core.words import count
+from hub.exchange.assessment_form import question_names
 from hub.exchange.imports.lists import save_changes
 from hub.exchange.imports.references import settle_items
 from hub.exchange.imports.review import Review
+from hub.exchange.imports.submissions import keep_new_submissions
 from hub.exchange.problems import some
-from hub.exchange.references import resolve
+from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, merge_rations
 from hub.store.tables.sites import places
 from hub.supply.needs.accounts import read_accounts
 from hub.supply.needs.bulk import upsert_needs
 from hub.supply.needs.rations import upsert_rations
+from hub.supply.shipments.commitments import commitments
+from hub.supply.stock.catalogue import list_items
 
 
-def review_needs(review: Review) -> None:
-    resolve(review.sheet, "place", review.directory("place", places).existing)
+def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = ()) -> None:
+    sheet, survey = review.sheet, review.sheet.layout and review.sheet.layout.survey
+    known = [*((row.id, row.name) for row in review.tx.rows(select(places.c.id, places.c.name))), *new_places]
+    resolve(sheet, "place", Directory("place", known, "; import the places first").existing)
+    if survey:
+        asked = {name.lower(): item for item, name in question_names(list_items(review.tx)).items()}
+        resolve(sheet, "item", lambda text: asked.get(f"need_{text.lower()}", text))
     settle_items(review)
-    add_up_needs(review.sheet)
+    keep_new_submissions(review, "place")
+    add_up_needs(sheet)
+    if survey:
+        _replace_earlier_assessments(review)
     _warn_of_hidden_needs(review)
     save_changes(review, upsert_needs, "need", "place", "item", "date")
+
+
+def review_surveyed_needs(review: Review) -> None:
+    """The needs in a survey of places are imported with it."""
+    sheet = review.sheet
+    if (needs := sheet.companion) is None or sheet.problems or sheet.questions:
+        return
+    stored = set(review.tx.scalars(select(places.c.id)))
+    own = Review(review.tx, needs, review.start, review.zone)
+    if needs.rows:
+        review_needs(own, [(row.id, row.name) for row in sheet.rows if row.id not in stored])
+        review.summary += f" {own.summary}"
+    review.steps += own.steps
+    review.last_steps += own.last_steps
+    sheet.problems += needs.problems
+    sheet.questions += needs.questions
+    sheet.notes += [note for note in needs.notes if note not in sheet.notes and not note.startswith("Columns not used")]
 
 
 def review_rations(review: Review) -> None:
@@ -25,6 +61,24 @@ def review_rations(review: Review) -> None:
     settle_items(review)
     merge_rations(review.sheet)
     save_changes(review, upsert_rations, "ration", "item", "place", "per", "every")
+
+
+def _replace_earlier_assessments(review: Review) -> None:
+    """An assessment says what a place lacks at that moment, so it includes what earlier ones still wait for."""
+    sheet, tx = review.sheet, review.tx
+    made = {(row.place, row.item): sheet.submitted.get(row.line, tx.now) for row in sheet.rows}
+    before = [c for c in commitments(tx) if c.delivered_at and c.delivered_at < made.get((c.place, c.item), 0)]
+    accounts, closed = read_accounts(tx, shipped=before).accounts, []
+    for at, row in enumerate(sheet.rows):
+        account = accounts.get((row.place, row.item))
+        for asked, covered in account.entries if account and row.date else ():
+            if asked.date == row.date:
+                sheet.rows[at] = replace(row, quantity=row.quantity + covered)
+            elif asked.date and asked.date < row.date and covered < asked.quantity:
+                closed.append(NeedRow(place=row.place, item=row.item, date=asked.date, quantity=covered))
+    if closed:
+        review.note(f"The new answers replace what was still open of {count(len(closed), 'earlier need')}.")
+        review.steps.append(lambda: upsert_needs(tx, closed))
 
 
 def _warn_of_hidden_needs(review: Review) -> None:
@@ -37,7 +91,8 @@ def _warn_of_hidden_needs(review: Review) -> None:
         if (account := accounts.get((row.place, row.item))) and account.towards_total
     ]
     if hidden:
+        review.hides_needs = True
         review.note(
             f"Without a date, a quantity is a running total, and what was sent before counts against it: "
-            f"{some(hidden, 3)}. If these are new needs, give them a date."
+            f"{some(hidden, 3)}. If these are new needs, give them a date (--date today)."
         )

@@ -10,6 +10,7 @@ from hub.exchange.imports.review import Review
 from hub.exchange.problems import show
 from hub.exchange.references import resolve
 from hub.exchange.repeats import same_unit
+from hub.exchange.units import convert_quantities, counted_as
 from hub.store.tables.sites import warehouses
 from hub.store.tables.stock import items
 from hub.supply.sites.bulk import upsert_warehouses
@@ -35,6 +36,11 @@ def settle_items(review: Review) -> None:
     review.report_added(directory)
     known = {row.id: row for row in review.tx.rows(select(items.c.id, items.c.name, items.c.unit))}
     learnt = {name: ItemRow(id=name) for name in directory.added}
+    if review.sheet.table.takes_units and any(row.written for row in review.sheet.rows):
+        counted = counted_as(review.tx.all(ItemRow, select(items)), settled=True)
+        learnt |= {
+            item: ItemRow(id=item, unit=unit) for item, unit in convert_quantities(review.sheet, counted).items()
+        }
     if {"item_name", "unit"} & review.sheet.given:
         for row in review.sheet.rows:
             _learn(review, row, known.get(row.item), learnt)

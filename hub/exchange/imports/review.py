@@ -35,7 +35,9 @@ class Review:
     booking: Booking = "count"
     outcomes: list[str] = field(default_factory=list)  # for each of the sheet's rows
     summary: str = ""
+    hides_needs: bool = False
     steps: list[Callable[[], object]] = field(default_factory=list)
+    last_steps: list[Callable[[], object]] = field(default_factory=list)  # which need the rows to be stored
 
     def note(self, message: str) -> None:
         self.sheet.notes.append(message)
@@ -75,7 +77,7 @@ class Review:
         new, same = self.outcomes.count(NEW), self.outcomes.count(SAME)
         parts = {"new": new, "changed": len(self.outcomes) - new - same, "unchanged": same}
         said = ", ".join(f"{number:,} {word}" for word, number in parts.items() if number)
-        self.summary = f"{count(len(self.outcomes), noun)}: {said}."
+        self.summary = f"{count(len(self.outcomes), noun)}: {said}." if said else "Nothing changes."
 
     def _changes(self, row: R, values: Sequence[Any], compared: Iterable[tuple[str, int, bool]]) -> Iterable[str]:
         for name, at, emptied in compared:

@@ -11,6 +11,7 @@ from sqlalchemy import select
 from hub.exchange.imports import supplies
 from hub.exchange.imports.history import default_minute_0, last_import_of, record_import
 from hub.exchange.imports.positions import review_positions
+from hub.exchange.imports.remembered import earlier_choices, remember_choices
 from hub.exchange.imports.review import Review
 from hub.exchange.imports.stock import review_stock
 from hub.exchange.imports.tags import review_tags
@@ -58,6 +59,12 @@ def read_import(tx: Transaction, job: Import, progress: Progress = unwatched) ->
     if job.warehouse and table.has("warehouse"):
         options = replace(options, defaults={"warehouse": job.warehouse})
     sheet = read_sheet(job.data, job.file, table, options, lambda done, total: progress(_READ * done / total, 1))
+    if sheet.layout and (earlier := earlier_choices(tx, job.kind, sheet.layout.headings, options)):
+        options, note = earlier
+        sheet = read_sheet(job.data, job.file, table, options)
+        sheet.notes.insert(0, note)
+    if job.kind == "places":
+        sheet.companion = _surveyed_needs(job, sheet, options)
     if job.warehouse and not table.has("warehouse"):
         sheet.notes.append(f"The warehouse was not used, since {job.kind} have none.")
     undecided = any(question.option == "layout" for question in sheet.questions)
@@ -65,6 +72,15 @@ def read_import(tx: Transaction, job: Import, progress: Progress = unwatched) ->
         _ask_for_warehouse(tx, sheet)
     sheet.minute_0 = sheet.minute_0 or options.start
     return sheet
+
+
+def _surveyed_needs(job: Import, sheet: Sheet[Any], options: ReadOptions) -> Sheet[Any] | None:
+    if (layout := sheet.layout) is None or not layout.survey or not layout.survey.needs or not sheet.rows:
+        return None
+    place = layout.label(layout.chosen["id" if "id" in layout.chosen else "name"])
+    columns = {"place": place, **dict.fromkeys(("item", "item_name", "quantity"), "")}
+    own = replace(options, columns=columns, sheet=layout.grid.name, layout=None)
+    return read_sheet(job.data, job.file, TABLES["needs"], own)
 
 
 def _ask_for_warehouse(tx: Transaction, sheet: Sheet[Any]) -> None:
@@ -102,9 +118,12 @@ def _reviewer(kind: str) -> Callable[[Review], None]:
 def carry_out(job: Import, review: Review, progress: Progress = unwatched) -> None:
     """`review` must come from the transaction that writes, so that nothing has changed since."""
     review.sheet.check()
-    for done, step in enumerate(review.steps):
-        progress(_REVIEWED + (1 - _REVIEWED) * done / len(review.steps), 1)
+    steps = review.steps + review.last_steps
+    for done, step in enumerate(steps):
+        progress(_REVIEWED + (1 - _REVIEWED) * done / len(steps), 1)
         step()
+    if layout := review.sheet.layout:
+        remember_choices(review.tx, job.kind, job.file, layout.headings, review.sheet.columns, job.reading)
     minute_0 = review.start if review.sheet.table.has(MINUTE_0) else None
     record_import(review.tx, job.kind, job.file, job.digest, minute_0, review.summary)
     progress(1, 1)

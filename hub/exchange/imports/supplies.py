@@ -6,7 +6,7 @@ from sqlalchemy import Table, select
 from hub.core.sheet_rows import ItemRow
 from hub.core.words import count
 from hub.exchange.imports.lists import identify, review_list, save_changes
-from hub.exchange.imports.needs import review_needs, review_rations
+from hub.exchange.imports.needs import review_needs, review_rations, review_surveyed_needs
 from hub.exchange.imports.references import settle_warehouses
 from hub.exchange.imports.review import Review
 from hub.exchange.problems import some
@@ -41,6 +41,7 @@ def review_places(review: Review) -> None:
             kept = {name: value for name, value in old._asdict().items() if getattr(row, name, "") is None}
             if problem := review.sheet.table.check(replace(row, **kept)):
                 review.sheet.refuse(row, f"together with what is stored, {problem}")
+    review_surveyed_needs(review)
 
 
 def review_items(review: Review) -> None:

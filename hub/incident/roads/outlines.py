@@ -1,8 +1,10 @@
 """The outline of a flooded area, from typed corners or from a centre and a radius."""
 
 import re
+from collections.abc import Sequence
 from itertools import groupby
 
+import numpy as np
 import shapely
 
 from hub.core.errors import AidlineError
@@ -30,7 +32,7 @@ def parse_outline(text: str) -> Outline:
         corners.pop()
     if not 3 <= len(corners) <= MAX_CORNERS:
         raise AidlineError(f"An area needs 3 to {MAX_CORNERS} corners, and this one has {len(corners)}.")
-    area = shapely.Polygon(corners)
+    area = _polygon(corners)
     south, west, north, east = area.bounds
     if max(north - south, east - west) > MAX_SPAN_DEGREES:
         raise AidlineError(
@@ -49,5 +51,11 @@ def circle(centre: Point, radius_m: float) -> Outline:
 
 def middle(outline: Outline) -> Point:
     """A point that is inside, also where the area is bent."""
-    inside = shapely.Polygon(outline).point_on_surface()
-    return Point(round(inside.x, 6), round(inside.y, 6))
+    inside = _polygon(outline).point_on_surface()
+    return Point(round(inside.x, 6), round((inside.y + 180) % 360 - 180, 6))
+
+
+def _polygon(corners: Sequence[Point]) -> shapely.Polygon:
+    """Its longitudes run on past the 180th meridian."""
+    lat_lon = as_array(corners)
+    return shapely.Polygon(np.column_stack([lat_lon[:, 0], np.unwrap(lat_lon[:, 1], period=360)]))

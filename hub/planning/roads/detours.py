@@ -20,7 +20,7 @@ class AroundFloods:
 
     def __init__(self, straight: StraightLine, floods: Sequence[Outline]) -> None:
         self._straight = straight
-        self._plane = Plane(floods[0][0].lat)
+        self._plane = Plane(*floods[0][0])
         self._flooded = flooded_land(floods, self._plane)
         shores = shapely.orient_polygons(shapely.buffer(self._flooded, _BERTH_KM, join_style="mitre"))
         rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.get_parts(shores))]

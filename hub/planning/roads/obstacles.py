@@ -25,7 +25,13 @@ NO_OBSTACLES = Obstacles()
 
 
 def flooded_land(floods: Sequence[Outline], plane: Plane) -> shapely.Geometry:
-    land = shapely.union_all([shapely.Polygon(plane.xy(as_array(outline))) for outline in floods])
+    """An area across the edge of the plane is drawn on both sides of it."""
+    areas = []
+    for outline in floods:
+        ring = plane.xy(as_array(outline))
+        whole = np.column_stack([np.unwrap(ring[:, 0], period=plane.width_km), ring[:, 1]])
+        areas += [shapely.Polygon(whole + np.array([shift, 0])) for shift in np.unique((ring - whole)[:, 0].round(6))]
+    land = shapely.union_all(areas)
     shapely.prepare(land)
     return land
 

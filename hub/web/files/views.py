@@ -20,7 +20,7 @@ from hub.exchange.imports.history import recent_imports
 from hub.exchange.kinds import ABOUT, EXPORTS, SUFFIXES
 from hub.exchange.names import label
 from hub.exchange.tables import MINUTE_0, TABLES
-from hub.incident.settings import epoch, zone
+from hub.incident.settings import epoch, today, zone
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.supply.sites.records import list_warehouses
@@ -87,6 +87,7 @@ def preview_page(tx: Transaction, choices: uploads.Choices) -> str:
         has_warehouse=table.has("warehouse"),
         has_minutes=table.has(MINUTE_0),
         encodings=[("utf-8", "UTF-8"), *CODE_PAGES.items()],
+        today=today(tx),
         no_column=uploads.NO_COLUMN,
     )
 

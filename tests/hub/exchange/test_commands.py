@@ -86,7 +86,7 @@ def test_an_export_never_writes_over_the_hub(aidline, sqlite_store):
 
 def test_an_exported_folder_is_one_that_plan_reads(aidline, tmp_path):
     (folder := tmp_path / "folder").mkdir()
-    for kind in ("warehouses", "places", "items", "stock", "needs", "routes"):
+    for kind in ("warehouses", "places", "items", "stock", "needs", "rations", "routes"):
         aidline("import", kind, SAMPLES / f"{kind}.csv")
         aidline("export", kind, "-o", folder / f"{kind}.csv")
     plans = [CliRunner().invoke(main, ["plan", str(f), "--json", "--start", "2027-01-15"]) for f in (folder, SAMPLES)]

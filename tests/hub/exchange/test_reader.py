@@ -80,7 +80,7 @@ def test_a_cell_as_people_write_it(kind, column, cell, value):
         ("stock", "lot", "8,93901E+18", "a spreadsheet has turned into a rounded number"),
         ("stock", "quantity", "-3", "must be 0 or more"),
         ("stock", "quantity", "2.5", "is not a whole number"),
-        ("stock", "quantity", "12 boxes", "is not a number"),
+        ("stock", "quantity", "twelve", "is not a number"),
         ("stock", "quantity", "NaN", "is not a number"),
         ("stock", "quantity", "1e400", "is not a finite number"),
         ("stock", "quantity", "9" * 12, "must be at most 1,000,000,000"),

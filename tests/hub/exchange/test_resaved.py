@@ -39,6 +39,11 @@ HEADINGS = {
         "Lieu,Produit,Quantité demandée,Personnes,Priorité",
         "Lugar,Producto,Cantidad solicitada,Personas,Prioridad",
     ),
+    "rations": (
+        "Item,Ration,Per,Frequency,Site",
+        "Article,Quantité,Par,Fréquence,Lieu",
+        "Artículo,Ración,Por,Cada,Lugar",
+    ),
     "routes": ("From,To,Passable,Travel time", "Entrepôt,Lieu,Praticable,Durée", "Origen,Destino,Transitable,Minutos"),
     "responders": (
         "Staff ID,Lat,Lng,Speed (km/h),Qualifications,Full name,Mobile",

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 @click.option("--add", is_flag=True, help="Book a stock sheet as goods received, and not as a count.")
 @click.option("--full-count", is_flag=True, help="Count as 0 what a stock sheet leaves out of its warehouses.")
 @click.option("--start", metavar="DATETIME", help="Minute 0 of tasks, teams and worksites. Default: now.")
+@click.option(
+    "--date", metavar="DATE", help="The date of needs that give none, or today. They then add to earlier ones."
+)
 @click.option("--dry-run", is_flag=True, help="Show what would change, and change nothing.")
 @reading_options("quantity=Balance")
 def command(
@@ -41,6 +44,7 @@ def command(
     add: bool,
     full_count: bool,
     start: str | None,
+    date: str | None,
     dry_run: bool,
     reading: ReadOptions,
 ) -> None:
@@ -54,12 +58,17 @@ def command(
 
     gc.disable()  # a large sheet is a million small objects, none of them in a cycle
     click.get_current_context().call_on_close(gc.enable)
+    if date and kind != "needs":
+        raise click.UsageError("--date is for needs.")
     booking = _booking(kind, add, full_count)
     name = Path(click.format_filename(getattr(file, "name", "<stdin>"))).name
     content = file.read(MAX_BYTES + 1)
     with Store(data, database) as store:
         with store.read() as tx:
             minute_0 = start_moment(start, replace(reading, zone=zone(tx))).timestamp() if start else None
+            if date:
+                day = start_moment(None if date == "today" else date, replace(reading, zone=zone(tx)), "--date").date()
+                reading = replace(reading, defaults={"date": day.isoformat()})
         job = Import(kind, name, content, warehouse and warehouse.strip(), booking, minute_0, reading)
         try:
             with progress_bar(f"Importing {kind}") as progress:

@@ -21,7 +21,8 @@ const LINES = [
 /** Each tile keeps its `names`, which are drawn over all tiles at once so that none is cut in two. */
 export function baseMap({ id, south, west, north, east }) {
   const bounds = L.latLngBounds([south, west], [north, east]).pad(0.5);
-  const layer = new L.GridLayer({ tileSize: SIZE, minZoom: 4, maxZoom: 20, bounds, noWrap: true, keepBuffer: 1 });
+  const noWrap = east - west < 180; // else the map lies across the 180th meridian
+  const layer = new L.GridLayer({ tileSize: SIZE, minZoom: 4, maxZoom: 20, bounds, noWrap, keepBuffer: 1 });
   layer.createTile = ({ x, y, z }, done) => {
     const canvas = document.createElement("canvas");
     canvas.width = canvas.height = SIZE * Math.min(devicePixelRatio, 2);

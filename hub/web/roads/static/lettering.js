@@ -129,7 +129,7 @@ export class Lettering {
     pen.font = "10px system-ui, sans-serif";
     each(view.getWest(), view.getEast(), (lon) => {
       const { x } = this.map.latLngToContainerPoint([0, lon]);
-      line([x, 0, 1, height], degrees(lon), x + 4, height - 24);
+      line([x, 0, 1, height], degrees(lon > 180 ? lon - 360 : lon), x + 4, height - 24);
     });
     each(Math.max(view.getSouth(), -85), Math.min(view.getNorth(), 85), (lat) => {
       const { y } = this.map.latLngToContainerPoint([lat, 0]);

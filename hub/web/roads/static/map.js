@@ -10,6 +10,7 @@ import { addMarkerKeys } from "./keyboard.js";
 import { loadLeaflet, loadStyles } from "./leaflet.js";
 import { Legend } from "./legend.js";
 import { Lettering } from "./lettering.js";
+import { eastward, movedEast, pointsOf, straddles } from "./meridian.js";
 import { Popup } from "./popup.js";
 import { searchBox } from "./search.js";
 import { Things } from "./things.js";
@@ -27,6 +28,7 @@ class AidMap extends HTMLElement {
   #found = [];
   #home = null;
   #picking = false;
+  #acrossMeridian = false;
   // The view fits itself to the first things that arrive, and after that moves only when asked.
   #settled = false;
   #wanted = null;
@@ -187,9 +189,14 @@ class AidMap extends HTMLElement {
     if (!this.#legend) return;
     const live = this.#live.filter((layer) => !this.#own.some((own) => own.id === layer.id));
     const layers = [...live, ...this.#own, ...this.#way.layers, ...this.#found];
+    if (!this.#acrossMeridian && straddles(pointsOf(layers))) {
+      this.#acrossMeridian = true;
+      const { lat, lng } = this.#map.getCenter();
+      if (this.#settled) this.#map.setView(eastward([lat, lng]), this.#map.getZoom(), { animate: false });
+    }
     this.#settle();
     this.#legend.show(layers);
-    this.#things.show(layers.filter((layer) => this.#legend.isShown(layer)));
+    this.#things.show(this.#shown(layers));
     this.#popup.refresh();
     this.#lettering.redraw();
   }
@@ -198,21 +205,21 @@ class AidMap extends HTMLElement {
     if (this.#settled || !this.#legend || !this.#map.getSize().x) return;
     const still = { animate: false };
     const own = this.getAttribute("size") === "full" ? [] : [...this.#own, ...this.#way.layers];
-    const points = [own, this.#live].map((layers) => this.#points(layers)).find((each) => each.length);
+    const points = [own, this.#live].map((layers) => pointsOf(this.#shown(layers))).find((each) => each.length);
     const room = {
       paddingTopLeft: [30, this.hasAttribute("search") ? 84 : 46],
       paddingBottomRight: [this.clientWidth < this.#map.getSize().y ? 30 : 76, 40],
     };
     this.#settled = Boolean(this.#wanted ?? points);
-    if (this.#wanted) this.#map.setView(this.#wanted, Math.max(this.#map.getZoom(), STREET_ZOOM), still);
+    const wanted = this.#wanted && this.#acrossMeridian ? eastward(this.#wanted) : this.#wanted;
+    if (wanted) this.#map.setView(wanted, Math.max(this.#map.getZoom(), STREET_ZOOM), still);
     else if (points) this.#map.fitBounds(points, { ...room, ...still, maxZoom: STREET_ZOOM });
     else if (this.#home) this.#map.fitBounds(this.#home, still);
   }
 
-  #points(layers) {
+  #shown(layers) {
     const shown = layers.filter((layer) => this.#legend.isShown(layer));
-    const markers = shown.flatMap((layer) => layer.markers ?? []).map(({ lat, lon }) => [lat, lon]);
-    return [...markers, ...shown.flatMap((layer) => layer.shapes ?? []).flatMap(({ points }) => points)];
+    return this.#acrossMeridian ? shown.map(movedEast) : shown;
   }
 
   /** A map in a closed dialog costs nothing until it is opened. */
@@ -239,7 +246,7 @@ class AidMap extends HTMLElement {
     this.#draw();
     this.focus();
     if (thing && !this.#picking) this.#things.reveal(thing, () => this.#popup.open(thing));
-    this.dispatchEvent(new CustomEvent("found", { detail: { point: [lat, lon] } }));
+    this.dispatchEvent(new CustomEvent("found", { detail: { point: [lat, lon > 180 ? +(lon - 360).toFixed(6) : lon] } }));
   }
 }
 

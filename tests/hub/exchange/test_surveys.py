@@ -1,0 +1,140 @@
+"""KoboToolbox and ODK exports, and the form that the hub offers for them. The clock says 15 January 2027."""
+
+import io
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from pyxform.xls2xform import convert
+
+from hub.exchange.options import ReadOptions
+from hub.exchange.problems import Unreadable
+from hub.supply.allocation.refresh import approve_current
+from hub.supply.needs.accounts import read_accounts
+from hub.supply.shipments.progress import Report, report
+from hub.supply.shipments.states import Event
+from tests.support.sheets import as_csv, as_xlsx
+from tests.support.supplies import do
+from tests.support.surveys import kobo_export, kobo_rows
+
+FIRST_DAY = [("2027-01-15T06:00", "École", 21.24, 900, 180, 100), ("2027-01-15T06:30", "Bridge", 21.12, 300, 60, 40)]
+SECOND_DAY = [
+    ("2027-01-16T06:00", "ecole ", "", 950, "", 70),
+    ("2027-01-16T07:00", "Bridge", 21.12, 5, 1, 9, "Not Approved"),
+]
+
+
+def places(files, *columns):
+    return [tuple(row[name] for name in columns) for row in files.table("places")]
+
+
+def needed(files):
+    with files.store.read() as tx:
+        return {(need.place, need.item): need.quantity for need in read_accounts(tx).needs() if need.quantity}
+
+
+def test_the_second_days_export_updates_the_places_and_replaces_their_open_needs(files_on_each_database, clock):
+    files = files_on_each_database
+    assert files.load("places", kobo_export(*FIRST_DAY)).summary == "2 places: 2 new. 2 needs: 2 new."
+    clock.advance(86_400)
+    for export in (FIRST_DAY + SECOND_DAY, FIRST_DAY, SECOND_DAY + FIRST_DAY):
+        files.load("places", kobo_export(*export))
+        assert places(files, "id", "lat", "people", "households") == [
+            ("Bridge", "21.12", "300", "60"),
+            ("École", "21.24", "950", "180"),
+        ]
+        assert needed(files) == {("École", "tarpaulin"): 70, ("Bridge", "tarpaulin"): 40}
+
+
+@pytest.mark.parametrize("later", ["2027-01-15T17:00", "2027-01-16T06:00"])
+def test_what_was_delivered_before_an_assessment_does_not_count_against_it(files, clock, later):
+    files.load("places", kobo_export(FIRST_DAY[0]))
+    files.load("stock", "warehouse,item,quantity\nW,tarpaulin,60")
+    [shipment] = approve_current(files.store).shipments
+    do(files.store, report, Report(shipment=shipment, event=Event.DELIVER))
+    clock.advance(86_400)
+    for _ in range(2):
+        files.load("places", kobo_export(FIRST_DAY[0], (later, "École", "", 900, 180, 55)))
+        assert needed(files) == {("École", "tarpaulin"): 55}
+
+
+def test_a_workbook_with_labels_for_headings_reads_like_one_with_names(files):
+    rows = kobo_rows(FIRST_DAY)
+    rows[0] = [
+        *("start", "end", "1. What is the name of the site?", "Record your location", "_Record your location_latitude"),
+        *("_Record your location_longitude", "_Record your location_altitude", "_Record your location_precision"),
+        *("How many people are at the site?", "Number of households", "Tarpaulin needed", *rows[0][11:]),
+    ]
+    files.load(
+        "places", as_xlsx([[str(cell) for cell in row] for row in rows], visits=[["x", "_index", "_parent_index"]])
+    )
+    assert places(files, "id", "lon", "people", "households")[0] == ("Bridge", "72.82", "300", "60")
+    assert needed(files)["Bridge", "Tarpaulin"] == 40
+
+
+def test_an_export_of_odk_central_imports_as_places_and_alone_as_needs(files):
+    export = (
+        "SubmissionDate,site-name,site-gps-Latitude,site-gps-Longitude,site-gps-Altitude,site-gps-Accuracy,"
+        "pop-people,needs-soap,meta-instanceID,KEY,SubmitterID,Status,ReviewState\n"
+        "2027-01-15T07:00:00.000Z,Alder,21.2,72.8,3,5,120,30,uuid:b,uuid:b,7,,\n"
+        "2027-01-14T07:00:00.000Z,Alder,21.2,72.8,3,5,many,10,uuid:a,uuid:a,7,,approved\n"
+    )
+    with pytest.raises(Unreadable, match="import the places first"):
+        files.load("needs", export)
+    files.load("places", export)
+    assert files.load("needs", export).summary == "1 need: 1 unchanged."
+    assert (places(files, "id", "lat", "people"), needed(files)) == (
+        [("Alder", "21.2", "120")],
+        {("Alder", "soap"): 30},
+    )
+
+
+def test_the_answers_of_a_multiple_choice_are_not_quantities(files):
+    files.load("places", "village;needs;needs/water;needs/food;_id;_uuid\nAlder;water;1;0;7;u")
+    assert (places(files, "id"), needed(files)) == ([("Alder",)], {})
+
+
+def test_a_bad_need_stops_the_places_too(files):
+    with pytest.raises(Unreadable, match=r"row 3: quantity .* is not a whole number"):
+        files.load("places", kobo_export(FIRST_DAY[0], (*FIRST_DAY[1][:5], "2.5")))
+    assert places(files, "id") == []
+
+
+def test_column_choices_are_remembered_for_files_with_the_same_headings(files):
+    headings = "q1,q2,q3,q4,_id,_uuid"
+    files.load("places", f"{headings}\nAlder,120,7,8,1,u", reading=ReadOptions(columns={"name": "q1", "people": "q2"}))
+    review = files.load("places", f"{headings},q5\nAlder,150,7,8,2,v,x")
+    assert (places(files, "id", "people"), review.sheet.notes[0][:13]) == ([("Alder", "150")], "Chosen as for")
+    files.load("places", f"{headings}\nAlder,1,170,8,3,w", reading=ReadOptions(columns={"people": "q3"}))
+    files.load("places", f"{headings}\nAlder,1,190,8,4,x")
+    assert places(files, "id", "people") == [("Alder", "190")]
+    with pytest.raises(Unreadable):
+        files.load("places", "q1,q2,other\nAlder,1,2")
+
+
+@pytest.mark.parametrize("headings", ["name", "label"])
+def test_the_form_is_valid_and_its_answers_import_with_no_question(files, headings):
+    files.load("places", "id,name\nP 1,Champ ${de} Mars")
+    files.load("items", "id,name,unit\n20 L can,Jerrycan (20 L),\nbâche,Bâche 4/6 m,sheet\nwater,Water,litre")
+    files.load("rations", "item,quantity,per,every\nwater,0,person,day")
+    form = files.export("assessment", "xlsx")
+    converted = convert(io.BytesIO(form), file_type=".xlsx", validate=False)
+    assert ElementTree.fromstring(converted.xform).tag.endswith("html")
+    assert [warning for warning in converted.warnings if "accuracy" not in warning] == []
+
+    _, *rows = openpyxl.load_workbook(io.BytesIO(form))["survey"].values
+    questions = [(name, label or name) for kind, name, label, *_ in rows if "group" not in kind]
+    assert len([name for name, _ in questions if name.startswith("need_")]) == 2
+    answers = {
+        "chosen": "P 1",
+        "place": "P 1",
+        "gps": "18.5 -72.3 0 5",
+        "people": 80,
+        "households": 9,
+        "priority": "high",
+    }
+    cells = [12 if name.startswith("need_") else answers.get(name, "") for name, _ in questions]
+    titles = [question[headings == "label"] for question in questions]
+    files.load("places", as_csv([[*titles, "_id", "_uuid"], [*cells, 1, "u"]]))
+    assert places(files, "id", "name", "lat", "people", "priority") == [("P 1", "Champ ${de} Mars", "18.5", "80", "3")]
+    assert needed(files) == {("P 1", "20 L can"): 12, ("P 1", "bâche"): 12}
