@@ -1,6 +1,6 @@
 """How a hub is to run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -25,6 +25,9 @@ class Options:
     key: Path | None = None
     public_url: str | None = None
     proxy: str = "127.0.0.1"  # with `public_url`: whose word is taken for a caller's address
+    modem: str | None = None  # serial ports
+    mesh: str | None = None
+    modem_pin: str | None = field(default=None, repr=False)
 
     @property
     def bind(self) -> str:

@@ -3,6 +3,7 @@
 from hub.web.access import sign_in, users
 from hub.web.allocation import views as allocation
 from hub.web.civilians import views as civilians
+from hub.web.demo import texts as demo_texts
 from hub.web.demo import views as demo
 from hub.web.devices import device_calls
 from hub.web.devices import views as devices
@@ -24,10 +25,12 @@ from hub.web.sites import views as sites
 from hub.web.stock import scan_page
 from hub.web.stock import views as stock
 from hub.web.tasks import views as tasks
+from hub.web.texts import views as texts
 
 AREAS = [
     help_calls.area,
     demo.area,
+    demo_texts.area,
     device_calls.area,
     devices.area,
     files.area,
@@ -49,6 +52,7 @@ AREAS = [
     sites.area,
     stock.area,
     tasks.area,
+    texts.area,
     users.area,
     vehicles.area,
 ]

@@ -1,6 +1,7 @@
 """A store with a warehouse and a vehicle for devices to report on, and ways to see what has arrived."""
 
 import secrets
+import threading
 from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
@@ -12,6 +13,7 @@ from gateway.uplinks.config import HubConfig
 from gateway.uplinks.sender import Sender
 from gateway.wire.envelope import seal
 from gateway.wire.messages import Batch, Part, differences
+from gateway.worker import Worker
 from hub.core.options import Options
 from hub.incident import positions
 from hub.links.devices.health import device_health
@@ -53,6 +55,10 @@ class Depot:
     def listening(self, **options):
         """Ingest in this process, on free ports unless `options` name some."""
         return running(self.store, Options(self.store.data, **{"mqtt_port": 0, "coap_port": 0} | options))
+
+    def ask(self, query):
+        with self.store.read() as tx:
+            return query(tx)
 
     def scans(self):
         with self.store.read() as tx:
@@ -111,3 +117,14 @@ def sending(folder, config, clock, **options):
 
 def port_of(url):
     return urlsplit(url).port
+
+
+@contextmanager
+def sending_by_mesh(sender):
+    stopping = threading.Event()
+    worker = Worker("Mesh", sender.open_radio, sender.step, stopping)
+    try:
+        yield
+    finally:
+        stopping.set()
+        worker.join()

@@ -13,19 +13,24 @@ import msgspec
 from edge.events import Mode
 from edge.motion import ReportRules
 from gateway.config import Config
+from gateway.config.sections import Mesh
 from gateway.emulated import EmulatedGateway
 from gateway.station import Outcome
 from gateway.uplinks.config import HubConfig
 from hub.app.demo import surat
+from hub.app.demo.radios import Radios
 from hub.app.demo.seed import Tagged, chip_id, name_as
 from hub.links.devices.setup import gateway_config
+from hub.planning.geo import Point, km
 from hub.store import Store
 from hub.supply.vehicles import list_vehicles
 
 
 class Fleet:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, radios: Radios) -> None:
         self._store = store
+        self.radios = radios
+        self.out_of_range: set[str] = set()
         self._stack = ExitStack()
         self.rigs: dict[str, EmulatedGateway] = {}
         self.protocols: dict[str, str] = {}
@@ -51,6 +56,7 @@ class Fleet:
                 data=str(self._store.data / "gateways" / owner),
                 hub=msgspec.structs.replace(link, urls=[url]),
                 reporting=ReportRules(distance_m=60, moving_s=3),
+                mesh=Mesh(path=self.radios.truck_node.port, position_s=10) if owner == surat.MESH_TRUCK else None,
             )
             start = None
             if truck := trucks.get(owner):
@@ -86,9 +92,23 @@ class Fleet:
         return self.rigs[owner].gateway.outbox.backlog().scans
 
     def set_link(self, owner: str, *, up: bool) -> None:
-        if up:
-            self.rigs[owner].restore_link()
-            self.cut.discard(owner)
-        else:
+        (self.cut.discard if up else self.cut.add)(owner)
+        self._apply_link(owner)
+
+    def follow_range(self) -> None:
+        """The truck with a mesh node has Wi-Fi only at a depot."""
+        owner = surat.MESH_TRUCK
+        if (gps := self.rigs[owner].gps) and gps.position:
+            nearest = min(km(Point(*gps.position), depot.point) for depot in surat.WAREHOUSES.values())
+            if (nearest > surat.WIFI_KM) != (owner in self.out_of_range):
+                self.out_of_range ^= {owner}
+                self._apply_link(owner)
+
+    def on_mesh(self, owner: str) -> bool:
+        return (mesh := self.rigs[owner].gateway.mesh) is not None and mesh.linked
+
+    def _apply_link(self, owner: str) -> None:
+        if owner in self.cut | self.out_of_range:
             self.rigs[owner].cut_link()
-            self.cut.add(owner)
+        else:
+            self.rigs[owner].restore_link()

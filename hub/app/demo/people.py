@@ -64,7 +64,7 @@ class _Extras:
                 people = {
                     one.id: Actor(one.name, Role.RESPONDER, responder=one.id)
                     for one in list_responders(tx)
-                    if one.id not in taken and one.id != VISITORS_DRIVER
+                    if one.id not in taken and one.id != VISITORS_DRIVER and not one.by_text
                 }
                 acts = [*self._drive(tx, people), *self._work(tx, people), *self._dig(tx, people)]
             for act in acts:
@@ -72,6 +72,8 @@ class _Extras:
                     act()
                 except AidlineError as error:
                     log.debug("A visitor was quicker: %s", error)
+            self._fleet.follow_range()
+            self._fleet.radios.answer_texts()
             self._tick += 1
             stop.wait(_TICK_S)
 

@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 from msgspec import Struct
 
 from hub.app.demo import seed, surat
 from hub.app.demo.fleet import Fleet
 from hub.app.demo.people import playing
+from hub.app.demo.radios import Radios
 from hub.app.service.supervisor import running_hub
 from hub.core.errors import AidlineError, Conflict
 from hub.core.options import Options
@@ -41,8 +43,9 @@ def running_demo(store: Store, options: Options, say: Callable[[str], None]) -> 
         demo = _DEMO.get(tx)
         if not demo.devices and (list_users(tx) or list_warehouses(tx) or list_places(tx)):
             raise Conflict(f"{store.data} holds a real hub. Give the demo another folder.")
-    fleet = Fleet(store)
-    with running_hub(store, options, extensions={"demo": fleet}), fleet:
+    radios = Radios()
+    fleet, options = Fleet(store, radios), replace(options, modem=radios.modem.port, mesh=radios.hub_node.port)
+    with radios, running_hub(store, options, extensions={"demo": fleet}), fleet:
         if not demo.devices:
             with store.write() as tx:
                 _DEMO.set(tx, demo := Demo(seed.seed(tx)))

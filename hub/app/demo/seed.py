@@ -105,7 +105,10 @@ def _sites(tx: Transaction) -> None:
 def _people(tx: Transaction) -> None:
     ensure_skills(tx, (skill for _, skills in surat.RESPONDERS.values() for skill in skills))
     for name, ((lat, lon), skills) in surat.RESPONDERS.items():
-        save_responder(tx, SaveResponder(name=name, skills=list(skills), lat=lat, lon=lon, speed_kmh=40, on_duty=True))
+        person = SaveResponder(name=name, skills=list(skills), lat=lat, lon=lon, speed_kmh=40, on_duty=True)
+        if name == surat.SMS_RESPONDER:
+            person.phone, person.by_text = surat.SMS_NUMBER, True
+        save_responder(tx, person)
     for name, point in surat.TEAMS.items():
         add_team(tx, name, *point)
 

@@ -71,6 +71,10 @@ RESPONDERS = {
     "Boat crew 2": (Point(21.170, 72.794), ("boat", "electrician")),
     "Electrician 1": (Point(21.171, 72.836), ("electrician",)),
 }
+# One responder has only SMS, and one truck a mesh node. The numbers are from a range kept for fiction.
+SMS_RESPONDER, SMS_NUMBER, STRANGERS_NUMBER = "Electrician 1", "+447700900123", "+447700900456"
+MESH_TRUCK = "T2"
+WIFI_KM = 0.3  # around each depot
 # Name, skills and minutes of work. They come in turn, each near another place.
 TASKS = (
     ("Treat a wound", ("medic",), 6),

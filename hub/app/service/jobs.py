@@ -10,6 +10,7 @@ from hub.exchange.uploads import forget_old_uploads
 from hub.incident.positions.retention import delete_old_positions
 from hub.incident.roads import TRAVEL_TABLES
 from hub.incident.roads.flags import update_flags
+from hub.links.texts import threads
 from hub.planning.allocation.allocator import Allocator
 from hub.response.phones.push import announce
 from hub.response.phones.queues import FOLLOWED_TABLES
@@ -63,5 +64,6 @@ def all_jobs() -> dict[str, Job]:
         "rescue_plan": Job(replan_rescue, every_s=60, follows=(*TRAVEL_TABLES, *rescue_tables)),
         "site_flags": Job(update_flags, every_s=600, follows=(*TRAVEL_TABLES, places, routes, warehouses)),
         "tasks": Job(TaskMonitor().run, every_s=10, follows=(tasks, *CAPACITY_TABLES)),
+        "texts": Job(threads.Composer(), every_s=60, follows=threads.FOLLOWS),
         "vehicles": Job(VehicleMonitor(), every_s=2, follows=(shipments,)),
     }

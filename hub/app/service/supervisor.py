@@ -5,7 +5,7 @@ import signal
 import socket
 import threading
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from hub.app.service.children import Child
 from hub.app.service.parts import collect_garbage_less_often, running_part
@@ -40,9 +40,20 @@ def running_hub(
             children.append(Child(part, options))
             stack.callback(children[-1].stop)
         start_web = _prepared(store, options, main, plain, extensions or {}) if main else None
+        if options.modem or options.mesh:
+            stack.enter_context(_carriers(store, options))
         for child in children:
             child.wait_until_ready()
         yield start_web(stack) if start_web else None
+
+
+def _carriers(store: Store, options: Options) -> AbstractContextManager[None]:
+    """In this process, since a reply by text runs the same actions as the pages."""
+    from hub.links.carriers.service import running_carriers
+    from hub.web.areas import AREAS
+    from hub.web.texts.steps import performer
+
+    return running_carriers(store, options, performer(AREAS))
 
 
 def _prepared(

@@ -1,4 +1,4 @@
-"""What Traccar Client, OsmAnd and OwnTracks send."""
+"""What Traccar Client, OsmAnd and OwnTracks send, and what a Traccar server forwards."""
 
 import math
 import re
@@ -67,6 +67,23 @@ def read_traccar_json(fields: Fields) -> Report:
         _number(_inner(location, "battery").get("level"), 100),
     )
     return _with(report, coords.get("accuracy"), alarm_in(fields, location, _inner(location, "extras")))
+
+
+def read_forwarded(fields: Fields) -> tuple[str, str, Report]:
+    """The tracker's id and name at the Traccar server, and its report. An outdated position is the last known one."""
+    position, device = _inner(fields, "position"), _inner(fields, "device")
+    attributes = _inner(position, "attributes")
+    usable = {} if position.get("valid") is False or position.get("outdated") is True else position
+    report = _report(
+        usable.get("latitude"),
+        usable.get("longitude"),
+        position.get("fixTime"),
+        _number(position.get("speed"), _KMH_A_KNOT),
+        position.get("course"),
+        _number(attributes.get("batteryLevel")),
+    )
+    id, name = ("".join(filter(str.isprintable, str(device.get(key) or "")))[:100] for key in ("uniqueId", "name"))
+    return id, name, _with(report, position.get("accuracy") or None, alarm_in(attributes))
 
 
 def read_owntracks(body: bytes) -> Report | None:

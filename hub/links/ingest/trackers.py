@@ -34,19 +34,23 @@ def admit_tracker(admission: Admission, secret: str) -> Device:
 
 
 def store_report(store: Store, device: Device, report: Report, app: str) -> None:
-    """A hopeless fix is recorded as rejected and raises nothing, or the app would send it again for ever."""
     with store.write(exclusive=False) as tx:
-        note_tracker_contact(tx, device.id, app, report.battery)
-        if report.alarm:
-            _raise_alarm(tx, device, report.alarm, report.fix)
-        fault = report.fault
-        if report.fix is not None:
-            try:
-                record(tx, cast(Kind, device.kind), device.owner, [report.fix])
-            except AidlineError as error:
-                fault = str(error)
-        if fault is not None:
-            tx.add(rejected_events, device=device.id, at=tx.now, event="Position", reason=fault)
+        book_report(tx, device, report, app)
+
+
+def book_report(tx: Transaction, device: Device, report: Report, app: str) -> None:
+    """A hopeless fix is recorded as rejected and raises nothing, or the app would send it again for ever."""
+    note_tracker_contact(tx, device.id, app, report.battery)
+    if report.alarm:
+        _raise_alarm(tx, device, report.alarm, report.fix)
+    fault = report.fault
+    if report.fix is not None:
+        try:
+            record(tx, cast(Kind, device.kind), device.owner, [report.fix])
+        except AidlineError as error:
+            fault = str(error)
+    if fault is not None:
+        tx.add(rejected_events, device=device.id, at=tx.now, event="Position", reason=fault)
 
 
 def _raise_alarm(tx: Transaction, device: Device, alarm: str, fix: Fix | None) -> None:

@@ -47,13 +47,20 @@ def report_from_public(tx: Transaction, request: NewReport) -> Done:
         raise Forbidden(_(CLOSED))
     if tx.scalar(select(func.count()).where(reports.c.state == "new")) >= MOST_UNREAD:
         raise Throttled(_("Too many reports are waiting. Try again later, or find a responder."))
+    _require_place(request)
     return Done("", go=f"/report/{_add(tx, request, request.contact)}")
 
 
 def report_from_responder(tx: Transaction, request: NewReport) -> Done:
     """Report an incident or a need to the coordinators."""
+    _require_place(request)
     _add(tx, request, tx.actor.name, tx.actor.require_responder())
     return Done(_("Your report is with the coordinators."))
+
+
+def report_from_text(tx: Transaction, request: NewReport) -> None:
+    """Where it is may be anywhere in its words, or nowhere, and its sender cannot be asked to try again."""
+    _add(tx, request, request.contact)
 
 
 def own_report(tx: Transaction, secret: str) -> Report:
@@ -62,11 +69,14 @@ def own_report(tx: Transaction, secret: str) -> Report:
     raise NotFound(_("There is no report at this address. Check that you have the whole link."))
 
 
-def _add(tx: Transaction, request: NewReport, contact: str, responder: str | None = None) -> str:
+def _require_place(request: NewReport) -> None:
     if (request.lat is None) != (request.lon is None):
         raise AidlineError(_("A position needs both latitude and longitude."))
     if request.lat is None and not request.address.strip():
         raise AidlineError(_("Say where it is."))
+
+
+def _add(tx: Transaction, request: NewReport, contact: str, responder: str | None = None) -> str:
     earlier = tx.all(Report, REPORTS.where(reports.c.state == "new").order_by(reports.c.id.desc()).limit(_COMPARED))
     secret = secrets.token_urlsafe(16)
     given = {name: getattr(request, name) for name in request.__struct_fields__} | {"contact": contact}

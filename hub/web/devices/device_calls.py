@@ -7,7 +7,15 @@ from hub.core.actor import ANYONE
 from hub.links.devices.refusals import Reason, Refused
 from hub.links.devices.setup import OWNTRACKS_PATH, TRACK_PATH, enrol
 from hub.links.ingest.admission import Admission
-from hub.links.ingest.tracker_formats import json_fields, read_osmand, read_owntracks, read_traccar_json
+from hub.links.ingest.relayed import TRACCAR_PREFIX, is_traccar_server, store_relayed
+from hub.links.ingest.tracker_formats import (
+    Fields,
+    json_fields,
+    read_forwarded,
+    read_osmand,
+    read_owntracks,
+    read_traccar_json,
+)
 from hub.links.ingest.trackers import MAX_REPORT_BYTES, admit_tracker, store_report
 from hub.store import Store
 from hub.web.frame.area import Area
@@ -25,6 +33,8 @@ def enrol_gateway(store: Store) -> Response:
 @area.route(TRACK_PATH, ANYONE, ["GET", "POST"], max_bytes=MAX_REPORT_BYTES, plain=True)
 def traccar_or_osmand(store: Store) -> Response:
     document = json_fields(request.get_data())
+    if document and isinstance(document.get("position"), dict):
+        return _forwarded(store, document)
     fields = {**request.args.to_dict(), **(request.form.to_dict() if document is None else document)}
     if request.method == "GET" and (fields.keys() <= {"id"} or fields.get("lat") == "{0}"):
         # A camera has opened a QR code in the browser. As the first contact, that would hide the settings.
@@ -53,6 +63,24 @@ def owntracks(store: Store) -> Response:
     if report := read_owntracks(request.get_data()):
         store_report(store, device, report, "owntracks")
     return Response("[]", mimetype="application/json")
+
+
+def _forwarded(store: Store, document: Fields) -> Response:
+    """From a Traccar server, which has a secret of its own, or knows a tracker by the secret of a tracker app."""
+    id, name, report = read_forwarded(document)
+    login = request.authorization
+    with store.read() as tx:
+        trusted = is_traccar_server(tx, (login and login.token) or "")
+    if trusted:
+        if id:  # or else there is nothing to try again
+            with store.write() as tx:
+                store_relayed(tx, TRACCAR_PREFIX + id, name, report)
+        return Response()
+    try:
+        store_report(store, admit_tracker(_admission(store), id), report, "traccar server")
+    except Refused as refused:
+        return _refusal(store, refused, 401)
+    return Response()
 
 
 def _admission(store: Store) -> Admission:

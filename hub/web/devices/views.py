@@ -10,6 +10,7 @@ from hub.incident.positions.retention import RETENTION, set_retention
 from hub.links.devices import overview, register, setup
 from hub.links.devices.health import device_health, latest_rejected, list_devices
 from hub.links.devices.refusals import EXPLANATIONS, refusal_counts
+from hub.links.ingest import relayed
 from hub.links.ingest.usb import MAX_UPLOAD_BYTES, take_upload
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
@@ -26,19 +27,23 @@ _LISTED = ("name", "state", "owner_name", "last_contact", "waiting_scans", "id",
 @area.page("/devices", VIEW_STOCK, Nav("Devices", "Set up", 10))
 def devices_page(tx: Transaction) -> str:
     found = list_devices(tx)
+    offered = [one for one in relayed.list_relayed(tx) if one.device is None] if tx.actor.role in ADMINISTER else []
     return render(
         "devices/list.html",
         devices=page_of_rows(found, browse("devices"), _LISTED),
         states=Counter(device.state for device in found),
         refusals=_refusals(tx) if tx.actor.role in VIEW else [],
         retention=RETENTION.get(tx),
+        offered=page_of_rows(offered, browse("offered", per_page=10), ("name", "address", "heard_at")),
     )
 
 
 @area.page("/devices/new", ADMINISTER, live=False)
 def new_device_page(tx: Transaction) -> str:
-    """`?at=vehicle:V1` chooses the owner."""
-    return render("devices/form.html", device=None, at=request.args.get("at", ""), owners=register.owners(tx))
+    """`?at=vehicle:V1` chooses the owner, and `?address=` a relayed tracker to enrol."""
+    heard = relayed.get_relayed(tx, address) if (address := request.args.get("address")) else None
+    at = request.args.get("at", "")
+    return render("devices/form.html", device=None, heard=heard, at=at, owners=register.owners(tx))
 
 
 @area.page("/devices/usb", HANDLE_STOCK, live=False)
@@ -49,10 +54,12 @@ def usb_page(tx: Transaction) -> str:
 @area.page("/devices/<id>", VIEW_STOCK)
 def device_page(tx: Transaction, id: str) -> str:
     device = device_health(tx, id)
+    heard = relayed.relayed_of(tx, id)
     return render(
         "devices/device.html",
         device=device,
-        steps=setup.setup_of(tx, id) if device.state == "new" and tx.actor.role in ADMINISTER else None,
+        heard=heard,
+        steps=setup.setup_of(tx, id) if device.state == "new" and tx.actor.role in ADMINISTER and not heard else None,
         qr=lambda text: segno.make(text).svg_data_uri(scale=4, light="#fff"),
         refusals=_refusals(tx, id),
         rejected=page_of_rows(latest_rejected(tx, id), browse("rejected", per_page=10), ("at", "event", "reason")),
@@ -62,7 +69,8 @@ def device_page(tx: Transaction, id: str) -> str:
 @area.page("/devices/<id>/change", ADMINISTER, live=False)
 def change_device_page(tx: Transaction, id: str) -> str:
     device = device_health(tx, id)
-    return render("devices/form.html", device=device, at=f"{device.kind}:{device.owner}", owners=register.owners(tx))
+    at = f"{device.kind}:{device.owner}"
+    return render("devices/form.html", device=device, heard=None, at=at, owners=register.owners(tx))
 
 
 @area.route("/devices/<id>/gateway.toml", ADMINISTER)
@@ -76,6 +84,7 @@ def _refusals(tx: Transaction, device: str | None = None) -> list[tuple[str, str
 
 
 area.query("/devices", list_devices, VIEW_STOCK)
+area.query("/devices/relayed", relayed.list_relayed, VIEW)
 area.query("/devices/<id>", device_health, VIEW_STOCK)
 area.query("/devices/<id>/setup", setup.setup_of, ADMINISTER)
 area.action("/devices/add", register.add_device, ADMINISTER)
@@ -84,6 +93,9 @@ area.action(
 )
 area.action("/devices/revoke", register.revoke_device, ADMINISTER)
 area.action("/devices/renew-key", register.renew_key, ADMINISTER)
+area.action("/devices/enrol", relayed.enrol_tracker, ADMINISTER)
+area.action("/devices/forget-key", relayed.forget_key, ADMINISTER)
+area.action("/devices/connect-traccar", relayed.connect_traccar, ADMINISTER)
 area.action("/devices/usb", take_upload, HANDLE_STOCK, max_bytes=MAX_UPLOAD_BYTES)
 area.action("/positions/retention", set_retention, ADMINISTER, edits=[RETENTION])
 

@@ -17,6 +17,12 @@ def _site_address(_context: click.Context, _option: click.Parameter, url: str | 
     return url and url.rstrip("/")
 
 
+def _pin(_context: click.Context, _option: click.Parameter, pin: str | None) -> str | None:
+    if pin is not None and not re.fullmatch("[0-9]{4,8}", pin):
+        raise click.BadParameter("a PIN has 4 to 8 digits.")
+    return pin
+
+
 @click.command()
 @data_option
 @port_option
@@ -35,6 +41,9 @@ def _site_address(_context: click.Context, _option: click.Parameter, url: str | 
 @click.option("--key", type=_FILE, help="Its key.")
 @click.option("--public-url", metavar="URL", callback=_site_address, help="The address of a reverse proxy in front.")
 @click.option("--proxy", default="127.0.0.1", show_default=True, help="The address that this proxy calls from.")
+@click.option("--modem", metavar="PORT", help="An SMS modem's serial port, such as /dev/ttyUSB2 or COM3.")
+@click.option("--modem-pin", metavar="PIN", envvar="AIDLINE_MODEM_PIN", callback=_pin, help="The PIN of its SIM.")
+@click.option("--mesh", metavar="PORT", help="A Meshtastic node's serial port.")
 @click.option("--only", multiple=True, type=click.Choice(["web", "ingest", "planner"]), help="Run only this part.")
 def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **given: Any) -> None:
     """Run the hub: pages, MQTT, CoAP and the planner."""
@@ -50,6 +59,8 @@ def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **g
         raise click.UsageError("--key needs --certificate.")
     if (names or bind) and not given["lan"]:
         raise click.UsageError("--name and --bind need --lan.")
+    if given["modem"] and given["modem"] == given["mesh"]:
+        raise click.UsageError("--modem and --mesh need a port each.")
     if given["lan"]:
         given["names"], given["given_names"] = lan_names(names, bind), names
         given["lan_address"] = bind or Options.lan_address

@@ -1,0 +1,1 @@
+"""One conversation in short texts, whichever carrier moves them: assignments out, and a few words back."""

@@ -1,0 +1,284 @@
+"""The conversation, through the routes that any SMS gateway uses."""
+
+import pytest
+from sqlalchemy import select
+
+from hardware.modem import pdu
+from hub.incident import positions
+from hub.incident.access.credentials import Kind, issue
+from hub.links.texts import inbox
+from hub.links.texts.threads import _free_code
+from hub.response.help.calls import open_calls
+from hub.response.tasks import steps
+from hub.store.tables.civilians import reports
+from tests.support.depot import Depot
+from tests.support.rescue import Operation
+from tests.support.texts import ASHA, BEN, STRANGER, TextDesk
+from tests.support.web import Client, make_app, user_of
+
+
+@pytest.fixture
+def desk(sqlite_store, clock, client):
+    desk = TextDesk(sqlite_store, clock, client)
+    desk.by_text("Asha", ASHA)
+    return desk
+
+
+@pytest.fixture
+def offer(desk):
+    task = desk.submit("Dress wounds", 5)
+    [row] = desk.send_all()
+    return task, row["code"]
+
+
+def test_a_task_is_offered_accepted_and_finished_on_either_database(store, clock):
+    client = Client(make_app(store))
+    with store.write() as tx:
+        token = issue(tx, Kind.TOKEN, user=user_of(tx, "coordinator"))
+    client.http.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
+    desk = TextDesk(store, clock, client)
+    desk.responder("Asha", phone=False)
+    client.act("/responders/save", id="Asha", name="Asha", phone="555 555 0101", by_text=True)
+    task = desk.submit("Dress wounds", 5)
+    [row] = desk.outbox()
+    code = row["code"]
+    assert row["to"] == "555 555 0101"
+    assert row["text"].startswith(f"{code} Dress wounds. 10.04497,20.00000. Leave now.")
+    assert row["text"].endswith(f"Reply OK {code} or NO {code}, then DONE {code}")
+    states = [desk.log()[0]["state"]]
+    assert desk.send_all() == [row]
+    states.append(desk.log()[0]["state"])
+    assert desk.receive(ASHA, f"ok {code.lower()}") == "applied"
+    assert (desk.assignment("Asha", task).state, [*states, desk.log()[0]["state"]]) == (
+        "accepted",
+        ["waiting", "sent", "answered"],
+    )
+    assert [desk.receive(ASHA, f"DONE {code}") for _ in range(2)] == ["applied", "repeat"]
+    assert desk.receive(ASHA, f"OK {code}") == "repeat"
+    assert (desk.task(task).state, desk.outbox(), desk.inbox()) == ("done", [], [])
+    assert "Dress wounds is done" in client.page("/texts")
+
+
+def test_a_decline_passes_the_task_on_with_its_reason(desk, offer):
+    task, code = offer
+    desk.by_text("Ben", BEN, km=20)
+    assert desk.receive(ASHA, f"NO {code} no fuel") == "applied"
+    assert (desk.team(task), "no fuel" in desk.notices()) == (["Ben"], True)
+    assert [row["to"] for row in desk.outbox() if row["code"]] == [BEN]
+
+
+def test_a_reply_needs_the_responders_own_number_and_code(desk, offer):
+    task, code = offer
+    desk.by_text("Ben", BEN, km=200)
+    assert [desk.receive(*sent) for sent in ((BEN, f"NO {code}"), (STRANGER, f"NO {code}"), (ASHA, "NO"))] == [
+        "inbox",
+        "report",
+        "inbox",
+    ]
+    assert desk.assignment("Asha", task).state == "offered"
+    assert [row["text"] for row in desk.outbox()] == [
+        f"Not applied: {code} is not one of your codes.",
+        f"Not applied: add the assignment's code, as in NO {code}.",
+    ]
+
+
+def test_a_late_reply_is_kept_and_both_sides_get_the_reason(desk, offer):
+    task, code = offer
+    desk.by_text("Ben", BEN, km=20)
+    desk.wait(11)
+    assert desk.team(task) == ["Ben"]
+    assert ["did not answer" in row["text"] for row in desk.send_all() if row["to"] == ASHA] == [True]
+    assert desk.receive(ASHA, f"OK {code}") == "inbox"
+    [answer], [kept] = desk.outbox(), desk.inbox()
+    assert (
+        answer["text"]
+        == kept["outcome"]
+        == "Dress wounds was taken back, since no answer came in time. It is now with Ben."
+    )
+
+
+def test_a_text_for_work_that_has_ended_is_not_sent(desk):
+    task = desk.submit("Dress wounds", 5)
+    desk.compose()
+    desk.step("Asha", task, "done")
+    assert (desk.outbox(), desk.log()[0]["state"]) == ([], "withdrawn")
+
+
+def test_a_new_number_gets_the_assignment_again_and_the_old_one_cannot_act(desk, offer):
+    desk.client.act("/responders/save", id="Asha", name="Asha", phone=BEN)
+    assert [(row["to"], row["code"]) for row in desk.outbox()] == [(BEN, offer[1])]
+    assert desk.receive(ASHA, f"DONE {offer[1]}") == "report"
+
+
+@pytest.mark.parametrize(("language", "yes", "done"), [("fr", "OK", "FINI"), ("es", "OK", "HECHO")])
+def test_a_text_is_one_sms_in_the_responders_language(desk, language, yes, done):
+    desk.client.act("/responders/save", id="Asha", name="Asha", language=language)
+    task = desk.submit("Atención “médica” – " + "très longue " * 14, 5)
+    [row] = desk.send_all()
+    assert (pdu.count_parts(row["text"]), row["text"].endswith(f"{done} {row['code']}")) == (1, True)
+    for word in (yes, done):
+        assert desk.receive(ASHA, f"{word} {row['code']}") == "applied"
+    assert desk.task(task).state == "done"
+    assert desk.log()[-1]["outcome"].endswith(" is done.")
+
+
+def test_a_driver_gets_one_stop_at_a_time_and_then_what_to_bring_back(desk, sqlite_store):
+    depot = Depot(sqlite_store)
+    depot.vehicle(driver="Asha")
+    depot.type("receive", 10)
+    depot.type("receive", 1, "pump")
+    [first], [second] = depot.send("P1", pump=1), depot.send("P2", rice=4)
+    for shipment, place, replies in (
+        (first, "Camp 1", ["OK", "GO", "ARRIVED", "DELIVERED"]),
+        (second, "Camp 2", ["DONE"]),
+    ):
+        [row] = desk.send_all()
+        assert f"Deliver to {place}" in row["text"]
+        assert {desk.receive(ASHA, f"{word} {row['code']}") for word in replies} == {"applied"}
+        assert desk.receive(ASHA, f"DONE {row['code']}") == "repeat"
+        assert depot.shipment(shipment).state == "delivered"
+    [row] = desk.send_all()
+    assert "Bring back to Warehouse 1: Water pump. 21.10000,72.80000." in row["text"]
+    assert (depot.stock(), depot.stock("pump")) == (6, 0)
+    assert desk.receive(ASHA, f"BACK {row['code']}") == "applied"
+    assert (depot.stock("pump"), desk.outbox()) == (1, [])
+
+
+@pytest.mark.parametrize("replies", [["OK", "ARRIVED", "START", "DONE"], ["DONE"]])
+def test_a_rescue_team_works_by_text(desk, sqlite_store, replies):
+    operation = Operation(sqlite_store)
+    operation.team("Alpha", members=["Asha"])
+    operation.send("Alpha", operation.worksite(3, 2))
+    [row] = [row for row in desk.send_all() if row["code"]]
+    assert "URGENT Rescue at" in row["text"]
+    assert {desk.receive(ASHA, f"{word} {row['code']}") for word in replies} == {"applied"}
+    assert operation.assignment("Alpha") is None
+
+
+def test_a_reply_that_says_more_is_applied_and_shown(desk, offer):
+    task, code = offer
+    assert desk.receive(ASHA, f"DONE {code}, two more are hurt next door") == "inbox"
+    assert (desk.task(task).state, len(desk.inbox())) == ("done", 1)
+
+
+def test_a_fault_in_a_use_case_changes_nothing_and_keeps_the_text(desk, offer, monkeypatch):
+    task, code = offer
+    monkeypatch.setattr(steps, "follow_team", lambda *_: 1 / 0)
+    assert desk.receive(ASHA, f"OK {code}") == "inbox"
+    assert desk.assignment("Asha", task).state == "offered"
+    monkeypatch.undo()
+    assert desk.receive(ASHA, f"OK {code}") == "applied"
+
+
+def test_a_position_moves_the_marker_unless_it_cannot_be_right(desk):
+    assert [desk.receive(ASHA, text) for text in ("10.1000, 20.1000", "20.1000, 10.1000")] == ["applied", "inbox"]
+    assert desk.do(positions.latest, "responder")["Asha"].point == (10.1, 20.1)
+
+
+def test_a_call_for_help_counts_once_and_its_answer_goes_back(desk):
+    for _ in range(3):
+        desk.receive(ASHA, "SOS truck overturned 10.1000,20.1000")
+    [call] = desk.do(open_calls)
+    assert (call.caller, call.lat, call.via) == ("Asha", 10.1, "SMS")
+    desk.client.act("/help/answer", call=call.id, note="Stay there")
+    assert [row["text"].endswith("Stay there") for row in desk.send_all()] == [True]
+    assert desk.outbox() == []
+
+
+def test_a_strangers_text_is_one_report_and_gets_no_answer(desk):
+    text = "<b>Two people trapped</b> at the school 10.1000,20.1000"
+    assert [desk.receive(STRANGER, text) for _ in range(2)] == ["report", "repeat"]
+    assert [desk.receive("+15555550198", "Necesitamos agua"), desk.receive("Network", "Your credit is low")] == [
+        "report",
+        "inbox",
+    ]
+    filed = desk.do(lambda tx: tx.rows(select(*reports.c["kind", "text", "lat", "contact"]).order_by(reports.c.id)))
+    assert filed == [("trapped", text, 10.1, STRANGER), ("supplies", "Necesitamos agua", None, "+15555550198")]
+    assert desk.outbox() == []
+    assert "<b>Two" not in desk.client.page("/texts") + desk.client.page("/reports")
+
+
+def test_a_gateways_id_keeps_a_text_from_being_stored_twice(desk):
+    assert [desk.receive(ASHA, "10.1000, 20.1000", id=7) for _ in range(2)] == ["applied", "repeat"]
+    assert len(desk.log()) == 1
+
+
+@pytest.mark.parametrize(
+    "machine", [lambda text, turn: text, lambda text, turn: f"OK 2A{turn % 10}"], ids=["echo", "varied"]
+)
+def test_two_automatic_senders_do_not_loop(desk, offer, machine, clock):
+    sent, texts = 0, ["I am driving"]
+    while texts:
+        desk.receive(ASHA, machine(texts.pop(), sent))
+        clock.advance(1900)
+        texts = [row["text"] for row in desk.send_all()]
+        sent += len(texts)
+        assert sent <= 10
+    assert sent > 0
+    assert desk.assignment("Asha", offer[0]).state == "offered"
+
+
+def test_the_limits_hold_and_nothing_is_lost(desk, clock):
+    desk.client.act("/texts/settings", a_minute=2, a_day=4, a_day_to_one=3)
+    for number, to in enumerate([ASHA] * 4 + [BEN] * 2):
+        desk.client.act("/texts/write", to=to, text=str(number))
+    rounds = []
+    for pause_s in (0, 61, 61, 86_400):
+        rounds.append([row["text"] for row in desk.send_all()])
+        assert desk.outbox() == []
+        clock.advance(pause_s or 61)
+    assert rounds == [["0", "1"], ["2", "4"], [], []]
+    assert {row["state"] for row in desk.log(text="5")} == {"waiting"}
+    desk.compose()
+    assert desk.log(text="5")[0]["outcome"] == "It could not be sent within a day."
+
+
+def test_a_gateway_reports_a_failure_and_the_text_comes_again(desk, clock):
+    desk.client.act("/texts/write", responder="Asha", text="Call in")
+    [row] = desk.outbox()
+    desk.client.act("/texts/sent", id=row["id"], error="no signal")
+    assert (desk.outbox(), desk.log()[0]["outcome"]) == ([], "Not sent: no signal.")
+    clock.advance(200)
+    assert "1 text not sent for up to 3 min" in desk.client.page("/")
+    assert desk.send_all() == [row]
+    desk.client.act("/texts/sent", id=row["id"])
+    desk.client.act("/texts/sent", 404, id=999)
+    desk.client.act("/texts/withdraw", 409, id=row["id"])
+
+
+def test_the_radio_operator_reads_out_and_types_the_answer(desk):
+    desk.client.act("/responders/save", id="Asha", name="Asha", phone="Alpha 2")
+    task = desk.submit("Dress wounds", 5)
+    assert desk.outbox() == []
+    [line] = desk.log()
+    assert line["text"] in desk.client.page("/texts/radio")
+    desk.client.act("/texts/read-out", id=line["id"])
+    assert desk.client.act("/texts/relay", responder="Asha", text="roger")["state"] == "applied"
+    assert desk.assignment("Asha", task).state == "accepted"
+
+
+def test_a_coordinator_puts_an_unclear_text_in_plain_words(desk, offer):
+    task, code = offer
+    desk.receive(ASHA, "all sorted here")
+    [unclear] = desk.inbox()
+    desk.client.act("/texts/relay", 400, responder="Asha", text="sorted", settles=unclear["id"])
+    desk.client.act("/texts/relay", responder="Asha", text=f"done {code}", settles=unclear["id"])
+    assert (desk.task(task).state, desk.inbox()) == ("done", [])
+
+
+def test_what_a_modem_may_deliver_is_stored(desk):
+    for text in ("\0\ud83d", "a" * 39_000, ""):
+        for sender in (ASHA, STRANGER):
+            desk.do(inbox.receive, inbox.Incoming(sender, text, "sms", "key"), None)
+    assert len(desk.log(incoming=True)) == 6
+
+
+def test_codes_grow_when_the_short_ones_are_taken():
+    taken = set()
+    for _ in range(2000):
+        taken.add(_free_code(taken))
+    assert (len(taken), {len(code) for code in taken}) == (2000, {3, 4})
+
+
+def test_reaching_someone_by_text_needs_an_address(desk):
+    assert "phone number" in desk.client.act("/responders/save", 400, name="Cy", by_text=True)["error"]
