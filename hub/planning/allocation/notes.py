@@ -55,6 +55,4 @@ def token_notes(scenario: Scenario, solved: Solved) -> list[str]:
     if not tokens:
         return []
     names = listed([f"{item} ({count(places, 'place')})" for item, places in tokens.items()], 3)
-    return [
-        f"Some get under {TOKEN_SHARE:.0%} of their need: {names}. A minimum useful share sends fewer, larger amounts."
-    ]
+    return [f"Some get under {TOKEN_SHARE:.0%} of their need: {names}. A minimum useful share avoids that."]

@@ -69,6 +69,7 @@ class Account:
     forgotten: int = 0  # the part of that which met an earlier need, so that fair shares pass over it
     since: float = math.inf  # from when the place has lacked it
     sent: Sequence[Sent] = ()
+    on_site: float = 0.0  # what the place holds for its ration, today's included
 
     def needed(self, days: int | None) -> int:
         """What is still to be sent, to cover `days` days from today. None covers today and every dated need."""
@@ -76,11 +77,6 @@ class Account:
 
     def total(self, days: int | None) -> int:
         return whole(self.asked + self._ahead(days))
-
-    @property
-    def days_of_cover(self) -> float | None:
-        """For how many days the ration is covered, counting today."""
-        return (self.daily - self.ration_short + self.kept) / self.daily if self.daily else None
 
     def _ahead(self, days: int | None) -> float:
         dated = sum(units for day, units in self.later if days is None or day < self.today + days) if self.later else 0
@@ -111,10 +107,14 @@ def settle(
     for day in sorted({today, *rates, *deliveries, *(claim.day for claim in claims if 0 < claim.day < today)}):
         walk.begin(day, rates.get(day))
         for goods in deliveries.get(day, ()):
-            walk.deliver(goods)
+            if goods.at < math.inf:
+                walk.deliver(goods)
+    on_site = walk.rate - walk.ration_short + walk.kept
+    for goods in (goods for goods in deliveries.get(today, ()) if goods.at == math.inf):
+        walk.deliver(goods)
 
     account = Account(today, walk.rate, once, walk.rate, walk.ration_short, walk.kept, walk.ration_short, sent=sent)
-    account.towards_total = int(walk.over + _DUST)
+    account.towards_total, account.on_site = int(walk.over + _DUST), on_site
     if walk.ration_short > _DUST:
         account.since = midnight - _DAY_S * (today - max(walk.short_from, today - 365))
     for claim in walk.claims:

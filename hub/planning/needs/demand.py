@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from operator import attrgetter
@@ -15,7 +15,7 @@ from hub.planning.needs.rations import Entitlements, Headcount, Key, Ration, ent
 
 @dataclass(frozen=True)
 class Facts:
-    """`midnight` is when `today` began, in epoch seconds. With `only`, the accounts are those of that place."""
+    """`midnight` is when `today` began, in epoch seconds. With `only`, the accounts are those of these places."""
 
     today: date
     places: Sequence[Place]
@@ -26,7 +26,7 @@ class Facts:
     headcounts: Iterable[Headcount] = ()
     sent: Iterable[Sent] = ()
     midnight: float = 0.0
-    only: str | None = None
+    only: Collection[str] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Rations times headcounts, for each day on which either changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from statistics import median
 from typing import NamedTuple
@@ -52,7 +52,7 @@ def entitlements(
     former: Iterable[Headcount],
     usual_people: float,
     today: date,
-    only: str | None = None,
+    only: Collection[str] | None = None,
 ) -> Entitlements:
     found = Entitlements({}, {}, [])
     if not rations:
@@ -65,7 +65,7 @@ def entitlements(
     for ration in rations:
         exceptions[ration.place].append(ration)
     general = exceptions[None]
-    for place in (place for place in places if only in (None, place.id)):
+    for place in (place for place in places if only is None or place.id in only):
         own, history = general + exceptions[place.id], counts[place.id]
         changes = {today, *(count.until for count in history), *(day for r in own for day in (r.since, r.until) if day)}
         # A row from the future, which a clock that was set back leaves, is taken as today's.

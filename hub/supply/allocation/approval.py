@@ -127,7 +127,7 @@ def _check_still_proposed(tx: Transaction, lines: Sequence[Transfer], proposed: 
 
 def _check_still_needed(tx: Transaction, lines: Sequence[Transfer]) -> None:
     """The live plan can be a moment behind the facts."""
-    only = lines[0].place if len({line.place for line in lines}) == 1 else None
+    only = [lines[0].place] if len({line.place for line in lines}) == 1 else None
     packs = {item.id: item.pack for item in planned_items(tx)}
     left: Counter[tuple[str, str]] = Counter()
     for need in read_accounts(tx, only).needs():

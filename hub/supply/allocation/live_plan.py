@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hub.planning.allocation.changes import Change
 from hub.planning.allocation.plan import Line, Outcome, PlaceSupply, Plan, Supply
 from hub.planning.allocation.reasons import main_cause, reason
+from hub.planning.needs.outlook import Cover, Outlook
 
 _FARTHEST_MIN = 100 * 525_600  # a mistyped time on site must not run past the calendar
 
@@ -46,6 +47,7 @@ class LivePlan:
     start: float
     plan: Plan
     changes: list[Change]
+    outlook: Outlook
 
     def at(self, minute: float) -> float:
         return self.start + 60 * min(minute, _FARTHEST_MIN)
@@ -71,6 +73,14 @@ class LivePlan:
     def supplies(self) -> dict[str, PlaceSupply]:
         """The most urgent place first."""
         return {supply.place: supply for supply in self.plan.supplies}
+
+    @cached_property
+    def covers(self) -> dict[str, list[Cover]]:
+        """By place: the least covered place first, and its least covered item."""
+        by_place = defaultdict(list)
+        for cover in self.outlook.places:
+            by_place[cover.place].append(cover)
+        return dict(by_place)
 
     @cached_property
     def tally(self) -> Counter[Supply]:

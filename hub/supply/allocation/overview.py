@@ -1,13 +1,17 @@
 """What the plan adds to the first page, the situation report and the setting up."""
 
+from datetime import timedelta
+
 from hub.core.overview import Alert, Figure, Section, SetupStep
 from hub.core.words import count, listed
+from hub.incident.settings import today
 from hub.planning.allocation.plan import Plan
 from hub.store import Transaction
 from hub.supply.allocation.approval import latest_approval
 from hub.supply.allocation.refresh import PLAN_PROBLEM
 from hub.supply.allocation.stored import live_plan
 
+_WARNING_DAYS = 3
 _REPORT_ROWS = 5
 
 
@@ -28,6 +32,12 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
         title = f"{count(len(shortages), 'item is', 'items are')} short"
         needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in shortages], 3)
         alerts.append(Alert("warning", title, f"Request {needed}.", "/plan/shortages"))
+    soon = today(tx) + timedelta(_WARNING_DAYS)
+    if ending := [item for item in live.outlook.items if item.runs_out and today(tx) < item.runs_out <= soon]:
+        names = listed([f"{plan.items[item.item].name} on {item.runs_out}" for item in ending], 3)
+        alerts.append(
+            Alert("warning", f"{count(len(ending), 'item runs', 'items run')} out soon", f"{names}.", "/needs/cover")
+        )
     return alerts
 
 

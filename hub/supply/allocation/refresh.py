@@ -9,11 +9,12 @@ from hub.planning.allocation.allocator import Allocator
 from hub.planning.allocation.changes import changes
 from hub.planning.allocation.plan import Plan
 from hub.planning.allocation.scenario import Remainder, Transfer
+from hub.planning.needs.outlook import outlook
 from hub.store import Store
 from hub.store.settings import Setting
 from hub.supply.allocation import stored
 from hub.supply.allocation.approval import Approve, Approved, approve
-from hub.supply.allocation.snapshot import minute_zero, read_scenario, rules_stamp
+from hub.supply.allocation.snapshot import minute_zero, read_snapshot, rules_stamp
 
 # The live schedule is made again at each change, so its far end is not worth the time.
 LIVE_TRIPS = 5_000
@@ -26,7 +27,7 @@ PLAN_PROBLEM = Setting("plan_problem", str)
 def replan(store: Store, planner: Allocator | None = None) -> int:
     """Plans from a snapshot, while others go on writing, and returns the live plan's number."""
     with store.read() as tx:
-        scenario, start, rules = read_scenario(tx), minute_zero(tx), rules_stamp(tx)
+        (scenario, demand), start, rules = read_snapshot(tx), minute_zero(tx), rules_stamp(tx)
         approval, current = stored.last_approval(tx), stored.header(tx)
         basis = stored.header(tx, stored.last_approved_plan(tx)) if approval else None
         before = stored.body_of(tx, basis.id) if basis else None
@@ -41,7 +42,7 @@ def replan(store: Store, planner: Allocator | None = None) -> int:
             with store.write() as tx:
                 PLAN_PROBLEM.set(tx, str(error))
         raise
-    body = stored.Body(start, plan, changes(before.plan, plan, approved) if before else [])
+    body = stored.Body(start, plan, changes(before.plan, plan, approved) if before else [], outlook(scenario, demand))
     packed = stored.Packed(body, approval, rules)
     if current is not None and packed.is_stored_as(current) and not problem:
         return current.id

@@ -1,10 +1,13 @@
 """A scenario from what the hub knows now."""
 
+from typing import NamedTuple
+
 from sqlalchemy import Table, select
 
 from hub.incident.roads import TRAVEL_TABLES, travel
 from hub.planning.allocation.defaults import route_minutes
 from hub.planning.allocation.scenario import Item, Return, Scenario
+from hub.planning.needs.demand import Demand
 from hub.store import Transaction
 from hub.store.database import versions
 from hub.store.tables.allocation import approvals, pins, queued_needs, reserves
@@ -35,7 +38,16 @@ def minute_zero(tx: Transaction) -> float:
     return tx.now // 60 * 60
 
 
+class Snapshot(NamedTuple):
+    scenario: Scenario
+    demand: Demand
+
+
 def read_scenario(tx: Transaction) -> Scenario:
+    return read_snapshot(tx).scenario
+
+
+def read_snapshot(tx: Transaction) -> Snapshot:
     start = minute_zero(tx)
     all_warehouses, all_places = list_warehouses(tx), list_places(tx)
     minutes, notes = route_minutes(all_warehouses, all_places, list_routes(tx), travel(tx))
@@ -44,7 +56,7 @@ def read_scenario(tx: Transaction) -> Scenario:
     open_needs, (underway, delivered) = demand.needs(start, queued), demand.shipped()
     known = {item.id: item for item in planned_items(tx)}
     known |= {item: Item(item, item) for item in sorted({need.item for need in open_needs} - known.keys())}
-    return Scenario(
+    scenario = Scenario(
         warehouses=all_warehouses,
         places=all_places,
         items=list(known.values()),
@@ -59,3 +71,4 @@ def read_scenario(tx: Transaction) -> Scenario:
         returns=[Return(out.warehouse, out.item, out.quantity, (out.back_at - start) / 60) for out in returning(tx)],
         notes=[*notes, *demand.notes()],
     )
+    return Snapshot(scenario, demand)

@@ -11,6 +11,7 @@ from sqlalchemy import delete, func, select, update
 from hub.planning.allocation.changes import Change
 from hub.planning.allocation.plan import Plan
 from hub.planning.allocation.scenario import Transfer
+from hub.planning.needs.outlook import Outlook
 from hub.store import Transaction
 from hub.store.tables.allocation import approvals, approved_lines, plan_parts, plans
 from hub.supply.allocation.live_plan import LivePlan
@@ -36,6 +37,7 @@ class Body(msgspec.Struct, frozen=True):
     start: float
     plan: Plan
     changes: list[Change]
+    outlook: Outlook = msgspec.field(default_factory=Outlook)
 
 
 def pack(value: object) -> bytes:
@@ -123,7 +125,7 @@ def live_plan(tx: Transaction) -> LivePlan | None:
             return live
     if (body := body_of(tx, latest.id)) is None:
         return None
-    live = LivePlan(latest.id, latest.made_at, body.start, body.plan, body.changes)
+    live = LivePlan(latest.id, latest.made_at, body.start, body.plan, body.changes, body.outlook)
     _last_read[:] = [(latest, live)]
     return live
 

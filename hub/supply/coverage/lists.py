@@ -1,11 +1,10 @@
-"""Places, needs and routes a page at a time, each with how the live plan serves it."""
+"""Places and routes a page at a time, each with how the live plan serves it."""
 
 from collections import Counter
-from typing import Literal
-from urllib.parse import urlencode
+from typing import Any, Literal
 
 from msgspec import Struct, structs
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from hub.core.requests import Id
 from hub.planning.allocation.plan import Supply
@@ -13,19 +12,12 @@ from hub.planning.allocation.scenario import Place, Route, Warehouse
 from hub.store import Transaction
 from hub.store.collation import NameOrder
 from hub.store.pagination import Browse, Page, matches, page_of_query, page_of_rows
-from hub.store.tables.needs import needs
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items
 from hub.supply.allocation.overrides import list_reserves
 from hub.supply.allocation.stored import live_plan
 from hub.supply.ledger.levels import available
-from hub.supply.shipments.commitments import commitments
 from hub.supply.sites.records import list_places, list_warehouses
-
-
-class BrowseNeeds(Browse, kw_only=True):
-    place: Id | None = None
-    item: Id | None = None
 
 
 class BrowseRoutes(Browse, kw_only=True):
@@ -34,33 +26,11 @@ class BrowseRoutes(Browse, kw_only=True):
 
 
 class SuppliedPlace(Place, frozen=True):
-    """`share` is how much of its needs is sent or planned."""
+    """`share` is how much of its needs is sent or planned. `cover_days` is that of its least covered ration."""
 
     supply: Supply | Literal["no need"] = "no need"
     share: float | None = None
-
-
-class NeedRow(Struct):
-    """`quantity` is all that was asked for; shipments have `covered` some, and `delivered` some of that.
-
-    `people` and `priority` are null where the place's own hold.
-    """
-
-    place: str
-    item: str
-    place_name: str
-    item_name: str
-    unit: str | None
-    quantity: int
-    people: int | None
-    priority: float | None
-    since: float
-    covered: int = 0
-    delivered: int = 0
-
-    @property
-    def key(self) -> str:
-        return urlencode([(self.place, self.item)])
+    cover_days: float | None = None
 
 
 class RouteRow(Route, frozen=True, kw_only=True):
@@ -79,11 +49,14 @@ class Holding(Struct):
 
 
 def supplied_places(tx: Transaction) -> list[SuppliedPlace]:
-    supplies = live.supplies if (live := live_plan(tx)) else {}
-    return [
-        SuppliedPlace(*structs.astuple(place), *((one.supply, one.share) if (one := supplies.get(place.id)) else ()))
-        for place in list_places(tx)
-    ]
+    supplies, covers = (live.supplies, live.covers) if (live := live_plan(tx)) else ({}, {})
+    rows = []
+    for place in list_places(tx):
+        values: list[Any] = [*structs.astuple(place)]
+        values += (one.supply, one.share) if (one := supplies.get(place.id)) else ("no need", None)
+        values.append(own[0].days if (own := covers.get(place.id)) else None)
+        rows.append(SuppliedPlace(*values))
+    return rows
 
 
 def warehouse_page(tx: Transaction, browse: Browse) -> Page[Warehouse]:
@@ -95,27 +68,9 @@ def place_page(tx: Transaction, browse: Browse) -> Page[SuppliedPlace]:
     """Places, with how well each is supplied."""
     rows = [place for place in supplied_places(tx) if not browse.q or matches(browse.q, place.id, place.name)]
     unfiltered = structs.replace(browse, q="", sort=browse.sort or "name")
-    return page_of_rows(rows, unfiltered, ("id", "name", "people", "children", "elderly", "priority", "share"))
-
-
-def need_page(tx: Transaction, browse: BrowseNeeds) -> Page[NeedRow]:
-    """Needs, the most urgent first."""
-    item_name = func.coalesce(items.c.name, needs.c.item)
-    urgency = func.coalesce(needs.c.people, places.c.people, 1) * func.coalesce(needs.c.priority, places.c.priority)
-    query = (
-        select(needs, places.c.name.label("place_name"), item_name.label("item_name"), items.c.unit)
-        .select_from(needs.join(places).outerjoin(items, items.c.id == needs.c.item))
-        .where(*(needs.c[name] == key for name, key in (("place", browse.place), ("item", browse.item)) if key))
-        .order_by(urgency.desc(), needs.c.place, needs.c.item)
+    return page_of_rows(
+        rows, unfiltered, ("id", "name", "people", "children", "elderly", "priority", "share", "cover_days")
     )
-    page = page_of_query(tx, NeedRow, query, browse, (places.c.name, item_name))
-    shown = {(row.place, row.item): row for row in page.rows}
-    for place in {row.place for row in page.rows}:
-        for line in commitments(tx, place):
-            if row := shown.get((place, line.item)):
-                row.covered += line.quantity
-                row.delivered += 0 if line.delivered_at is None else line.quantity
-    return page
 
 
 def holding_page(tx: Transaction, warehouse: str, browse: Browse) -> Page[Holding]:

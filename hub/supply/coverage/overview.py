@@ -9,7 +9,7 @@ from hub.core.words import count
 from hub.incident.map_layers import Layer, Look, Marker
 from hub.store import Transaction
 from hub.store.pagination import matches
-from hub.store.tables.needs import needs
+from hub.store.tables.needs import dated_needs, needs, rations
 from hub.store.tables.sites import places, warehouses
 from hub.supply.allocation.stored import live_plan
 from hub.supply.coverage.lists import SuppliedPlace, supplied_places
@@ -81,8 +81,9 @@ def places_step(tx: Transaction) -> SetupStep:
 
 
 def needs_step(tx: Transaction) -> SetupStep:
+    recorded = any(_has_rows(tx, table) for table in (needs, dated_needs, rations))
     return SetupStep(
-        "Record what places need", "The plan shares stock out among needs.", "/needs", _has_rows(tx, needs)
+        "Record what places need", "Enter needs, or rations that turn headcounts into needs.", "/needs", recorded
     )
 
 

@@ -1,6 +1,6 @@
 """Each place's accounts, from the stored needs, rations and shipments."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, time
 from functools import cache
 from itertools import starmap
@@ -26,15 +26,15 @@ NEED_TABLES = (needs, dated_needs, rations, former_headcounts)
 
 def read_accounts(
     tx: Transaction,
-    place: str | None = None,
+    only: Collection[str] | None = None,
     *,
     places: Sequence[Place] | None = None,
     shipped: Iterable[Commitment] | None = None,
 ) -> Demand:
-    """Those of one place, or of all. A caller that has read the places, or counts only some shipments, passes them."""
+    """Those of `only` these places, or of all. A caller may pass the `places` it has read, and what is `shipped`."""
 
     def of_place(table: Table, query: AnySelect) -> AnySelect:
-        return (query if place is None else query.where(table.c.place == place)).order_by(*table.primary_key)
+        return (query if only is None else query.where(table.c.place.in_(only))).order_by(*table.primary_key)
 
     own = "people", "priority", "since"
     undated = select(*needs.c["place", "item", "quantity"], null(), *needs.c[own])
@@ -50,14 +50,18 @@ def read_accounts(
         asked=starmap(Asked, [*tx.rows(of_place(needs, undated)), *tx.rows(of_place(dated_needs, dated))]),
         rations=list(starmap(Ration, tx.rows(rules))),
         headcounts=starmap(Headcount, tx.rows(of_place(former_headcounts, select(former_headcounts)))),
-        sent=_sent(tx, commitments(tx, place) if shipped is None else shipped),
-        only=place,
+        sent=_sent(tx, commitments_to(tx, only) if shipped is None else shipped),
+        only=only,
     )
     return work_out_demand(facts)
 
 
 def read_account(tx: Transaction, place: str, item: str) -> Account:
-    return read_accounts(tx, place).accounts.get((place, item)) or Account(today(tx).toordinal())
+    return read_accounts(tx, [place]).accounts.get((place, item)) or Account(today(tx).toordinal())
+
+
+def commitments_to(tx: Transaction, only: Collection[str] | None) -> list[Commitment]:
+    return commitments(tx) if only is None else [line for place in only for line in commitments(tx, place)]
 
 
 def planned_items(tx: Transaction) -> list[Item]:

@@ -109,6 +109,12 @@ def remove_need(tx: Transaction, request: NeedKey) -> Done:
     return Done(f"{place.name} no longer needs {item.name}.")
 
 
+def stored_need(tx: Transaction, place: str, item: str, day: str) -> object:
+    """What a form that changes the need shows."""
+    entries = read_account(tx, place, item).entries
+    return [(row.quantity, row.people, row.priority) for row, _ in entries if str(row.date or "") == day]
+
+
 def find_or_add_item(tx: Transaction, typed: str) -> tuple[Named, str]:
     """The item, and a sentence to add if it is new."""
     try:

@@ -85,6 +85,14 @@ def upsert_rations(tx: Transaction, rows: Iterable[RationRow]) -> None:
         tx.add(rations, **key, quantity=row.quantity, since=today(tx))
 
 
+def stored_ration(tx: Transaction, item: str, per: str, every: str, place: str) -> object:
+    """What a form that changes the ration shows."""
+    rows = list_rations(tx).rows
+    return [
+        row.quantity for row in rows if (row.item, row.per, row.every, row.place or "") == (item, per, every, place)
+    ]
+
+
 def ration_words(per: Per, every: Every) -> str:
     return f"for each {per}, {'once' if every == 'once' else f'each {every}'}"
 

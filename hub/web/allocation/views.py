@@ -32,8 +32,8 @@ area.query("/plan/steering", queries.overrides, VIEW)
 area.action("/plan/sharing", steering.set_sharing, COORDINATE, edits=[STEERING])
 area.action("/plan/weights", steering.set_weights, COORDINATE, edits=[STEERING])
 area.action("/plan/defaults", steering.set_defaults, COORDINATE, edits=[STEERING])
-area.action("/plan/days", steering.set_days, COORDINATE)
-area.action("/plan/min-share", steering.set_min_share, COORDINATE)
+area.action("/plan/days", steering.set_days, COORDINATE, edits=[STEERING])
+area.action("/plan/min-share", steering.set_min_share, COORDINATE, edits=[STEERING])
 area.action("/plan/pins", steering.set_pin, COORDINATE)
 area.action("/plan/pins/remove", steering.remove_pin, COORDINATE)
 area.action(
@@ -57,7 +57,7 @@ class Shown(Request, kw_only=True):
 def plan_page(tx: Transaction, shown: Shown) -> str:
     now = queries.standing(tx)
     places = now.live and queries.place_page(now.live, browse("places"), shown.supply)
-    return _render("plan", now, places=places, supply=shown.supply)
+    return _render("plan", now, places=places, supply=shown.supply, steering=STEERING.get(tx))
 
 
 @area.page("/plan/changes", VIEW)

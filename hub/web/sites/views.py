@@ -5,16 +5,20 @@ from msgspec.structs import asdict
 from hub.core.actor import COORDINATE, VIEW
 from hub.core.requests import Id, Request
 from hub.incident.roads.flags import Flag, list_flags
+from hub.incident.settings import today
 from hub.store import Transaction
+from hub.store.pagination import page_of_rows
 from hub.store.tables.allocation import plans
-from hub.store.tables.needs import needs
 from hub.store.tables.sites import places, warehouses
 from hub.supply.allocation.overrides import list_pins
 from hub.supply.allocation.stored import live_plan
 from hub.supply.coverage import lists, overview
-from hub.supply.coverage.lists import BrowseNeeds, BrowseRoutes
+from hub.supply.coverage.lists import BrowseRoutes
+from hub.supply.coverage.needs import BrowseNeeds, current_outlook, need_page
 from hub.supply.needs import rations
-from hub.supply.needs.edits import add_need, remove_need, set_need
+from hub.supply.needs.accounts import STEERING
+from hub.supply.needs.edits import add_need, remove_need, set_need, stored_need
+from hub.supply.needs.sphere import start_rations
 from hub.supply.sites import edits
 from hub.supply.sites.access import get_access, set_access
 from hub.supply.sites.edits import SiteKey
@@ -44,13 +48,20 @@ area.action("/places/add", edits.add_place, COORDINATE)
 area.action("/places/change", edits.change_place, COORDINATE, edits=[Rows(places, id="id")])
 area.action("/places/remove", edits.remove_place, COORDINATE)
 
-area.query("/needs", lists.need_page, VIEW)
+area.query("/needs", need_page, VIEW)
+area.query("/needs/cover", current_outlook, VIEW)
 area.action("/needs/add", add_need, COORDINATE)
-area.action("/needs/set", set_need, COORDINATE, edits=[Rows(needs, place="place", item="item")])
+area.action("/needs/set", set_need, COORDINATE, edits=[Derived(stored_need, "place", "item", "date")])
 area.action("/needs/remove", remove_need, COORDINATE)
 
 area.query("/rations", rations.list_rations, VIEW)
-area.action("/rations/set", rations.set_ration, COORDINATE)
+area.action(
+    "/rations/set",
+    rations.set_ration,
+    COORDINATE,
+    edits=[Derived(rations.stored_ration, "item", "per", "every", "place")],
+)
+area.action("/rations/sphere", start_rations, COORDINATE)
 area.action("/rations/remove", rations.remove_ration, COORDINATE)
 
 area.action("/access/set", set_access, COORDINATE, edits=[Derived(get_access, "site", "id")])
@@ -100,8 +111,9 @@ def place_page(tx: Transaction, key: SiteKey) -> str:
         kinds=vehicle_kinds(tx),
         flag=_flags(tx, "place").get(key.id),
         live=live_plan(tx),
-        needs=lists.need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
+        needs=need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
         routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), place=key.id)),
+        today=today(tx),
         pins=[pin for pin in list_pins(tx) if pin.place == key.id],
         names=choices(tx),
     )
@@ -109,10 +121,26 @@ def place_page(tx: Transaction, key: SiteKey) -> str:
 
 @area.page("/needs", VIEW)
 def needs_page(tx: Transaction, shown: OfItem) -> str:
-    page = lists.need_page(tx, BrowseNeeds(**asdict(browse("needs")), item=shown.item))
-    return render(
-        "sites/needs.html", section="/places", needs=page, live=live_plan(tx), names=choices(tx), item=shown.item
-    )
+    page = need_page(tx, BrowseNeeds(**asdict(browse("needs")), item=shown.item))
+    return _needs_tab(tx, "needs", needs=page, item=shown.item)
+
+
+@area.page("/rations", VIEW)
+def rations_page(tx: Transaction) -> str:
+    page = page_of_rows(rations.list_rations(tx).rows, browse("rations"), ("item_name", "place_name"))
+    return _needs_tab(tx, "rations", rations=page, ration_words=rations.ration_words)
+
+
+@area.page("/needs/cover", VIEW)
+def cover_page(tx: Transaction) -> str:
+    covers, names = live.covers if (live := live_plan(tx)) else {}, choices(tx).places
+    rows = ({"id": place, "name": names[place], "covers": own} for place, own in covers.items())
+    return _needs_tab(tx, "cover", places=page_of_rows(rows, browse("places"), ("name",)))
+
+
+def _needs_tab(tx: Transaction, name: str, **values: object) -> str:
+    shared = {"live": live_plan(tx), "names": choices(tx), "today": today(tx), "days": STEERING.get(tx).days}
+    return render(f"sites/{name}.html", section="/places", **shared, **values)
 
 
 def _flags(tx: Transaction, kind: str) -> dict[str, Flag]:

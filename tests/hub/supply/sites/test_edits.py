@@ -3,7 +3,8 @@ import pytest
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.sheet_rows import NeedRow
 from hub.supply.allocation.refresh import approve_current
-from hub.supply.coverage.lists import BrowseNeeds, BrowseRoutes, need_page, route_page
+from hub.supply.coverage.lists import BrowseRoutes, route_page
+from hub.supply.coverage.needs import BrowseNeeds, need_page
 from hub.supply.needs.bulk import upsert_needs
 from hub.supply.needs.edits import AddNeed, NeedKey, RecordNeed, SetNeed, add_need, record_need, remove_need, set_need
 from hub.supply.sites import edits
