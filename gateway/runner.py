@@ -91,6 +91,8 @@ class Gateway:
 
     def health(self) -> Health:
         problems = [worker.problem for worker in self._readers] + [self._panel_problem]
+        if self._radio is not None and self._radio.problem:
+            problems.append(f"no mesh: {self._radio.problem}")
         reader = "; ".join(filter(None, problems)) or ("ok" if self._readers else None)
         if self._tracker is None:
             return Health(reader)

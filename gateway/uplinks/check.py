@@ -36,7 +36,7 @@ def check_links(config: HubConfig, clock: Clock) -> list[LinkCheck]:
 def check_mesh(config: HubConfig, path: str, clock: Clock) -> LinkCheck:
     name = f"mesh at {path}"
     try:
-        with closing(MeshRadio(path, Budget(), 2 * config.timeout_s)) as radio:
+        with closing(MeshRadio(path, Budget())) as radio:
             for _ in range(_MESH_TRIES):
                 exchange = Exchange(radio, _heartbeat(clock), config)
                 while not exchange.overdue:

@@ -90,7 +90,7 @@ class MeshSender:
 
     def step(self, worker: Worker[MeshRadio], radio: MeshRadio) -> None:
         packets = radio.read(_LISTEN_S)
-        worker.works(but="; ".join(radio.warnings) or None)
+        worker.works(but=radio.why_mute)
         try:
             if self._exchange is not None:
                 if receipt := self._exchange.receipt_in(packets):

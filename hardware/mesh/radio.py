@@ -55,12 +55,14 @@ class MeshRadio:
         return airtime.modulation_of(self.lora)
 
     @property
-    def warnings(self) -> list[str]:
-        found = []
+    def why_mute(self) -> str | None:
         if not self.lora.region:
-            found.append("the node has no region, so it sends nothing: set one in the Meshtastic app")
-        elif not self.lora.tx_enabled:
-            found.append("the node's transmitter is switched off")
+            return "the node has no region, so it sends nothing: set one in the Meshtastic app"
+        return None if self.lora.tx_enabled else "the node's transmitter is switched off"
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [self.why_mute] if self.why_mute else []
         if len(self._key) <= 1:
             found.append(
                 f"the channel has {'the default' if any(self._key) else 'no'} key, so anyone nearby can read it and "

@@ -10,8 +10,10 @@ from gateway.mote import BAUD
 from hardware.emulators.board import EmulatedBoard
 from hardware.emulators.clock import EmulatedClock
 from hardware.emulators.gps import EmulatedGps
+from hardware.emulators.mesh import Air, EmulatedNode
 from hardware.emulators.rc522 import Fault
 from hardware.emulators.serial_device import EmulatedSerialDevice
+from hardware.mesh.airtime import SHORT_TURBO
 from tests.support.gateways import config_from, gateway_from
 from tests.support.programs import eventually, free_port
 
@@ -98,3 +100,14 @@ def test_a_mote_is_heard_but_never_told_that_a_scan_is_stored(tmp_path, beat, fi
     assert found["reader"].startswith(finding)
     assert cable.received() == b""
     cable.unplug()
+
+
+def test_a_mesh_without_a_hub_and_with_the_default_key_is_named(tmp_path):
+    hub = f'[hub]\ndevice = "{"0" * 12}"\nkey = "{"0" * 64}"\ntimeout_s = 0.1\n'
+    with closing(Air(preset=SHORT_TURBO, hop_limit=0)) as air:
+        config = config_from(tmp_path, f'{hub}[mesh]\npath = "{EmulatedNode(air, "Gate").port}"')
+        found = [one for one in Doctor(config, EmulatedBoard(), EmulatedClock()).examine() if one.part == "link"]
+    assert [(one.verdict, one.message.split(": ")[1][:28]) for one in found] == [
+        ("FAIL", "no answer; check that the hu"),
+        ("warn", "the channel has the default "),
+    ]

@@ -6,7 +6,8 @@ from gateway.worker import Worker
 from hardware.modem.driver import Modem, NotSent, WrongPin
 from hub.links.carriers.status import CarrierStatus
 from hub.links.texts.addresses import dialled
-from hub.links.texts.inbox import Incoming, file_unreadable, receive
+from hub.links.texts.inbox import file_unreadable, receive
+from hub.links.texts.incoming import Incoming
 from hub.links.texts.outbox import due, note_failure, note_sent
 from hub.links.texts.steps import Perform
 from hub.store import Store, StoreUnavailable

@@ -21,11 +21,12 @@ from hub.response.assignments import Assignment
 from hub.response.phones.queues import FOLLOWED_TABLES, Queues
 from hub.store import Store, Transaction
 from hub.store.database import versions
+from hub.store.tables.civilians import reports
 from hub.store.tables.notices import notices
 from hub.store.tables.responders import responders
 from hub.store.tables.texts import text_threads, texts
 
-FOLLOWS = tuple(dict.fromkeys((*FOLLOWED_TABLES, responders, notices)))
+FOLLOWS = tuple(dict.fromkeys((*FOLLOWED_TABLES, responders, notices, reports)))
 
 # No character that is easily taken for another.
 _DIGITS, _LETTERS = "23456789", "ACDEFGHJKMNPRTUVWXY"
@@ -83,9 +84,21 @@ class Composer:
             yield from changes
         for no_longer_by_text in threads.values():
             yield from (partial(_close, thread=thread) for thread in no_longer_by_text)
+        yield from _replies_to_civilians(tx)
         stale = (*_STALE, texts.c.at < tx.now - DAY_S)
         if tx.row(select(texts.c.id).where(IS_WAITING, *stale)):
             yield lambda tx: withdraw(tx, "It could not be sent within a day.", *stale)
+
+
+def _replies_to_civilians(tx: Transaction) -> Iterator[Change]:
+    """What a coordinator wrote for the sender of a report that came by text. One reply to several reports goes once."""
+    by_text = select(texts.c.id).where(texts.c.address == reports.c.contact, texts.c.state == "report").exists()
+    lately = (reports.c.reply != "", reports.c.handled_at > tx.now - _FRESH_NEWS_S, by_text)
+    for row in tx.rows(select(*reports.c["contact", "reply", "handled_at"]).where(*lately).distinct()):
+        key = f"reply {row.contact} {row.handled_at}"
+        if not tx.row(select(texts.c.id).where(texts.c.key == key)):
+            text = shortened(row.reply, carrier_for(row.contact))
+            yield partial(queue, to=row.contact, text=text, kind="written", key=key)
 
 
 def _untold_news(tx: Transaction) -> dict[str | None, list[Notice]]:
@@ -109,11 +122,14 @@ def _changes_for(
         gist = _gist(person, assignment) if assignment.id in to_tell else ""
         if thread is None and not gist:
             continue
-        changed = thread is None or gist != thread.gist or _was_changed(thread, assignment, news, now)
-        if changed:
+        if thread is None or gist != thread.gist or _was_changed(thread, assignment, news, now):
             changes.append(partial(_tell, person=person, assignment=assignment, thread=thread, gist=gist))
-        elif thread and thread.steps != steps_by_reply(assignment):
-            changes.append(partial(_update, thread=thread, steps=msgspec.to_builtins(steps_by_reply(assignment))))
+        if thread is not None:
+            # A step that lies ahead again has been undone, so its reply is no longer a repeat.
+            steps, ahead = steps_by_reply(assignment), replies_ahead(assignment)
+            if steps != thread.steps or not ahead.isdisjoint(thread.replies):
+                replies = [reply for reply in thread.replies if reply not in ahead]
+                changes.append(partial(_update, thread=thread, steps=msgspec.to_builtins(steps), replies=replies))
     for thread in by_assignment.values():
         # A notice gives the reason. Without one, and unless they ended it themselves, they must still hear of it.
         unexplained = not news and _ENDINGS.isdisjoint(thread.replies)

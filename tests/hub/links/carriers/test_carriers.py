@@ -1,5 +1,6 @@
 """The hub's carriers, with their real drivers on emulated hardware."""
 
+import time
 from contextlib import closing, contextmanager
 
 import pytest
@@ -179,3 +180,20 @@ def test_a_gateway_sends_long_tags_faults_and_only_its_newest_position(desk, air
     assert [fix.lat for fix in depot.track()] == [21.049]
     health = depot.health(device)
     assert (health.link, health.problems) == ("mesh", ["Reader: " + "x" * 300])
+
+
+def test_a_gateway_stops_when_its_airtime_is_spent(desk, tmp_path, clock):
+    depot = Depot(desk.store)
+    config = depot.config(depot.add(), urls=[])
+    with closing(Air(region=15)) as air, closing(Outbox(tmp_path / "outbox.db", EmulatedClock(clock.now))) as outbox:
+        hub, node = EmulatedNode(air, "Hub"), EmulatedNode(air, "Gate")  # in a band that allows 1%
+        outbox.append(*(Scan(f"{number * 0x9E3779B97F4A7C15 % 2**56:014X}", Mode.RECEIVE) for number in range(200)))
+        sender = MeshSender(outbox, config, Mesh(path=node.port))
+        with carrying(desk, mesh=hub.port):
+            eventually(lambda: hub.id in status(desk, "detail"))
+            with sending_by_mesh(sender):
+                eventually(lambda: outbox.backlog().scans < 200)
+                time.sleep(1)
+    assert len(node.transmitted) == 2, "a greeting and one full packet"
+    assert sender.budget.spent_s == pytest.approx(node.airtime_s)
+    assert 8 <= len(depot.scans()) < 20

@@ -7,6 +7,7 @@ from hardware.modem import pdu
 from hub.incident import positions
 from hub.incident.access.credentials import Kind, issue
 from hub.links.texts import inbox
+from hub.links.texts.incoming import Incoming
 from hub.links.texts.threads import _free_code
 from hub.response.help.calls import open_calls
 from hub.response.tasks import steps
@@ -140,7 +141,9 @@ def test_a_driver_gets_one_stop_at_a_time_and_then_what_to_bring_back(desk, sqli
     [row] = desk.send_all()
     assert "Bring back to Warehouse 1: Water pump. 21.10000,72.80000." in row["text"]
     assert (depot.stock(), depot.stock("pump")) == (6, 0)
-    assert desk.receive(ASHA, f"BACK {row['code']}") == "applied"
+    desk.client.act("/responders/save", id="Asha", name="Asha", lat=21.1, lon=72.8, on_duty=False)
+    assert desk.receive(ASHA, f"BACK {row['code']} 21.1001,72.8001") == "applied"
+    assert desk.do(positions.latest, "vehicle")["T1"].point == (21.1001, 72.8001)
     assert (depot.stock("pump"), desk.outbox()) == (1, [])
 
 
@@ -196,6 +199,23 @@ def test_a_strangers_text_is_one_report_and_gets_no_answer(desk):
     assert filed == [("trapped", text, 10.1, STRANGER), ("supplies", "Necesitamos agua", None, "+15555550198")]
     assert desk.outbox() == []
     assert "<b>Two" not in desk.client.page("/texts") + desk.client.page("/reports")
+
+
+def test_a_coordinators_reply_goes_back_to_the_stranger_once(desk):
+    for text in ("We need water", "And food"):
+        desk.receive(STRANGER, text)
+    desk.client.act("/reports/close", reports=[1, 2], reply="Go to the school")
+    assert [(row["to"], row["text"]) for row in desk.send_all() + desk.send_all()] == [(STRANGER, "Go to the school")]
+
+
+def test_a_step_that_was_undone_can_be_texted_again(desk, offer):
+    first, code = offer
+    desk.submit("Splint a leg", 6)
+    [other] = {row["code"] for row in desk.send_all()} - {code, ""}
+    for one in (code, other, code):
+        assert desk.receive(ASHA, f"GO {one}") == "applied"
+        desk.compose()
+    assert desk.assignment("Asha", first).state == "on_way"
 
 
 def test_a_gateways_id_keeps_a_text_from_being_stored_twice(desk):
@@ -269,7 +289,7 @@ def test_a_coordinator_puts_an_unclear_text_in_plain_words(desk, offer):
 def test_what_a_modem_may_deliver_is_stored(desk):
     for text in ("\0\ud83d", "a" * 39_000, ""):
         for sender in (ASHA, STRANGER):
-            desk.do(inbox.receive, inbox.Incoming(sender, text, "sms", "key"), None)
+            desk.do(inbox.receive, Incoming(sender, text, "sms", "key"), None)
     assert len(desk.log(incoming=True)) == 6
 
 
