@@ -54,7 +54,7 @@ def _assignment(shipment: Shipment, driver: str, home: Point | None) -> Assignme
 
 
 def _stage(shipment: Shipment) -> str:
-    if shipment.state in (State.DELIVERED, State.CANCELLED):
+    if shipment.state in (State.DELIVERED, State.RETURNED, State.CANCELLED):
         return "return"
     if shipment.departed_at:
         return "unload" if shipment.arrived_at else "drive"
@@ -64,17 +64,23 @@ def _stage(shipment: Shipment) -> str:
 def _stages(shipment: Shipment, home: Point | None) -> dict[str, Stage]:
     def step(label: str, event: Event, then: str, *fields: Field, main: bool = False) -> Step:
         values: dict[str, str | int] = {"shipment": shipment.id, "event": event}
+        if event == Event.DELIVER and shipment.place:  # a phone without signal may not have heard of a diversion
+            values["place"] = shipment.place
         return Step(label, "/shipments/report", values, then, list(fields), "main" if main else "plain")
 
     aboard = [line for line in shipment.lines if line.units]
-    owed = [line for line in aboard if line.due_back or line.reusable]
+    owed = [
+        line for line in aboard if line.due_back or (line.reusable and shipment.place and not shipment.delivered_at)
+    ]
     after = "return" if owed else FINISHED
     note = Field("note", _("Note"), "note")
     losses = [field for line in aboard for field in _losses(line)]
     short = step(_("Delivered, but some is missing or damaged"), Event.DELIVER, after, *losses, note)
     decline = Step(_("Decline"), "/shipments/decline", {"shipment": shipment.id}, FINISHED, [note], "danger")
     delivered = step(_("Delivered"), Event.DELIVER, after)
-    back = [Field(f"amounts.{line.key}", line.name, "number", line.loaded or line.units) for line in owed]
+    back = [
+        Field(f"amounts.{line.key}", line.name, "number", line.returned + line.due_back or line.units) for line in owed
+    ]
     names = {"warehouse": shipment.warehouse_name, "place": shipment.place_name}
     return {
         "offered": Stage(_("New"), [step(_("Accept"), Event.ACCEPT, "load", main=True), decline], home),

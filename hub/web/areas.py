@@ -22,7 +22,7 @@ from hub.web.settings import views as settings
 from hub.web.shipments import vehicles
 from hub.web.shipments import views as shipments
 from hub.web.sites import views as sites
-from hub.web.stock import scan_page
+from hub.web.stock import discrepancies, scan_page
 from hub.web.stock import views as stock
 from hub.web.tasks import views as tasks
 from hub.web.texts import views as texts
@@ -33,6 +33,7 @@ AREAS = [
     demo_texts.area,
     device_calls.area,
     devices.area,
+    discrepancies.area,
     files.area,
     frame.area,
     handover.area,

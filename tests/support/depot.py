@@ -3,13 +3,14 @@
 from itertools import count
 
 from markupsafe import Markup
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from edge.events import Fix, Mode
 from hub.core.actor import HUB
 from hub.incident import positions
 from hub.store.tables.ledger import balances, discrepancies, movements
 from hub.store.tables.sites import places, warehouses
+from hub.supply.ledger import source_of
 from hub.supply.ledger.levels import available
 from hub.supply.ledger.sums import item_balances
 from hub.supply.ledger.verification import faults
@@ -80,6 +81,19 @@ class Depot:
 
     def report(self, shipment, event, actor=HUB, at=None, **more):
         return self.do(report, Report(shipment=shipment, event=event, **more), actor, at)
+
+    def step_at(self, shipment, event, when):
+        return self.do(report, Report(shipment=shipment, event=event, at=when))
+
+    def give(self, quantity, lot="", item="rice", **facts):
+        """A donor's goods arrive at W1. P1 lies in the district North."""
+
+        def receive(tx, _):
+            tx.execute(update(places).filter_by(id="P1").values(district="North"))
+            goods = {"item": item, "lot": lot, "quantity": quantity, "source": source_of(tx, **facts)}
+            book_scans(tx, [ScanReport(f"k{next(self._keys)}", tx.now, "", Mode.RECEIVE, warehouse="W1", **goods)])
+
+        self.do(receive, None)
 
     def fix(self, lat, lon=72.80, vehicle="T1", at=None, speed_kmh=None):
         fix = Fix(lat, lon, at, speed_kmh)

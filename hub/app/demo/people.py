@@ -147,6 +147,8 @@ def _next_move(truck: Vehicle, theirs: list[Shipment], here: Point, now: float) 
     if out and out.state is State.ARRIVED:
         unloaded = now > (out.arrived_at or now) + _UNLOADING_S
         return None, Report(shipment=out.id, event=Event.DELIVER) if unloaded else None
+    if out and at_base and out.state is State.ACCEPTED:
+        return None, Report(shipment=out.id, event=Event.FINISH_LOADING)
     if out and out.lat is not None and out.lon is not None and (at_base or out.state is State.ON_THE_WAY):
         return Point(out.lat, out.lon), None
     if at_base and (back := next((one for one in theirs if one.due_back), None)):

@@ -15,12 +15,24 @@ class Dispute(StrEnum):
     MORE_BACK = "more_back"  # more came back from a shipment than it took
     MORE_DELIVERED = "more_delivered"  # more was scanned at the destination than the shipment held
     ISSUED_TWICE = "issued_twice"  # issued at the door while a shipment waited for the same item
+    HANDED_OUT_MORE = "handed_out_more"  # by a place, than it is now said to have got
     # These two are found only in what the first release stored.
     RETURN_NOT_BOOKED = "return_not_booked"
     RETURNED_TWICE = "returned_twice"
 
 
-_FROM_THE_UPGRADE = (Dispute.RETURNED_TWICE,)
+class Ruling(StrEnum):
+    DELIVERED = "delivered"
+    CAME_BACK = "came_back"
+    NOT_BACK = "not_back"
+    EXTRA = "extra"  # the goods exist, though the books did not have them
+    SAME_GOODS = "same_goods"
+    OTHER_GOODS = "other_goods"
+    MISTAKE = "mistake"
+
+
+# After these the reports still contradict each other. The other rulings change a report.
+_ACCEPTING = (Ruling.CAME_BACK, Ruling.EXTRA, Ruling.MISTAKE)
 
 Found = Mapping[tuple[str, str], int]  # units, by dispute and item
 
@@ -29,10 +41,10 @@ def restate_discrepancies(tx: Transaction, shipment: AnyRow, stored: Sequence[An
     """Makes a shipment's open discrepancies those `found`, less the units on which someone has ruled."""
     left = dict(found)
     for row in stored:
-        if row.settled_at is not None and (row.kind, row.item) in left:
+        if row.ruling in _ACCEPTING and (row.kind, row.item) in left:
             left[row.kind, row.item] -= row.quantity
     for row in stored:
-        if row.settled_at is not None or row.kind in _FROM_THE_UPGRADE:
+        if row.settled_at is not None:
             continue
         if (units := left.pop((row.kind, row.item), 0)) <= 0:
             tx.execute(delete(discrepancies).where(discrepancies.c.id == row.id))
@@ -44,7 +56,7 @@ def restate_discrepancies(tx: Transaction, shipment: AnyRow, stored: Sequence[An
             tx.add(discrepancies, id=secrets.token_hex(8), kind=kind, item=item, quantity=units, **where)
 
 
-def mark_settled(tx: Transaction, key: str, ruling: str) -> None:
+def mark_settled(tx: Transaction, key: str, ruling: Ruling) -> None:
     settled = {"settled_at": tx.now, "settled_by": tx.actor.name, "ruling": ruling}
     tx.execute(update(discrepancies).where(discrepancies.c.id == key).values(settled))
 

@@ -1,6 +1,7 @@
 """Marks departures and arrivals by GPS.
 
 Positions may come in any order, so a shipment's GPS events are read anew from its track, and replaced if they differ.
+A shipment that nobody has loaded is taken to have left only once its vehicle stops at its destination.
 """
 
 import math
@@ -65,6 +66,8 @@ def new_marks(
         fixes = [fix for fix in fixes if not fix.is_rough]
         left_at = shipment.departed_at or shipment.loaded_at or shipment.loading_at or math.inf
         passed = passage(fixes, homes.get(shipment.warehouse), shipment.point, left_at)
+        if not (passed.arrived_at or _is_known_aboard(shipment)):  # the vehicle may be on an errand
+            passed = Passage(at_home=passed.at_home)
         query = select(shipment_events.c.event, shipment_events.c.at).filter_by(shipment=shipment.id).where(_BY_GPS)
         stored = {row.event: row.at for row in tx.rows(query)}
         if (marks := _marks(stored, passed, start)) != stored:
@@ -84,6 +87,10 @@ def _is_begun(shipment: Shipment) -> bool:
     return shipment.state not in (State.PLANNED, State.ACCEPTED)
 
 
+def _is_known_aboard(shipment: Shipment) -> bool:
+    return shipment.loaded_at is not None or any(line.scanned for line in shipment.lines)
+
+
 def _start(tx: Transaction, shipment: Shipment) -> float:
     """From when the vehicle's movements are this shipment's."""
     assigned = select(func.max(shipment_events.c.at)).filter_by(shipment=shipment.id, event=Event.REASSIGN)
@@ -92,11 +99,10 @@ def _start(tx: Transaction, shipment: Shipment) -> float:
         times.append(shipment.loading_at)
     elif shipment.loaded_at and shipment.loaded_at < (shipment.departed_at or math.inf):
         times.append(shipment.loaded_at - _GRACE_S)
-    else:
-        ended = func.coalesce(shipments.c.arrived_at, shipments.c.cancelled_at)
-        earlier = shipments.c.departed_at < (shipment.departed_at or tx.now), shipments.c.id != shipment.id
-        last_trip = select(func.max(ended)).where(shipments.c.vehicle == shipment.vehicle, *earlier)
-        times.append(tx.scalar(last_trip.where(ended <= (shipment.departed_at or tx.now))))
+    ended = func.coalesce(shipments.c.arrived_at, shipments.c.cancelled_at)
+    earlier = shipments.c.departed_at < (shipment.departed_at or tx.now), shipments.c.id != shipment.id
+    last_trip = select(func.max(ended)).where(shipments.c.vehicle == shipment.vehicle, *earlier)
+    times.append(tx.scalar(last_trip.where(ended <= (shipment.departed_at or tx.now))))
     return float(max(filter(None, times)))
 
 

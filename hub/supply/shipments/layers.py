@@ -7,6 +7,7 @@ from itertools import pairwise
 from urllib.parse import urlencode
 
 from msgspec import Struct
+from sqlalchemy import func, select
 
 from hub.core.errors import AidlineError
 from hub.core.requests import Id, Request
@@ -86,6 +87,7 @@ def shipment_layers(tx: Transaction, shipment: Shipment) -> list[Layer]:
     shapes = _route(tx, shipment, home)
     if shipment.vehicle and shipment.departed_at:
         until = shipment.arrived_at or shipment.returned_at or math.inf
+        until = min(until, shipment.closed_at or math.inf)
         if (driven := _positions(tx, get_vehicle(tx, shipment.vehicle), shipment.departed_at, until, 300))[1:]:
             shapes.append(Shape("track", [fix.point for fix in driven], "Driven", "track"))
     moving = [vehicle_layer(tx, shipment.vehicle)] if shipment.vehicle and not shipment.closed_at else []
@@ -104,7 +106,21 @@ def vehicle_track(tx: Transaction, request: FindTrack) -> Track:
 
 
 def _positions(tx: Transaction, vehicle: Vehicle, since: float, until: float, most: int) -> list[Position]:
-    return track(tx, *vehicle.tracked_as, since, until, most=most) if vehicle.tracked_as else []
+    """Its own, or else those of its drivers' phones while they drove its shipments."""
+    if vehicle.tracked_as and vehicle.tracked_as[0] == "vehicle":
+        return track(tx, *vehicle.tracked_as, since, until, most=most)
+    ended = func.coalesce(shipments.c.delivered_at, shipments.c.closed_at, tx.now)
+    driven = select(shipments.c.driven_by, shipments.c.departed_at, ended).filter_by(vehicle=vehicle.id)
+    trips = [tuple(row) for row in tx.rows(driven.where(shipments.c.driven_by.is_not(None), ended >= since))]
+    if vehicle.tracked_as:
+        trips.append((vehicle.tracked_as[1], max((end for *_, end in trips if end < tx.now), default=since), until))
+    found = {
+        fix.at: fix
+        for driver, start, end in trips
+        if start <= until
+        for fix in track(tx, "responder", driver, max(start, since), min(end, until), most=max(2, most // len(trips)))
+    }
+    return [found[at] for at in sorted(found)]
 
 
 def _route(tx: Transaction, shipment: Shipment, home: Point | None) -> list[Shape]:

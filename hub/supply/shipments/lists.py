@@ -26,7 +26,7 @@ from hub.supply.shipments.records import SHIPMENTS, Shipment, complete, get_ship
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, BY_SCAN, UNDELIVERED, Event, State
 from hub.supply.shipments.waybills import DESTINATION_NAME
 
-Show = Literal["open", "to_load", "to_unload", "trouble", "due_back", "closed", "all"]
+Show = Literal["open", "undelivered", "to_load", "to_unload", "trouble", "due_back", "closed", "all"]
 
 NO_VEHICLE = shipments.c.vehicle.is_(None) & shipments.c.state.in_(AT_THE_WAREHOUSE)
 CUT_OFF = journeys.c.cut_off & shipments.c.state.in_((*AT_THE_WAREHOUSE, State.ON_THE_WAY))
@@ -57,6 +57,7 @@ class LotLine(Struct):
     expiry: date | None
     aboard: int = 0
     to_pick: int = 0
+    received: int = 0
 
 
 class Happened(Struct):
@@ -90,6 +91,8 @@ def find_shipments(tx: Transaction, request: FindShipments) -> Page[Shipment]:
         where.append(shipments.c.id.in_(select(shipment_lines.c.shipment).filter_by(item=request.item)))
     if request.show == "trouble":
         where.append(NO_VEHICLE | CUT_OFF | BROKEN_DOWN | shipments.c.id.in_([each.id for each in late_shipments(tx)]))
+    elif request.show == "undelivered":
+        where.append(shipments.c.state.in_(UNDELIVERED))
     elif request.show != "all":
         closed = shipments.c.closed_at.is_not(None)
         to_load = shipments.c.state.in_(AT_THE_WAREHOUSE)
@@ -131,6 +134,9 @@ def _lot_lines(tx: Transaction, shipment: Shipment) -> list[LotLine]:
     taken = movements.c.kind.in_((Kind.ISSUE, Kind.TRANSFER)) | unloaded
     for item, lot, units in tx.rows(booked.where(movements.c.shipment == shipment.id, STANDS, taken)):
         line(item, lot).aboard += units
+    delivered = select(*movements.c["item", "lot", "quantity"]).where(movements.c.shipment == shipment.id)
+    for item, lot, units in tx.rows(delivered.where(movements.c.kind == Kind.DELIVER)) if shipment.arrived_at else ():
+        line(item, lot).received += units
     for goods in shipment.lines:
         if goods.reserved:
             for lot, units in pick(tx, shipment.id, shipment.warehouse, goods.item, goods.reserved).items():

@@ -51,7 +51,8 @@ def without_vehicle(tx: Transaction) -> int:
 def section(tx: Transaction) -> Section:
     states = {row[0]: row[1] for row in tx.rows(select(shipments.c.state, func.count()).group_by(shipments.c.state))}
     lines = shipment_lines.c
-    lacking = case((lines.planned > lines.received, lines.planned - lines.received), else_=0)
+    fewer = lines.planned - lines.handed_on - lines.received
+    lacking = case((fewer > 0, fewer), else_=0)
     sums = select(func.count(shipments.c.id.distinct()), *map(func.sum, (lines.received, lacking, lines.damaged)))
     done, received, short, damaged = tx.execute(
         sums.select_from(shipments.join(shipment_lines)).where(

@@ -49,15 +49,9 @@ class Goods(Figures, kw_only=True):
         return self.missing + self.written_off
 
     @property
-    def to_deliver(self) -> int:
-        """What the destination should get, before anything is said to be missing or damaged."""
-        gone = self.handed_on + self.written_off + max(0, self.returned - self.taken_back)
-        return max(0, self.loaded + self.reserved - gone)
-
-    @property
     def short(self) -> int:
         """Of a delivery: what the place did not get in good order."""
-        return max(0, self.planned - self.received)
+        return max(0, self.planned - self.handed_on - self.received)
 
 
 class Shipment(Progress, kw_only=True):
@@ -187,7 +181,7 @@ def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
             values = row._asdict()
             by_number[values.pop("shipment")].lines.append(Goods(**values))
     for shipment in found:
-        if shipment.waybill and shipment.closed_at:
+        if shipment.waybill and (shipment.delivered_at or shipment.closed_at):
             shipment.driver_name = shipment.waybill.driver
         if shipment.state == State.ON_THE_WAY and shipment.departed_at and shipment.travel_min is not None:
             behind = max(shipment.eta or 0, tx.now) - shipment.departed_at - shipment.travel_min * 60

@@ -1,5 +1,7 @@
 """The warehouse page: scanning and typing goods in and out, on a phone or at a desk."""
 
+from collections.abc import Collection
+
 from flask import jsonify, send_file
 from flask import request as http_request
 from werkzeug.wrappers import Response
@@ -10,6 +12,7 @@ from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
 from hub.supply.journal.outcomes import scans_at
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
+from hub.supply.shipments.records import Shipment
 from hub.supply.sites.lookup import item_names
 from hub.supply.stock import barcode_reader, counts, manual_entry
 from hub.supply.stock.inbox import count_unknown
@@ -32,16 +35,17 @@ class Station(Request, kw_only=True):
 def scan_page(tx: Transaction, request: Station) -> str:
     own = warehouse_names(tx)
     load = describe_shipment(tx, ShipmentKey(id=request.shipment)) if request.shipment else None
-    warehouse = load.shipment.warehouse if load else request.warehouse
+    warehouse = _end_of(load.shipment, request.warehouse, own) if load else request.warehouse
     if warehouse is None and len(own) != 1:
         return render("stock/choose_warehouse.html", warehouses=own)
     warehouse = warehouse or next(iter(own))
-    to_load, due_back = (
+    to_load, to_unload, due_back = (
         find_shipments(tx, FindShipments(warehouse=warehouse, show=show, per_page=_MOST_SHIPMENTS))
-        for show in ("to_load", "due_back")
+        for show in ("to_load", "to_unload", "due_back")
     )
     numbers = [*([request.shipment] if request.shipment else []), *(one.id for one in to_load.rows + due_back.rows)]
     pages = [link("/scan", shipment=number) for number in numbers]
+    pages += [link("/scan", shipment=one.id, warehouse=warehouse) for one in to_unload.rows]
     pages.insert(1 if request.shipment else 0, link("/scan", warehouse=warehouse))
     return render(
         "stock/scan.html",
@@ -52,12 +56,22 @@ def scan_page(tx: Transaction, request: Station) -> str:
         formats=list(Format),
         load=load,
         to_load=to_load,
+        to_unload=to_unload,
         due_back=due_back,
         offline_pages=pages,  # this page first
         counts=counts.counts_under_way(tx, warehouse),
         scans=scans_at(tx, warehouse),
         unknown=count_unknown(tx),
     )
+
+
+def _end_of(shipment: Shipment, asked: str | None, own: Collection[str]) -> str:
+    """A transfer is loaded at one warehouse and unloaded at another. A scanned waybill does not say which is meant."""
+    if shipment.to_warehouse is None or shipment.to_warehouse not in own or asked == shipment.warehouse:
+        return shipment.warehouse
+    is_due_there = shipment.departed_at and not (shipment.cancelled_at or shipment.due_back)
+    at_the_far_end = asked == shipment.to_warehouse or shipment.warehouse not in own or is_due_there
+    return shipment.to_warehouse if at_the_far_end else shipment.warehouse
 
 
 @area.route("/scan-worker.js", HANDLE_STOCK)

@@ -2,14 +2,12 @@
 import { post } from "../api.js";
 import { toast } from "../dom.js";
 import { refresh } from "../live.js";
+import "./ticks.js";
 
 document.addEventListener("click", async ({ target }) => {
   const ticks = [...(target.form?.querySelectorAll("[name=tags]") ?? [])];
   const tags = ticks.filter((tick) => tick.checked).map((tick) => tick.value);
-  if ("invert" in target.dataset) {
-    for (const tick of ticks) tick.checked = tags.length < ticks.length;
-    target.form.dataset.edited = "";
-  } else if (target.dataset.ignore && tags.length && confirm(target.dataset.ignore)) {
+  if (target.dataset.ignore && tags.length && confirm(target.dataset.ignore)) {
     try {
       toast((await post("/tags/ignore", { tags })).message);
       delete target.form.dataset.edited;

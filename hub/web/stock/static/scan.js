@@ -61,6 +61,7 @@ function queue(path, body, label) {
 
 function book(path, values, what) {
   const body = Object.fromEntries([...new FormData(handle), ...Object.entries(values)].filter(([, value]) => value !== ""));
+  if (body.handed_out) body.handed_out = true;
   if (body.shipment) body.shipment = Number(body.shipment);
   return queue(path, body, `${handle.querySelector(":checked + span").textContent} ${what}${words.shipment && ` (${words.shipment})`}`);
 }

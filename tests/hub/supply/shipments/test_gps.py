@@ -8,18 +8,21 @@ from hub.incident import positions
 from hub.store.tables.shipments import shipment_events
 from hub.store.tables.sites import routes
 from hub.supply.shipments import overview
+from hub.supply.shipments.layers import FindTrack, shipment_layers, vehicle_track
 from hub.supply.shipments.monitor import VehicleMonitor
 from hub.supply.shipments.states import Event, State
 from hub.supply.shipments.vehicle_changes import Assign, assign
 
 
 class Drive:
-    def __init__(self, depot):
+    def __init__(self, depot, loaded=True):
         self.depot, self.watch = depot, VehicleMonitor()
         depot.type("receive", 100)
         depot.vehicle("T1", capacity_kg=1000, driver="Driver 1")
         depot.fix(21.10)
         [self.number] = depot.send(rice=40)
+        if loaded:
+            depot.type("issue", 40, shipment=self.number)
 
     def __call__(self, *latitudes, **more):
         for lat in latitudes:
@@ -43,7 +46,7 @@ def drive(depot):
 
 def test_gps_marks_departure_and_arrival_and_gives_an_eta(either_depot, clock):
     drive = Drive(either_depot)
-    assert drive(21.101, 21.103).state == State.PLANNED
+    assert drive(21.101, 21.103).state == State.LOADING
     shipment = drive(21.15)
     assert (shipment.state, shipment.departed_at, either_depot.stock()) == (State.ON_THE_WAY, clock.now, 60)
     assert shipment.travel_min == pytest.approx(11.12 * 1.3 / 25 * 60, abs=0.1)
@@ -59,7 +62,7 @@ def test_a_fix_that_wanders_across_the_boundary_is_one_arrival(drive):
 
 
 def test_a_fix_that_wanders_at_the_warehouse_is_no_departure(drive):
-    assert drive(*[21.1017, 21.1025] * 3).state == State.PLANNED
+    assert drive(*[21.1017, 21.1025] * 3).state == State.LOADING
 
 
 def test_driving_past_is_no_arrival(drive):
@@ -68,7 +71,15 @@ def test_driving_past_is_no_arrival(drive):
 
 def test_a_run_to_the_fuel_pump_is_withdrawn(drive, depot):
     drive(21.11)
-    assert (drive(21.10).state, depot.stock(), depot.free()) == (State.PLANNED, 100, 60)
+    assert (drive(21.10).state, depot.stock(), depot.free()) == (State.LOADING, 60, 60)
+
+
+def test_an_errand_books_out_no_shipment_that_was_never_loaded(depot):
+    drive = Drive(depot, loaded=False)
+    depot.report(drive.number, Event.ACCEPT)
+    assert (drive(21.10, 21.05, 21.00, 21.00).state, depot.stock()) == (State.ACCEPTED, 100)
+    assert drive(21.10, 21.15).state == State.ACCEPTED
+    assert (drive(21.20, 21.20).state, depot.stock()) == (State.ARRIVED, 60), "a stop at its place shows that it went"
 
 
 def test_what_the_driver_said_is_not_withdrawn(drive, depot):
@@ -93,6 +104,7 @@ def test_a_vehicles_second_trip_starts_only_when_it_has_been_back(drive, depot):
     depot.report(drive.number, Event.DELIVER)
     drive(21.20, 21.15, 21.10)
     assert depot.shipment(second).state == State.PLANNED
+    depot.report(second, Event.FINISH_LOADING)
     drive(21.15, 21.16)
     assert depot.shipment(second).state == State.ON_THE_WAY
 
@@ -138,7 +150,13 @@ def test_the_drivers_phone_serves_for_a_vehicle_without_gps(depot):
     depot.vehicle("T1", driver="Driver 1")
     [number] = depot.send(rice=1)
     driver = depot.shipment(number).driver
-    for lat in (21.10, 21.15):
+    depot.report(number, Event.FINISH_LOADING)
+    for lat in (21.10, 21.15, 21.18):
         depot.do(lambda tx, fixes: positions.record(tx, "responder", driver, fixes), [Fix(lat, 72.8)])
     VehicleMonitor()(depot.store)
     assert depot.shipment(number).state == State.ON_THE_WAY
+    depot.report(number, Event.DELIVER)
+    depot.do(lambda tx, fixes: positions.record(tx, "responder", driver, fixes), [Fix(21.5, 72.8)])
+    track = depot.ask(vehicle_track, FindTrack(id="T1"))
+    assert [fix.lat for fix in track.positions] == [21.15, 21.18], "the trip is kept, and the driver's way home is not"
+    assert [shape.id for shape in depot.ask(shipment_layers, depot.shipment(number))[0].shapes][-1] == "track"
