@@ -10,7 +10,6 @@ from hub.exchange import names
 from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
 from hub.exchange.cells.coordinates import split_pair
-from hub.exchange.cells.positions import is_view_only
 from hub.exchange.cells.text import match_key, plain
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import COORDINATES, Layout, is_missing
@@ -18,6 +17,7 @@ from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Choice, Problem, Question, show, some
 from hub.exchange.surveys import Survey, plain_question
 from hub.exchange.tables import Column, Table
+from hub.planning.position_formats import is_view_only
 
 _DITTO = {'"', "″", "〃", "''", "idem", "ditto", "-do-"}
 _MAX_CHOICES = 40

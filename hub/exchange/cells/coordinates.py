@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.numbers import NumberReader, normal
-from hub.exchange.cells.positions import read_position
 from hub.exchange.cells.text import clean
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
+from hub.planning.position_formats import BadPosition, read_position
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -49,8 +49,11 @@ class Axis:
         return parse
 
     def _angle(self, text: str) -> tuple[float, str | None]:
-        if read_position(text):
-            raise BadCell("is a whole position; choose its column as the coordinates")
+        try:
+            if read_position(text):
+                raise BadCell("is a whole position; choose its column as the coordinates")
+        except BadPosition as error:
+            raise BadCell(str(error)) from error
         found = _ANGLE.fullmatch(normal(text).upper()) if len(text) < 40 else None
         if found is None or (found[1] and found[6]):
             raise BadCell(f"is not a {self.name}; write it like 18.5392 or 18°32'21\"{self.positive}")
@@ -75,7 +78,7 @@ def split_pair(cell: Cell) -> tuple[str, str]:
     try:
         if position := read_position(clean(cell)):
             return f"{position.lat:.7f}", f"{position.lon:.7f}"
-    except BadCell:
+    except BadPosition:
         return clean(cell), ""  # the parser of the latitude says why
     text = clean(cell)[:100]
     if point := _WKT_POINT.fullmatch(text.upper()):

@@ -7,6 +7,7 @@ Case, accents, order, spacing and one slip of the thumb are forgiven. A reply th
 import re
 import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cache
 from typing import Literal
 
@@ -15,6 +16,7 @@ from msgspec import Struct
 from hub.core.language import N_, _, languages, speaking
 from hub.core.words import unaccented
 from hub.planning.geo import Point
+from hub.planning.position_formats import BadPosition, is_view_only, read_position
 
 Reply = Literal["accept", "decline", "go", "arrived", "start", "done", "back"]
 
@@ -46,7 +48,7 @@ _FILLERS = frozenset(
     re.findall(
         r"\w+",
         "i im m we am are is it its s ve have has all just now the task job code for at and please thanks thank you "
-        "thx sir madam je j suis ai c est nous sommes on tout la le mission tache merci et ya he hemos esta estoy todo "
+        "thx lat latitude sir madam je j suis ai c est nous sommes on tout la le mission tache merci et ya he hemos esta estoy todo "
         "el tarea mision gracias pos position gps loc location posicion ubicacion",
     )
 )
@@ -60,8 +62,12 @@ _READ = 1000  # characters
 _CODE = re.compile(r"(?<![0-9])([0-9])[ .-]?([^\W\d_]{1,2})[ .-]?([0-9])(?![0-9])")
 _LOOKALIKES = str.maketrans("АСЕНКМРТУХΑΕΗΚΜΝΡΤΧΥ", "ACEHKMPTYXAEHKMNPTXY")
 _DEGREES = r"(?:(?<![a-z])([{0}])\s*)?([-+−]?[0-9]{{1,3}}[.,][0-9]{{3,}})\s*°?(?:\s*([{0}])(?![a-z]))?"
+# A link, a geo: URI, a plus code, or an MGRS reference good to 100 m.
+_WHOLE_POSITION = re.compile(
+    r"(https?://|geo:)\S+|\b\w{8}\+\w{2,7}\b|\b[0-9]{1,2} ?[C-X] ?[A-Z]{2} ?[0-9]{3,5} ?[0-9]{3,5}\b", re.IGNORECASE
+)
 _POSITION = re.compile(
-    rf"(?<![0-9.]){_DEGREES.format('NS')}(?:[\s,;/]|%2C|lo?ng?\w*[:=]?)*{_DEGREES.format('EWO')}", re.IGNORECASE
+    rf"(?<![0-9.]){_DEGREES.format('NS')}(?:[\s,;/]|lo?ng?\w*[:=]?)*{_DEGREES.format('EWO')}", re.IGNORECASE
 )
 
 
@@ -109,20 +115,21 @@ def read_text(text: str, own_codes: Collection[str] = ()) -> Reading:
 
 
 def _without_position(text: str, reading: Reading) -> str:
-    if not (match := _POSITION.search(text)):
+    if match := _WHOLE_POSITION.search(text):
+        # The middle of a map's view can be far from the sender.
+        with suppress(BadPosition):
+            reading.point = None if is_view_only(match[0]) else read_position(match[0])
+        return f"{text[: match.start()]} {text[match.end() :]}" if reading.point else text
+    if not (pair := _POSITION.search(text)):
         return text
     lat, lon = (
         float(number.replace(",", ".").replace("−", "-")) * (-1 if (before or after or " ").upper() in "SWO" else 1)
-        for before, number, after in (match.groups()[:3], match.groups()[3:])
+        for before, number, after in (pair.groups()[:3], pair.groups()[3:])
     )
     if abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
         return text
     reading.point = Point(lat, lon)
-    # A link to a map goes with the position that it holds.
-    before, after = text[: match.start()], text[match.end() :]
-    if link := re.search(r"(?i)(https?:|geo:)\S*$", before):
-        return f"{before[: link.start()]} {after.partition(' ')[2]}"
-    return f"{re.sub(r'(?i)lat[a-z]*[:= ]*$', '', before)} {after}"
+    return f"{text[: pair.start()]} {text[pair.end() :]}"
 
 
 def _around_code(before: str, after: str) -> tuple[Reply | None, str]:

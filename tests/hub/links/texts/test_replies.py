@@ -77,15 +77,20 @@ def test_the_rest_is_a_note(text, reply, note):
         ("N 21.1702 E 72.8311", (21.1702, 72.8311)),
         ("lat: 21.1702 lon: 72.8311", (21.1702, 72.8311)),
         ("https://maps.example/?q=21.1702,72.8311&z=17", (21.1702, 72.8311)),
+        ("https://maps.example/place/Surat/@21.3,72.6,11z/data=!3d21.1702!4d72.8311", (21.1702, 72.8311)),
+        ("DONE 7K2 7JHJ5RCJ+3C", (21.1702, 72.8311)),
+        ("at 18s uj 23487 06483", (38.8895, -77.0352)),
         ("arrived 7K2 at 21.1702,72.8311", (21.1702, 72.8311)),
     ],
 )
 def test_a_position_is_found(text, point):
     reading = read_text(text, {"7K2"})
-    assert (reading.point, reading.unclear) == (point, False)
+    assert (reading.point, reading.unclear) == (pytest.approx(point, abs=1e-4), False)
 
 
-@pytest.mark.parametrize("text", ["121.1702, 72.8311", "0.000 0.000", "from 10.30 11.45"])
+@pytest.mark.parametrize(
+    "text", ["121.1702, 72.8311", "0.000 0.000", "from 10.30 11.45", "https://maps.example/@21.3000,72.6000,11z"]
+)
 def test_other_numbers_are_no_position(text):
     assert read_text(text).point is None
 

@@ -1,9 +1,8 @@
-"""A whole position in one cell: a geo: URI, a map's link, an MGRS or UTM reference, or a plus code."""
+"""A whole position as one piece of text: a geo: URI, a map's link, an MGRS or UTM reference, or a plus code."""
 
 import re
 from urllib.parse import unquote_plus
 
-from hub.exchange.problems import BadCell
 from hub.planning.geo import Point
 
 _LONGEST = 2000
@@ -29,6 +28,10 @@ _PLUS_DIGITS = "23456789CFGHJMPQRVWX"
 _PLUS_CODE = re.compile(rf"(?:HTTPS?://PLUS\.CODES/)?([{_PLUS_DIGITS}]{{4,8}})\+([{_PLUS_DIGITS}]{{2,7}})(?:[ ,].*)?")
 
 
+class BadPosition(Exception):
+    """The message continues a sentence that starts with the text: `"43Q BD 1 2" is an MGRS square 10 km wide`."""
+
+
 def read_position(text: str) -> Point | None:
     """None if the text is of none of these kinds."""
     if len(text) > _LONGEST or len(text) < 7:
@@ -47,7 +50,7 @@ def read_position(text: str) -> Point | None:
     else:
         return None
     if abs(point.lat) > 90 or abs(point.lon) > 180:
-        raise BadCell("holds a position that is not on the Earth")
+        raise BadPosition("holds a position that is not on the Earth")
     return Point(round(point.lat, 7), round(point.lon, 7))
 
 
@@ -55,7 +58,7 @@ def is_position(text: str) -> bool:
     """Also one that cannot be used, but for a link that has nothing to do with a map."""
     try:
         return read_position(text) is not None
-    except BadCell:
+    except BadPosition:
         return not _LINK.match(text) or "map" in text.lower()
 
 
@@ -72,18 +75,18 @@ def _link(link: str) -> Point:
     if point := _first(_PINS + _VIEWS, link):
         return point
     if _SHORT_LINK.search(link):
-        raise BadCell(
+        raise BadPosition(
             "is a short link, which cannot be opened offline; open it on a connected phone, and copy the coordinates"
         )
-    raise BadCell("is a link with no coordinates in it; drop a pin on the map, and copy its coordinates")
+    raise BadPosition("is a link with no coordinates in it; drop a pin on the map, and copy its coordinates")
 
 
 def _geo_uri(uri: str) -> Point:
     if re.search(r";crs=(?!wgs84)", uri):
-        raise BadCell("is not in WGS 84")
+        raise BadPosition("is not in WGS 84")
     point = _first(_PINS, uri) or _first((_GEO.pattern,), uri)
     if point is None or (point == (0, 0) and "q=" in uri):
-        raise BadCell("is a geo: link with no coordinates in it")
+        raise BadPosition("is a geo: link with no coordinates in it")
     return point
 
 
@@ -93,13 +96,15 @@ def _mgrs(found: re.Match[str]) -> Point:
 
     digits = found[4] + (found[5] or "")
     if len(digits) % 2 or len(digits) > 10 or (found[5] and len(found[4]) != len(found[5])):
-        raise BadCell("is an MGRS reference whose easting and northing do not have the same number of digits, up to 5")
+        raise BadPosition(
+            "is an MGRS reference whose easting and northing do not have the same number of digits, up to 5"
+        )
     if len(digits) < 4:
-        raise BadCell("is an MGRS square 10 km wide; give at least two digits each for easting and northing")
+        raise BadPosition("is an MGRS square 10 km wide; give at least two digits each for easting and northing")
     try:
         lat, lon = parseMGRS(f"{int(found[1]):02}{found[2]}{found[3]}{digits}").toUtm(center=True).toLatLon()[:2]
     except (ValueError, IndexError) as error:
-        raise BadCell("is not an MGRS reference that exists; check its zone and letters") from error
+        raise BadPosition("is not an MGRS reference that exists; check its zone and letters") from error
     return _in_band(Point(float(lat), float(lon)), found[2])
 
 
@@ -109,13 +114,13 @@ def _utm(found: re.Match[str]) -> Point:
 
     letter, easting, northing = found[2], float(found[4]), float(found[5])
     if letter == "S" and not found[3] and 3_540_000 <= northing <= 4_435_000:
-        raise BadCell(
+        raise BadPosition(
             f"can be in band S, north of the equator, or south of it; write {found[1]} North or {found[1]} South"
         )
     try:
         lat, lon = Utm(int(found[1]), "S" if letter == "S" or letter < "N" else "N", easting, northing).toLatLon()[:2]
     except ValueError as error:
-        raise BadCell("is not a UTM reference that exists; check its zone and its order") from error
+        raise BadPosition("is not a UTM reference that exists; check its zone and its order") from error
     point = Point(float(lat), float(lon))
     return point if letter in "NS" else _in_band(point, letter)
 
@@ -123,14 +128,14 @@ def _utm(found: re.Match[str]) -> Point:
 def _in_band(point: Point, band: str) -> Point:
     south = -80 + 8 * _BANDS.index(band)
     if not south - 0.5 <= point.lat <= south + (12.5 if band == "X" else 8.5):
-        raise BadCell(f"does not lie in its band {band}; check its letters and numbers")
+        raise BadPosition(f"does not lie in its band {band}; check its letters and numbers")
     return point
 
 
 def _plus_code(area: str, detail: str) -> Point:
     """Five pairs of digits in base 20; each further digit picks a cell of a grid of 5 rows and 4 columns."""
     if len(area) < 8:
-        raise BadCell(
+        raise BadPosition(
             "is a short plus code, which needs its town looked up; give the full one, with 8 signs before the +"
         )
     digits = [_PLUS_DIGITS.index(sign) for sign in area + detail]
