@@ -16,24 +16,25 @@ BAUD = 115_200
 _SEND_TIMEOUT_S = 120
 _PARTS_WAIT_S = 300  # for the rest of a long message
 _REGISTERED = ("1", "5", "6", "7")  # at home or roaming, also "for SMS only"
-_ERROR = re.compile(r"ERROR|\+CM[ES] ERROR: *(.*)")
+_ERROR = re.compile(r"ERROR|\+(CM[ES]) ERROR: *(.*)")
 
 _NO_CREDIT = "the network refused the text; check the SIM's credit"
 _NO_NUMBER = "the network knows no such number"
 _NO_SERVICE = "the modem has no signal"
 _CAUSES = {
-    "1": _NO_NUMBER,
-    "8": _NO_CREDIT,
-    "10": _NO_CREDIT,
-    "21": _NO_CREDIT,
-    "28": _NO_NUMBER,
-    "30": _NO_NUMBER,
-    "38": "the network is out of order",
-    "42": "the network is congested",
-    "50": _NO_CREDIT,
-    "330": "the SIM has no message centre number; set it in a phone",
-    "331": _NO_SERVICE,
-    "332": "the network did not answer",
+    "CMS 1": _NO_NUMBER,
+    "CMS 8": _NO_CREDIT,
+    "CMS 10": _NO_CREDIT,
+    "CMS 21": _NO_CREDIT,
+    "CMS 28": _NO_NUMBER,
+    "CMS 30": _NO_NUMBER,
+    "CMS 38": "the network is out of order",
+    "CMS 42": "the network is congested",
+    "CMS 50": _NO_CREDIT,
+    "CMS 330": "the SIM has no message centre number; set it in a phone",
+    "CMS 331": _NO_SERVICE,
+    "CME 30": _NO_SERVICE,
+    "CMS 332": "the network did not answer",
 }
 
 
@@ -152,7 +153,7 @@ class Modem:
         try:
             state = self._command("AT+CPIN?")
         except _Refused as refused:
-            busy = refused.code in ("14", "314")
+            busy = refused.code in ("CME 14", "CMS 314")
             raise HardwareError("the SIM is still starting" if busy else "the modem finds no SIM: put one in") from None
         if any("PUK" in line for line in state):
             raise HardwareError("the SIM is locked: put it in a phone and enter its PUK")
@@ -171,8 +172,8 @@ class Modem:
         except _Refused as refused:
             raise HardwareError("the modem is not ready for SMS, or has no PDU mode") from refused
         # One storage for reading and receiving, and no text handed over without being stored there.
-        if not self._try('AT+CPMS="SM","SM","SM"'):
-            self._try('AT+CPMS="ME","ME","ME"')
+        if not any(self._try(f"AT+CPMS={stores}") for stores in ('"SM","SM","SM"', '"ME","ME","ME"', '"SM"')):
+            raise HardwareError("the SIM is still starting, or its message store cannot be used")
         if not self._try("AT+CNMI=2,1,0,0,0"):
             self._try("AT+CNMI=1,1,0,0,0")
 
@@ -224,7 +225,7 @@ class Modem:
                 if line == "OK":
                     return lines
                 if error := _ERROR.fullmatch(line):
-                    raise _Refused(command, error[1] or "")
+                    raise _Refused(command, f"{error[1]} {error[2]}" if error[1] else "")
                 lines.append(line)
             if prompt and ">" in (self._buffer.strip(), *lines):
                 self._buffer = ""

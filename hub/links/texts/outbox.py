@@ -122,9 +122,9 @@ def due(tx: Transaction, carrier: Carrier) -> Outbox:
     """What the carrier may send now, oldest first."""
     code = func.coalesce(text_threads.c.code, "").label("code")
     query = select(texts.c.id, texts.c.address.label("to"), texts.c.text, code).outerjoin_from(texts, text_threads)
-    rows = tx.all(
-        Outgoing, query.where(IS_WAITING, texts.c.carrier == carrier, texts.c.retry_at <= tx.now).order_by(texts.c.id)
-    )
+    # A longer pause than any that is ever set comes from a clock that has since been put back.
+    rested = (texts.c.retry_at <= tx.now) | (texts.c.retry_at > tx.now + _LONGEST_PAUSE_S + 60)
+    rows = tx.all(Outgoing, query.where(IS_WAITING, texts.c.carrier == carrier, rested).order_by(texts.c.id))
     return _within_limits(tx, rows) if carrier == "sms" and rows else Outbox(rows)
 
 

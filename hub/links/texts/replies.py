@@ -48,8 +48,8 @@ _FILLERS = frozenset(
     re.findall(
         r"\w+",
         "i im m we am are is it its s ve have has all just now the task job code for at and please thanks thank you "
-        "thx lat latitude sir madam je j suis ai c est nous sommes on tout la le mission tache merci et ya he hemos esta estoy todo "
-        "el tarea mision gracias pos position gps loc location posicion ubicacion",
+        "thx lat latitude sir madam je j suis ai c est nous sommes on tout la le mission tache merci et "
+        "ya he hemos esta estoy todo el tarea mision gracias pos position gps loc location posicion ubicacion",
     )
 )
 _DOUBTS = frozenset(

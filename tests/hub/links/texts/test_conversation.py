@@ -258,7 +258,9 @@ def test_a_gateway_reports_a_failure_and_the_text_comes_again(desk, clock):
     [row] = desk.outbox()
     desk.client.act("/texts/sent", id=row["id"], error="no signal")
     assert (desk.outbox(), desk.log()[0]["outcome"]) == ([], "Not sent: no signal.")
-    clock.advance(200)
+    clock.advance(-86_400)
+    assert desk.outbox() == [row]
+    clock.advance(86_400 + 200)
     assert "1 text not sent for up to 3 min" in desk.client.page("/")
     assert desk.send_all() == [row]
     desk.client.act("/texts/sent", id=row["id"])
