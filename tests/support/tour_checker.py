@@ -26,14 +26,15 @@ def check_plan(problem, plan):
     got = Counter()
     for (_, place, item), units in books.sent.items():
         got[place, item] += units
-    assert not got - needed, "more is delivered than is needed"
+    for key, units in (got - needed).items():
+        assert needed[key] and units < books.items[key[1]].pack, "a whole pack more is delivered than is needed"
     assert Counter({(left.place, left.item): left.quantity for left in plan.left}) == needed - got
     assert all(left.reason.endswith(".") for left in (*plan.left, *plan.stranded))
     for cargo in problem.cargo:
         stranded = sum(each.quantity for each in plan.stranded if each.reference == cargo.reference)
         assert books.cargo[cargo.reference] + stranded == cargo.quantity
     worth = {key: books.sites["place", key[0]].people * books.sites["place", key[0]].priority for key in +needed}
-    relief = sum(worth[key] * units / needed[key] for key, units in got.items()) / sum(worth.values()) if worth else 1
+    relief = sum(worth[key] * min(1, units / needed[key]) for key, units in got.items()) / sum(worth.values()) if worth else 1
     assert math.isclose(relief, plan.relief, abs_tol=1e-9)
     return relief
 

@@ -121,7 +121,8 @@ class _Formulation:
                 if district in (None, _district(place.district))
                 and (pile.warehouse, need.place, need.item) not in pinned
             ]
-            asked, packs = need.quantity + need.covered, (need.quantity - fixed) // item.pack
+            packs = -((fixed - need.quantity) // item.pack)  # rounded up, as the plan does
+            asked = packs * item.pack + fixed + need.covered
             value = max(whole / total, 1e-9) * item.pack / asked
             first = min(packs, max(0, round((share * levels[need.item] * asked - need.covered - fixed) / item.pack)))
             urgent = share == 1 or not has_weight(item) or (need.priority or 0) > place.priority

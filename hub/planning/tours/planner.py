@@ -24,11 +24,18 @@ _ROUNDS_PER_SITE = 150
 _MOST_ROUNDS = 12_000
 _SHORTENING_ROUNDS_PER_STOP = 600
 _MOST_SHORTENING_ROUNDS = 90_000
+_QUICK_NEEDS = 100
 _EXTRA_VEHICLES_TRIED = 6
-_WORTH_A_CHANGE = 0.02  # of the value of all needs: a smaller gain does not justify changing tours that people know
+WORTH_A_CHANGE = 0.02  # of the value of all needs: a smaller gain does not justify changing tours that people know
 
 
-def plan_tours(problem: Problem, seed: int = 0, effort: float = 1.0, earlier: Sequence[Tour] = ()) -> Plan:
+def plan_tours(
+    problem: Problem,
+    seed: int = 0,
+    effort: float = 1.0,
+    earlier: Sequence[Tour] = (),
+    worth_a_change: float = WORTH_A_CHANGE,
+) -> Plan:
     """`effort` scales the search; 0 gives a first plan. `earlier` tours are kept where a change would gain little."""
     rng, ways = Random(seed), Ways(problem.sites, problem.terrain, problem.vehicles)
     problem = complete(problem, ways)
@@ -37,7 +44,7 @@ def plan_tours(problem: Problem, seed: int = 0, effort: float = 1.0, earlier: Se
     free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
     handovers = arrange_handovers(_remainder(locked, free), rng)
     model = _with_returns(handovers.model, ways)
-    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier)))
+    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, worth_a_change)))
     itineraries = [*locked.itineraries, *handovers.joined(draft.itineraries)]
     order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
     tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
@@ -56,17 +63,22 @@ def plan_tours(problem: Problem, seed: int = 0, effort: float = 1.0, earlier: Se
     )
 
 
-def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour]) -> Draft:
+def quick_effort(problem: Problem) -> float:
+    """For someone who is waiting: about two seconds, up to the usual size."""
+    return min(0.3, _QUICK_NEEDS / max(1, len(problem.needs)))
+
+
+def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour], worth_a_change: float) -> Draft:
     search = Search(model, rng)
     kept = restore(model, earlier)
-    first = without_tokens(search.complete(kept))
+    first = without_tokens(search.begin(kept))
     rounds = int(effort * min(_MOST_ROUNDS, _ROUNDS_PER_SITE * len(search.sites)))
     draft = search.improve(first, rounds if first.has_work() else rounds // 3)
     share = effort * (0.03 if draft.has_work() else 1.0)
     draft = shorten(draft, rng, share * _SHORTENING_ROUNDS_PER_STOP, int(share * _MOST_SHORTENING_ROUNDS))
     draft = search.complete(without_tokens(draft))
     gain = draft.score(0.3 * search.rate) - first.score(0.3 * search.rate)
-    return first if kept.value > 0 and gain < _WORTH_A_CHANGE * search.worth else draft
+    return first if kept.value > 0 and gain < worth_a_change * search.worth else draft
 
 
 def _remainder(draft: Draft, carriers: list[Carrier]) -> Model:
@@ -125,7 +137,7 @@ def _relief(problem: Problem, delivered: Counter[Need]) -> float:
     worths = {need: worth(need, sites[SiteKey("place", need.place)]) for need in problem.needs if need.quantity > 0}
     if not any(worths.values()):
         worths = dict.fromkeys(worths, 1.0)
-    gained = sum(whole * delivered[need] / need.quantity for need, whole in worths.items())
+    gained = sum(whole * min(1, delivered[need] / need.quantity) for need, whole in worths.items())
     return gained / sum(worths.values()) if worths else 1.0
 
 
@@ -166,7 +178,7 @@ def _extra_vehicle(problem: Problem, draft: Draft, like: Carrier, rng: Random, e
     model = _remainder(draft, [carrier])
     vars(model).update(nearness=draft.model.nearness, suppliers=draft.model.suppliers)
     search = Search(model, rng)
-    (itinerary,) = search.improve(search.complete(Draft(model)), int(min(effort, 1.0) * 100)).itineraries
+    (itinerary,) = search.improve(search.begin(Draft(model)), int(min(effort, 1.0) * 100)).itineraries
     delivered = _delivered([itinerary])
     weight = sum(demand.kg * packs for _, _, (demand, _, packs) in itinerary.lines())
     places, base = len({need.place for need in delivered}), model.sites[carrier.end].key

@@ -1,6 +1,7 @@
 """Why a need or a cargo is left behind, in words for the coordinator."""
 
 from collections import Counter, defaultdict
+from itertools import product
 
 from hub.planning.tours.draft import Draft
 from hub.planning.tours.handover import round_trip
@@ -8,11 +9,20 @@ from hub.planning.tours.model import NO_WAY, Carrier, Demand
 from hub.planning.tours.problem import Need, Problem, SiteKey
 from hub.planning.tours.ways import Ways
 
+# In the order in which they are met. The reason is the last that any vehicle gets to.
+_NO_WAY, _SIZE, _DISTANCE, _HOURS, _NONE = range(5)
+_OBSTACLES = (
+    "No vehicle has an open way here from where the goods are.",
+    "One pack is too heavy or too large for the vehicles that can come here.",
+    "It is too far for any vehicle to be back within its hours.",
+    "No vehicle can come while it is open.",
+    "The vehicles that can come here have no time or room left: other needs gain more from them.",
+)
+
 
 class Reasons:
     def __init__(self, problem: Problem, ways: Ways, draft: Draft) -> None:
         self.problem, self.ways, self.draft, self.model = problem, ways, draft, draft.model
-        self.items = {item.id: item for item in problem.items}
         self.demands: defaultdict[Need | None, list[Demand]] = defaultdict(list)
         for demand in self.model.demands:
             self.demands[demand.need].append(demand)
@@ -21,18 +31,14 @@ class Reasons:
             self.held[row.item][row.warehouse] += max(0, row.quantity)
         self.pinned = {(pin.warehouse, pin.place, pin.item) for pin in problem.pins if not pin.at_least}
         self.earmarked = {row.item for row in problem.stock if row.district and row.quantity > 0}
-        self._trips: dict[tuple[int, int], list[tuple[float, Carrier]]] = {}
 
     def for_need(self, need: Need, units: int) -> str:
-        item = self.items[need.item]
         if not self.held[need.item].total():
             return "No warehouse has any."
         site = self.ways.number[SiteKey("place", need.place)]
         if not any(carrier.reach[site] for carrier in self.model.carriers):
             return self._out_of_reach(site)
         waiting = [demand for demand in self.demands[need] if self.draft.wanted[demand.id]]
-        if not waiting:
-            return f"It is sent in packs of {item.pack:,}, and {units:,} is less than a pack."
         if not any(demand.piles[0] for demand in waiting):
             return self._withheld(need)
         demand = next(demand for demand in waiting if demand.piles[0])
@@ -48,44 +54,32 @@ class Reasons:
         stocked = [source for source, piles in demand.piles[0].items() if any(stock[pile.id] for pile in piles)]
         if not stocked:
             return "The stock that may go here is used up by these tours."
-        trips = [
-            (drive, carrier)
-            for source in stocked
-            for drive, carrier in self._round_trips(source, site)
-            if source in demand.piles[carrier.on_road]
-        ]
-        if not trips:
-            if any(self._round_trips(source, site) for source in demand.piles[0] if source >= len(self.ways.sites)):
-                return "It has to change vehicles on the way, and they have no time or room for more."
-            return "No vehicle has an open way here from where the goods are."
-        trips = [(drive, carrier) for drive, carrier in trips if demand.kg <= carrier.kg and demand.m3 <= carrier.m3]
-        if not trips:
-            return "One pack is too heavy or too large for the vehicles that can come here."
-        return self._no_time(demand, trips)
+        nearest = sorted(stocked, key=lambda source: model.nearness[source, site] if source >= 0 else 0)
+        furthest, drive = _NO_WAY, NO_WAY
+        for source, carrier in product(nearest, model.carriers):
+            if source in demand.piles[carrier.on_road] and (minutes := round_trip(carrier, source, site)) < NO_WAY:
+                furthest, drive = max(furthest, self._obstacle(demand, carrier, minutes)), min(drive, minutes)
+                if furthest == _NONE:
+                    break
+        if furthest == _NO_WAY and any(source >= len(self.ways.sites) for source in demand.piles[0]):
+            return "It has to change vehicles on the way, and they have no time or room for more."
+        if furthest == _NONE and not self.draft.lines_at[site]:
+            demands = [each for each in model.demands_at[site] if self.draft.wanted[each.id]]
+            size = sum(each.size * self.draft.wanted[each.id] for each in demands)
+            if model.is_token(size, drive) and not any(each.urgent for each in demands):
+                return f"It is too little for {drive:.0f} minutes of driving. Fix this line to send it anyway."
+        return _OBSTACLES[furthest]
 
-    def _no_time(self, demand: Demand, trips: list[tuple[float, Carrier]]) -> str:
-        model, site = self.model, demand.site
-        work = 2 * (model.stop_min + model.min_per_kg * demand.kg)
-        trips = [(drive, carrier) for drive, carrier in trips if drive + work <= carrier.ends - carrier.begins]
-        if not trips:
-            return "It is too far for any vehicle to be back within its hours."
-        if not any(
-            carrier.begins + drive - carrier.legs[site][carrier.end] + work <= model.closes[site]
-            and model.opens[site] + work / 2 + carrier.legs[site][carrier.end] <= carrier.ends
-            for drive, carrier in trips
-        ):
-            return "No vehicle can come while it is open."
-        demands = [each for each in model.demands_at[site] if self.draft.wanted[each.id]]
-        size, drive = sum(each.size * self.draft.wanted[each.id] for each in demands), min(drive for drive, _ in trips)
-        if not self.draft.lines_at[site] and model.is_token(size, drive) and not any(each.urgent for each in demands):
-            return f"It is too little for {drive:.0f} minutes of driving. Fix this line to send it anyway."
-        return "The vehicles that can come here have no time or room left: other needs gain more from them."
-
-    def _round_trips(self, source: int, site: int) -> list[tuple[float, Carrier]]:
-        if (source, site) not in self._trips:
-            trips = ((round_trip(carrier, source, site), carrier) for carrier in self.model.carriers)
-            self._trips[source, site] = [trip for trip in trips if trip[0] < NO_WAY]
-        return self._trips[source, site]
+    def _obstacle(self, demand: Demand, carrier: Carrier, drive: float) -> int:
+        """What would stop this carrier if it had nothing else to do."""
+        model, home = self.model, carrier.legs[demand.site][carrier.end]
+        work = model.stop_min + model.min_per_kg * demand.kg
+        if demand.kg > carrier.kg or demand.m3 > carrier.m3:
+            return _SIZE
+        if drive + 2 * work > carrier.ends - carrier.begins:
+            return _DISTANCE
+        leaves = max(carrier.begins + drive - home + work, model.opens[demand.site]) + work
+        return _NONE if leaves <= min(model.closes[demand.site], carrier.ends - home) else _HOURS
 
     def _out_of_reach(self, number: int) -> str:
         site = self.model.sites[number]
@@ -112,4 +106,4 @@ class Reasons:
             return "The stock is held in reserve."
         if need.item in self.earmarked:
             return "The stock is earmarked for another district."
-        return "What is free of reserves and fixed lines is less than a pack."
+        return "The stock that is free is less than a pack."

@@ -18,6 +18,7 @@ from hub.planning.tours.quantities import best_quantities
 _HOT, _COLD = 25.0, 1.5
 _DRIVING_PRICE = 0.3
 _ROUNDS_BETWEEN_PROGRAMS = 250
+_FIRST_SHARES = (0.2, 0.55)
 _MOST_REMOVED = 6
 _NEIGHBOURS_SERVED = 14
 _WHOLE_TOUR_CHANCE, _SECOND_TOUR_CHANCE, _NEW_LOAD_CHANCE = 0.06, 0.05, 0.3
@@ -54,15 +55,22 @@ class Search:
         self._neighbours: dict[int, list[int]] = {}
         self._prices = _FREE
 
-    def complete(self, draft: Draft) -> Draft:
-        """Serves whatever still fits, the worthiest site first."""
+    def begin(self, draft: Draft) -> Draft:
+        """A first plan. What room is worth is not known yet, so a few prices are tried."""
+        best = self.complete(draft)
+        for share in _FIRST_SHARES if best.has_work() else ():
+            best = max(best, self.complete(draft, share), key=lambda each: each.value)
+        return best
+
+    def complete(self, draft: Draft, share: float = 0.0) -> Draft:
+        """Serves whatever still fits, the worthiest site first. The least worthy `share` of the goods comes last."""
         numbers = range(len(draft.itineraries))
         sites = sorted(self.sites, key=lambda site: -self._open_value(draft, site))
         self._prices = _FREE
         if self.spreads:
             draft = self._insert_each(draft, [site for site in sites if not draft.lines_at[site]], 1)
-        self._prices = _Prices(1.0, 0.0)
-        draft = self._insert_each(draft, sites, _ALL)
+        self._prices = _Prices(1.0, self._room_price(share))
+        draft = self._insert_each(draft, sites, _ALL, 0.0 if share else -math.inf)
         self._prices = _FREE
         while True:
             before, filled = draft.value, draft.copy()
@@ -95,18 +103,22 @@ class Search:
                 best, best_score = draft, score
         return best_quantities(best)
 
-    def _insert_each(self, draft: Draft, sites: Iterable[int], most: int) -> Draft:
-        numbers = range(len(draft.itineraries))
+    def _insert_each(self, draft: Draft, sites: Iterable[int], most: int, least: float = -math.inf) -> Draft:
+        stop_min = self.model.stop_min
         for site in sites:
-            if offers := self._offers(draft, site):
+            numbers = [number for number, itinerary in enumerate(draft.itineraries) if itinerary.spare >= stop_min]
+            if numbers and (offers := self._offers(draft, site)):
                 trial = draft.copy()
-                if insert_site(trial, site, offers, numbers, self.rate, -math.inf, most) and trial.is_feasible():
+                if (
+                    insert_site(trial, site, offers, numbers, _DRIVING_PRICE * self.rate, least, most)
+                    and trial.is_feasible()
+                ):
                     draft = trial
         return draft
 
     def _round(self, current: Draft) -> Draft:
         rng, draft = self.rng, current.copy()
-        self._prices = self._draw_prices()
+        self._prices = _Prices(1.2 * rng.random(), self._room_price(0.9 * rng.random() ** 2))
         unreached = [site for site in self.sites if not draft.lines_at[site]]
         spread = self.spreads and bool(unreached) and rng.random() < 0.5
         seed = rng.choice(unreached if spread else self.sites)
@@ -126,11 +138,9 @@ class Search:
         self._serve(draft, sites, price, -math.inf, _ALL)
         return draft
 
-    def _draw_prices(self) -> _Prices:
-        """Room is priced so that a random share of all goods, by size, is not worth carrying."""
-        share = 0.9 * self.rng.random() ** 2
-        room = self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] if share > 0.02 else 0.0
-        return _Prices(1.2 * self.rng.random(), room)
+    def _room_price(self, share: float) -> float:
+        """The price at which this share of all goods, by size, is not worth carrying."""
+        return self.densities[int(np.searchsorted(self.sizes, share * self.sizes[-1]))] if share > 0.02 else 0.0
 
     def _serve(self, draft: Draft, sites: list[int], price: float, least: float, most: int) -> None:
         stop_min = self.model.stop_min

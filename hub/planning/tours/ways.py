@@ -40,12 +40,12 @@ class Ways:
     @cached_property
     def closed(self) -> set[tuple[int, int]]:
         """The (warehouse, place) pairs that no goods may travel by road."""
-        return {pair for pair, (reachable, _) in self._routes.items() if not reachable}
+        return {pair for pair, (reachable, _) in self.listed.items() if not reachable}
 
     @cached_property
     def questioned(self) -> list[tuple[int, int]]:
         """Routes that were entered as open, although a flood covers one of their ends. They are not used."""
-        return [pair for pair, (reachable, _) in self._routes.items() if reachable and self.flooded[list(pair)].any()]
+        return [pair for pair, (reachable, _) in self.listed.items() if reachable and self.flooded[list(pair)].any()]
 
     def reach(self, kind: str) -> list[bool]:
         """For each site, whether this kind of vehicle may stop there."""
@@ -105,7 +105,7 @@ class Ways:
         return self.terrain.straight
 
     def _apply_routes(self, minutes: Matrix) -> None:
-        for (warehouse, place), (reachable, given) in self._routes.items():
+        for (warehouse, place), (reachable, given) in self.listed.items():
             for pair in ((warehouse, place), (place, warehouse)):
                 if not reachable or self.flooded[warehouse] or self.flooded[place]:
                     minutes[pair] = np.inf
@@ -115,7 +115,8 @@ class Ways:
                     minutes[pair] = np.nan
 
     @cached_property
-    def _routes(self) -> dict[tuple[int, int], tuple[bool, float | None]]:
+    def listed(self) -> dict[tuple[int, int], tuple[bool, float | None]]:
+        """The routes that were entered by hand: whether each is open, and its minutes."""
         number = self.number
         return {
             (number[SiteKey("warehouse", r.warehouse)], number[SiteKey("place", r.place)]): (r.reachable, r.minutes)

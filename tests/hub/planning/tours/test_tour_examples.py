@@ -113,7 +113,7 @@ def test_no_long_drive_for_a_token_load_unless_all_needs_are_light():
         ({"stock": [Stock("W", "water", 99, "North")]}, "earmarked"),
         ({"reserves": {("W", "water"): 10_000}}, "held in reserve"),
         ({"pins": [Pin("W", "A", "water", 0)]}, "forbidden"),
-        ({"items": [Item("water", "Water", 10, pack=12)]}, "2 is less than a pack"),
+        ({"items": [Item("water", "Water", 10, pack=12)], "stock": [Stock("W", "water", 11)]}, "less than a pack"),
         ({"needs": [Need("A", "water", 50, least=20)], "stock": [Stock("W", "water", 7)]}, "useful share of 20"),
         ({"vehicles": []}, "no vehicle"),
         ({"vehicles": [vehicle(kg=9)]}, "too heavy"),

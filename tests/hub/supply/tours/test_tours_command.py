@@ -29,9 +29,9 @@ def test_sheets_as_people_write_them_give_tours(tmp_path):
     (tour,) = result["tours"]
     unloads = [stop for stop in tour["stops"] if stop["kind"] == "unload"]
     assert tour["depart_min"] == 60 and len(unloads) == 2 and unloads[0]["leave_min"] > 180 + 15
-    assert sum(stop["goods"][0]["quantity"] for stop in unloads) == 48
-    assert {left["place"]: left["quantity"] for left in result["left"]} == {"A": 2, "<B>": 8}
-    assert result["relief"] == pytest.approx(100 * 48 / 50 / 150)
+    assert sum(stop["goods"][0]["quantity"] for stop in unloads) == 52
+    assert {left["place"]: left["quantity"] for left in result["left"]} == {"<B>": 8}
+    assert result["relief"] == pytest.approx(100 / 150)
 
 
 def test_tables_and_the_report_give_clock_times_and_reasons(tmp_path):
