@@ -9,12 +9,14 @@ from hub.response.assignments import FINISHED, Assignment, Stage, Step
 from hub.store import Transaction
 from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
+from hub.store.tables.tours import tour_stops, tours
 from hub.store.tables.vehicles import vehicles
 from hub.supply.shipments.etas import warehouse_points
 from hub.supply.shipments.records import Goods, Shipment, list_shipments
 from hub.supply.shipments.states import Event, State
+from hub.supply.tours.records import open_tours
 
-follows = (shipments, shipment_lines, journeys, vehicles, places, warehouses)
+follows = (shipments, shipment_lines, journeys, vehicles, places, warehouses, tours, tour_stops)
 
 # A phone holds this many of a driver's shipments, which is more than a day's driving.
 _MOST = 20
@@ -24,7 +26,11 @@ def assignments(tx: Transaction) -> list[Assignment]:
     homes, held = warehouse_points(tx), Counter[str]()
     found = []
     driven = list_shipments(tx, shipments.c.closed_at.is_(None), vehicles.c.driver.is_not(None))
-    for shipment in sorted(driven, key=lambda each: each.state == State.PLANNED):
+    # The card of a stop stands for the shipments that it moves.
+    on_tours = {load.number for tour in open_tours(tx) for stop in tour.ahead for load in stop.ahead}
+    for shipment in sorted(
+        (each for each in driven if each.id not in on_tours), key=lambda each: each.state == State.PLANNED
+    ):
         driver = shipment.driver or ""
         held[driver] += 1
         if held[driver] <= _MOST:

@@ -26,6 +26,7 @@ from hub.web.stock import discrepancies, scan_page
 from hub.web.stock import views as stock
 from hub.web.tasks import views as tasks
 from hub.web.texts import views as texts
+from hub.web.tours import views as tours
 
 AREAS = [
     help_calls.area,
@@ -54,6 +55,7 @@ AREAS = [
     stock.area,
     tasks.area,
     texts.area,
+    tours.area,
     users.area,
     vehicles.area,
 ]

@@ -34,7 +34,11 @@ def check_plan(problem, plan):
         stranded = sum(each.quantity for each in plan.stranded if each.reference == cargo.reference)
         assert books.cargo[cargo.reference] + stranded == cargo.quantity
     worth = {key: books.sites["place", key[0]].people * books.sites["place", key[0]].priority for key in +needed}
-    relief = sum(worth[key] * min(1, units / needed[key]) for key, units in got.items()) / sum(worth.values()) if worth else 1
+    relief = (
+        sum(worth[key] * min(1, units / needed[key]) for key, units in got.items()) / sum(worth.values())
+        if worth
+        else 1
+    )
     assert math.isclose(relief, plan.relief, abs_tol=1e-9)
     return relief
 

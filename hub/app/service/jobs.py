@@ -25,10 +25,12 @@ from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.store import settings
 from hub.store.tables.tasks import tasks
+from hub.store.tables.tours import tours
 from hub.supply.allocation.refresh import LIVE_TRIPS, replan
 from hub.supply.allocation.snapshot import PLAN_INPUTS
 from hub.supply.allocation.studies import answer_studies
 from hub.supply.shipments.monitor import VehicleMonitor
+from hub.supply.tours.etas import follow_tours
 
 
 @dataclass(frozen=True)
@@ -65,5 +67,6 @@ def all_jobs() -> dict[str, Job]:
         "site_flags": Job(update_flags, every_s=600, follows=(*TRAVEL_TABLES, places, routes, warehouses)),
         "tasks": Job(TaskMonitor().run, every_s=10, follows=(tasks, *CAPACITY_TABLES)),
         "texts": Job(threads.Composer(), every_s=60, follows=threads.FOLLOWS),
+        "tours": Job(follow_tours, every_s=10, follows=(tours, shipments, routes, *TRAVEL_TABLES)),
         "vehicles": Job(VehicleMonitor(), every_s=2, follows=(shipments,)),
     }

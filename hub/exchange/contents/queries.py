@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import ColumnElement, case, select
+from sqlalchemy import ColumnElement, Text, case, cast, func, select
 
 from hub.store import AnySelect
 from hub.store.tables.ledger import balances, movements
@@ -12,6 +12,7 @@ from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.site_access import place_access, warehouse_access
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items, lots, tags
+from hub.store.tables.tours import tour_loads, tour_stops, tours
 from hub.store.tables.vehicles import vehicles
 
 
@@ -85,5 +86,18 @@ QUERIES: dict[str, AnySelect] = {
     )
     .outerjoin_from(shipments, shipment_lines)
     .order_by(shipments.c.id, shipment_lines.c.item),
+    "tours": select(
+        tours.c.id.label("tour"),
+        tours.c.vehicle,
+        (tour_stops.c.position + 1).label("stop"),
+        *tour_stops.c["kind", "site", "name", "lat", "lon", "arrive_at", "leave_at", "reported_at", "weight_kg"],
+        select(func.aggregate_strings(cast(tour_loads.c.shipment, Text), ";"))
+        .where(tour_loads.c.stop == tour_stops.c.id)
+        .scalar_subquery()
+        .label("shipments"),
+    )
+    .join_from(tour_stops, tours)
+    .where(~tour_stops.c.replaced)
+    .order_by(tours.c.id, tour_stops.c.position),
 }
 LOGS: dict[str, ColumnElement[float]] = {"movements": movements.c.at, "positions": positions.c.at}

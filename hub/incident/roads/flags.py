@@ -31,7 +31,10 @@ class Problem(StrEnum):
 
 
 UNREACHABLE = (Problem.FLOODED, Problem.CUT_OFF)
-_STILL_SERVED = " A route that is listed as open keeps it in the plan."
+_STILL_SERVED = {
+    Problem.FLOODED: " A route to it is listed as open: is that still true? It stays in the plan, but gets no truck.",
+    Problem.CUT_OFF: " A route that is listed as open keeps it in the plan.",
+}
 
 
 class Flag(Struct, frozen=True):
@@ -78,7 +81,7 @@ def update_flags(store: Store) -> None:
         site for pair, open_ in listed.items() if open_ for site in zip(("warehouse", "place"), pair, strict=True)
     }
     flags = [
-        Flag(*site[:3], *site.point, problem, reason + _STILL_SERVED * (problem in UNREACHABLE and site[:2] in served))
+        Flag(*site[:3], *site.point, problem, reason + _STILL_SERVED.get(problem, "") * (site[:2] in served))
         for site, (problem, reason) in found.items()
     ]
     if set(flags) != set(before):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Table
 
-from hub.response import deliveries
+from hub.response import deliveries, tour_cards
 from hub.response.assignments import Assignment
 from hub.response.rescue import phone_cards as rescue_cards
 from hub.response.tasks import phone_cards as task_cards
@@ -25,6 +25,7 @@ class Source(NamedTuple):
 SOURCES = (
     Source(rescue_cards.assignments, rescue_cards.follows),
     Source(deliveries.assignments, deliveries.follows),
+    Source(tour_cards.assignments, tour_cards.follows),
     Source(task_cards.assignments, task_cards.follows),
 )
 FOLLOWED_TABLES = tuple(dict.fromkeys(table for source in SOURCES for table in source.follows))

@@ -32,6 +32,7 @@ from hub.store.tables import (  # noqa: F401 (importing a module adds its tables
     store,
     tasks,
     texts,
+    tours,
     vehicles,
 )
 

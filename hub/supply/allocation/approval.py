@@ -63,8 +63,8 @@ def approve(tx: Transaction, request: Approve) -> Approved:
         raise Conflict("A route or the steering has just changed, and the plan is being made again. Try in a moment.")
     if live.id != seen.id:
         _check_still_proposed(tx, lines, stored.lines_of(tx, live.id))
-    _check_still_needed(tx, lines)
-    _check_reserves(tx, lines)
+    check_still_needed(tx, lines, _LOOK_AGAIN)
+    check_reserves(tx, lines, _LOOK_AGAIN)
 
     created = create_shipments(tx, [Line(*_key(line), line.quantity) for line in lines], plan=seen.id)
     approval = tx.add(approvals, at=tx.now, actor=tx.actor.name, plan=live.id)
@@ -125,7 +125,7 @@ def _check_still_proposed(tx: Transaction, lines: Sequence[Transfer], proposed: 
         )
 
 
-def _check_still_needed(tx: Transaction, lines: Sequence[Transfer]) -> None:
+def check_still_needed(tx: Transaction, lines: Sequence[Transfer], advice: str) -> None:
     """The live plan can be a moment behind the facts."""
     only = [lines[0].place] if len({line.place for line in lines}) == 1 else None
     packs = {item.id: item.pack for item in planned_items(tx)}
@@ -138,10 +138,10 @@ def _check_still_needed(tx: Transaction, lines: Sequence[Transfer]) -> None:
         left[line.place, line.item] -= line.quantity
         if left[line.place, line.item] < 0 and line.item not in required:
             _, place, item = _names(tx, line)
-            raise Conflict(f"{place} no longer needs that much of {item}. {_LOOK_AGAIN}")
+            raise Conflict(f"{place} no longer needs that much of {item}. {advice}")
 
 
-def _check_reserves(tx: Transaction, lines: Sequence[Transfer]) -> None:
+def check_reserves(tx: Transaction, lines: Sequence[Transfer], advice: str) -> None:
     held = {(reserve.warehouse, reserve.item): reserve.quantity for reserve in list_reserves(tx)}
     free = Counter(available(tx) if held else {})
     for line in lines:
@@ -149,7 +149,7 @@ def _check_reserves(tx: Transaction, lines: Sequence[Transfer]) -> None:
         free[key] -= line.quantity
         if key in held and free[key] < held[key]:
             warehouse, _, item = _names(tx, line)
-            raise Conflict(f"{warehouse} would now have to use its reserve of {item}. {_LOOK_AGAIN}")
+            raise Conflict(f"{warehouse} would now have to use its reserve of {item}. {advice}")
 
 
 def _names(tx: Transaction, line: Transfer) -> tuple[str, str, str]:

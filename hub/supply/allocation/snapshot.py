@@ -19,10 +19,17 @@ from hub.store.tables.store import settings
 from hub.supply.allocation.overrides import list_pins, list_reserves
 from hub.supply.ledger.levels import available
 from hub.supply.needs.accounts import NEED_TABLES, STEERING, planned_items, read_accounts
+from hub.supply.reach import REACH_TABLES, for_the_fleet
 from hub.supply.shipments.commitments import returning
 from hub.supply.sites.records import list_places, list_routes, list_warehouses
 
-_RULES: tuple[Table, ...] = (routes, pins, reserves, *(table for table in TRAVEL_TABLES if table is not settings))
+_RULES: tuple[Table, ...] = (
+    routes,
+    pins,
+    reserves,
+    *REACH_TABLES,
+    *(table for table in TRAVEL_TABLES if table is not settings),
+)
 _FACTS = (warehouses, places, *NEED_TABLES, items, lots, balances, shipments, shipment_lines)
 PLAN_INPUTS = (*_FACTS, *_RULES, settings, approvals)
 
@@ -51,6 +58,7 @@ def read_snapshot(tx: Transaction) -> Snapshot:
     start = minute_zero(tx)
     all_warehouses, all_places = list_warehouses(tx), list_places(tx)
     minutes, notes = route_minutes(all_warehouses, all_places, list_routes(tx), travel(tx))
+    minutes = for_the_fleet(tx, minutes)
     demand = read_accounts(tx, places=all_places)
     queued = {(row.place, row.item): (row.urgency, row.at) for row in tx.rows(select(queued_needs))}
     open_needs, (underway, delivered) = demand.needs(start, queued), demand.shipped()

@@ -19,6 +19,7 @@ class Commitment(NamedTuple):
     item: str
     quantity: int
     delivered_at: float | None
+    shipment: int | None = None
 
 
 class DueBack(NamedTuple):
@@ -26,6 +27,8 @@ class DueBack(NamedTuple):
     item: str
     quantity: int
     back_at: float
+    shipment: int
+    free_at: float  # when its stay at the place ends
 
 
 def commitments(tx: Transaction, place: str | None = None) -> list[Commitment]:
@@ -33,7 +36,8 @@ def commitments(tx: Transaction, place: str | None = None) -> list[Commitment]:
     lines = shipment_lines.c
     query = select(shipments.c.warehouse, shipments.c.place, lines.item, lines.committed, shipments.c.delivered_at)
     query = (
-        query.join(shipment_lines)
+        query.add_columns(shipments.c.id)
+        .join(shipment_lines)
         .where(lines.committed > 0, shipments.c.place.is_not(None))
         .order_by(shipments.c.id, lines.item)
     )
@@ -59,5 +63,5 @@ def returning(tx: Transaction) -> list[DueBack]:
             back_at = row.cancelled_at + (way if row.departed_at else 0)
         else:
             back_at = (row.arrived_at or max(now, (row.departed_at or now) + way)) + stay + way
-        due.append(DueBack(row.warehouse, row.item, row.units, max(now, back_at)))
+        due.append(DueBack(row.warehouse, row.item, row.units, max(now, back_at), row.id, back_at - way))
     return due

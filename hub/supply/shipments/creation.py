@@ -1,23 +1,21 @@
 """Making shipments, which reserves their goods."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, insert, select
+from sqlalchemy import insert, select
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.store import Transaction
 from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
-from hub.store.tables.stock import items
-from hub.store.tables.vehicles import vehicles
 from hub.supply.ledger.levels import free_parcels
 from hub.supply.ledger.sources import same_district
-from hub.supply.shipments.loads import Carrier, Load, pack
-from hub.supply.shipments.states import UNDELIVERED, State
+from hub.supply.shipments.loads import Load
+from hub.supply.shipments.packer import Packer
+from hub.supply.shipments.states import State
 
 
 class Line(NamedTuple):
@@ -35,26 +33,6 @@ class Lane(NamedTuple):
     to_warehouse: str | None = None
 
 
-class Packer:
-    """The vehicles in service, with the work that they have, and the items' weights."""
-
-    def __init__(
-        self, tx: Transaction, *where: ColumnElement[bool], lend: bool = False, apart_from: int | None = None
-    ) -> None:
-        """With `lend`, a vehicle also serves other warehouses. The shipment `apart_from` is not counted as work."""
-        work = shipments.c.vehicle == vehicles.c.id, shipments.c.state.in_(UNDELIVERED), shipments.c.id != apart_from
-        trips = select(func.count()).where(*work).scalar_subquery().label("trips")
-        self._fleets: defaultdict[str | None, list[Carrier]] = defaultdict(list)
-        for row in tx.rows(select(vehicles, trips).where(vehicles.c.in_service, *where)):
-            carrier = Carrier(row.id, row.name, row.capacity_kg or math.inf, row.trips)
-            self._fleets[None if lend else row.warehouse].append(carrier)
-        weighed = select(items.c.id, items.c.weight_kg).where(items.c.weight_kg.is_not(None), ~items.c.self_driving)
-        self._weights = defaultdict(float, {row.id: row.weight_kg for row in tx.rows(weighed)})
-
-    def pack(self, warehouse: str, goods: Mapping[str, int]) -> list[Load]:
-        return pack(goods, self._weights, [*self._fleets[warehouse], *self._fleets[None]])
-
-
 def create_shipments(tx: Transaction, lines: Iterable[Line], plan: int | None = None) -> list[int]:
     """All or nothing. Writers take turns, so two approvals cannot both find the same unit free."""
     goods: defaultdict[Lane, Counter[str]] = defaultdict(Counter)
@@ -63,7 +41,7 @@ def create_shipments(tx: Transaction, lines: Iterable[Line], plan: int | None = 
         goods[Lane(warehouse, place, plan, to_warehouse)][item] += quantity
     _check_free(tx, goods)
     packer = Packer(tx)
-    return add_loads(tx, [(route, load) for route in goods for load in packer.pack(route.warehouse, goods[route])])
+    return add_loads(tx, [(route, load) for route in goods for load in packer.pack(route, goods[route])])
 
 
 def create_shipment(

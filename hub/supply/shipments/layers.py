@@ -19,7 +19,8 @@ from hub.planning.geo import Point, km
 from hub.store import Transaction
 from hub.store.tables.shipments import shipments
 from hub.store.tables.vehicles import vehicles
-from hub.supply.shipments.etas import warehouse_points
+from hub.supply.reach import Reach
+from hub.supply.shipments.etas import tour_arrivals, warehouse_points
 from hub.supply.shipments.overview import status, vehicle_status
 from hub.supply.shipments.records import Shipment, list_shipments
 from hub.supply.shipments.states import State
@@ -72,9 +73,10 @@ def vehicle_layer(tx: Transaction, only: str | None = None) -> Layer:
 
 
 def route_layer(tx: Transaction) -> Layer:
-    homes = warehouse_points(tx)
-    under_way = list_shipments(tx, shipments.c.state == State.ON_THE_WAY)
-    shapes = [shape for each in under_way for shape in _route(tx, each, homes.get(each.warehouse))]
+    """A tour's own layer shows the way of its shipments."""
+    homes, reach, on_tours = warehouse_points(tx), Reach(tx), tour_arrivals(tx)
+    under_way = [each for each in list_shipments(tx, shipments.c.state == State.ON_THE_WAY) if each.id not in on_tours]
+    shapes = [shape for each in under_way for shape in _route(tx, reach, each, homes.get(each.warehouse))]
     return Layer("routes", "Shipments on the way", {"route": _ROUTE_LOOKS["route"]}, shapes=shapes)
 
 
@@ -84,7 +86,7 @@ def shipment_layers(tx: Transaction, shipment: Shipment) -> list[Layer]:
     ends = (("warehouse", home, shipment.warehouse_name), ("place", shipment.point, shipment.place_name))
     markers = [Marker(kind, *point, name, kind) for kind, point, name in ends if point]
     looks = _ROUTE_LOOKS | {"warehouse": Look("From", "warehouse"), "place": Look("To", "place")}
-    shapes = _route(tx, shipment, home)
+    shapes = _route(tx, Reach(tx), shipment, home)
     if shipment.vehicle and shipment.departed_at:
         until = shipment.arrived_at or shipment.returned_at or math.inf
         until = min(until, shipment.closed_at or math.inf)
@@ -123,8 +125,15 @@ def _positions(tx: Transaction, vehicle: Vehicle, since: float, until: float, mo
     return [found[at] for at in sorted(found)]
 
 
-def _route(tx: Transaction, shipment: Shipment, home: Point | None) -> list[Shape]:
-    if home is None or shipment.point is None or (route := travel(tx).route(home, shipment.point)) is None:
+def _route(tx: Transaction, reach: Reach, shipment: Shipment, home: Point | None) -> list[Shape]:
+    """From where its vehicle is, once it has left, so that a closure behind the vehicle changes nothing."""
+    if shipment.vehicle is None:
+        route = travel(tx).route(home, shipment.point) if home and shipment.point else None
+    else:
+        fix = get_vehicle(tx, shipment.vehicle).position if shipment.state == State.ON_THE_WAY else None
+        origin = fix.point if fix and fix.at >= (shipment.departed_at or 0) else home
+        route = reach.way(shipment.vehicle, origin, shipment.point)
+    if route is None:
         return []
     label = f"Shipment {shipment.id} to {shipment.place_name}"
     details = [shipment.summary, status(tx, shipment)]

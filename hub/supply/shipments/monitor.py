@@ -7,6 +7,7 @@ from hub.store import Store, Transaction
 from hub.store.database import versions
 from hub.store.tables.shipments import journeys, shipments
 from hub.store.tables.sites import places, routes, warehouses
+from hub.store.tables.tours import tour_stops
 from hub.store.tables.vehicles import vehicles
 from hub.supply.shipments.etas import Journey, Timetable
 from hub.supply.shipments.gps_events import being_carried, new_marks, save_marks
@@ -14,7 +15,7 @@ from hub.supply.shipments.records import Shipment, list_shipments
 from hub.supply.shipments.states import UNDELIVERED
 from hub.supply.vehicles import Vehicle, list_vehicles
 
-_FOLLOWED = (shipments, vehicles, warehouses, places, routes, *TRAVEL_TABLES)
+_FOLLOWED = (shipments, vehicles, warehouses, places, routes, tour_stops, *TRAVEL_TABLES)
 # A backlog of positions fills in behind the newest one, without any sign.
 _READ_AGAIN_S = 20
 

@@ -49,12 +49,19 @@ def report(tx: Transaction, request: Report) -> Done:
     if event not in _DONE:
         raise AidlineError(_ELSEWHERE.get(event, f"“{event}” is no step that can be reported."))
     _require_part(tx, shipment, event)
-    request = in_plain_terms(shipment, request)
+    return apply_report(tx, shipment, request)
+
+
+def apply_report(tx: Transaction, shipment: Shipment, request: Report, *, quietly: bool = False) -> Done:
+    """For a caller that has checked who may report it. `quietly` leaves telling the driver to the caller, too."""
+    request, event = in_plain_terms(shipment, request), request.event
     check_amounts(shipment, request)
     at = _time_of(tx, shipment, request)
     state = _state_at(shipment, at)
     if event in TRANSITIONS[state]:
-        _apply(tx, shipment, request, at)
+        after = _apply(tx, shipment, request, at)
+        if not quietly:
+            _tell_others(tx, shipment, after, request.note.strip())
     elif state == State.CANCELLED:
         if event != Event.CANCEL:
             raise Conflict(_(_DONE[Event.CANCEL], number=shipment.id))
@@ -86,7 +93,7 @@ def _time_of(tx: Transaction, shipment: Shipment, request: Report) -> float:
     return min(now, max([at, shipment.created_at, *same_minute]) + 4 * MOMENT)
 
 
-def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> None:
+def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> Shipment:
     event, is_live = request.event, tx.happened_at == tx.now
     if event == Event.DELIVER and request.place not in (None, shipment.place) and not shipment.delivered_at:
         _deliver_elsewhere(tx, shipment, request.place, at)
@@ -99,7 +106,7 @@ def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> N
     after = get_shipment(tx, shipment.id)
     if is_live:  # a report that waited offline is kept, and what it contradicts becomes a discrepancy
         check_result(shipment, after, request, overdrawn_at(tx, shipment.place) - owed)
-    _tell_others(tx, shipment, after, request.note.strip())
+    return after
 
 
 def _deliver_elsewhere(tx: Transaction, shipment: Shipment, place: str | None, at: float) -> None:

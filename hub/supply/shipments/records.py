@@ -26,6 +26,11 @@ LATE_AFTER_S = 15 * 60
 LATE_AFTER_SHARE = 0.25
 
 
+def item_key(item: str) -> str:
+    """An item's id in a form, where a dot would reach inside the request."""
+    return f"~{item.encode().hex()}"
+
+
 class Goods(Figures, kw_only=True):
     item: str
     name: str
@@ -36,8 +41,7 @@ class Goods(Figures, kw_only=True):
 
     @property
     def key(self) -> str:
-        """The item's id in a form, where a dot would reach inside the request."""
-        return f"~{self.item.encode().hex()}"
+        return item_key(self.item)
 
     @property
     def units(self) -> int:

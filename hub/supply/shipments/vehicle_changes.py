@@ -12,9 +12,11 @@ from hub.store import Transaction
 from hub.store.tables.shipments import shipment_events, shipment_lines, shipments
 from hub.store.tables.vehicles import vehicles
 from hub.supply.journal.clock import moment
+from hub.supply.reach import Reach
 from hub.supply.shipments import waybills
-from hub.supply.shipments.creation import Lane, Packer, add_lines, add_loads
+from hub.supply.shipments.creation import Lane, add_lines, add_loads
 from hub.supply.shipments.loads import fits
+from hub.supply.shipments.packer import Packer, destination
 from hub.supply.shipments.progress import record
 from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment, list_shipments
@@ -52,6 +54,8 @@ def assign(tx: Transaction, request: Assign) -> Done:
     if not vehicle.in_service:
         raise Conflict(f"{vehicle.name} is out of service.")
     message = f"Shipment {shipment.id} goes with {vehicle.name}."
+    if not Reach(tx).may_stop(vehicle.id, destination(shipment)):
+        message += f" A {vehicle.kind} is not known to reach {shipment.place_name}: check that it can."
     hand_over(tx, shipment, vehicle.id, f"{tx.actor.name} chose {vehicle.name}.")
     if vehicle.capacity_kg is None or fits(shipment.weight_kg, vehicle.capacity_kg):
         return Done(message)
@@ -71,7 +75,7 @@ def decline(tx: Transaction, request: Decline) -> Done:
         raise Conflict(_("Shipment %(number)s has left or is cancelled. Call your coordinator.", number=shipment.id))
     why = f"{shipment.driver_name} declined" + (f": “{note}”." if (note := request.note.strip()) else ".")
     goods = {line.item: line.units for line in shipment.lines}
-    loads = Packer(tx, vehicles.c.id.not_in(_had_by(tx, shipment))).pack(shipment.warehouse, goods)
+    loads = Packer(tx, vehicles.c.id.not_in(_had_by(tx, shipment))).pack(shipment, goods)
     if shipment.state in _UNTOUCHED and len(loads) == 1 and loads[0].vehicle:
         hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}")
     else:
@@ -104,7 +108,7 @@ def _had_by(tx: Transaction, shipment: Shipment) -> list[str]:
 
 def _repack(tx: Transaction, packer: Packer, shipment: Shipment) -> int:
     """The first load keeps the shipment's number. Returns how many shipments were added."""
-    first, *rest = packer.pack(shipment.warehouse, {line.item: line.planned for line in shipment.lines})
+    first, *rest = packer.pack(shipment, {line.item: line.planned for line in shipment.lines})
     if rest:
         tx.execute(delete(shipment_lines).where(shipment_lines.c.shipment == shipment.id))
         add_lines(tx, {shipment.id: first})

@@ -139,7 +139,7 @@ def test_flags_agree_with_listed_routes(sqlite_store):
     with sqlite_store.read() as tx:
         barred, by_boat = list_flags(tx)
     assert barred.reason == "No open road leads to it from any warehouse."
-    assert by_boat.reason.endswith("no truck enters. A route that is listed as open keeps it in the plan.")
+    assert by_boat.reason.endswith("listed as open: is that still true? It stays in the plan, but gets no truck.")
 
 
 def test_an_outline_may_be_closed_and_loosely_typed():

@@ -71,7 +71,7 @@ def test_a_vehicle_on_the_road_has_an_eta_and_a_track(depot, staff, client):
     assert "On the way ETA" in page
     assert "Left by GPS" in page
     assert "<aid-replay" in client.page("/vehicle?id=T1")
-    assert "T1 1,500 kg Any warehouse Driver 1 1" in words(client.page("/vehicles"))
+    assert "T1 truck 1,500 kg Any warehouse Driver 1 1" in words(client.page("/vehicles"))
     track = client.ask("/vehicles/track", id="T1")
     assert (len(track["positions"]), track["km"]) == (3, pytest.approx(2.22, abs=0.05))
 

@@ -1,0 +1,1 @@
+"""The day of tours, and the sheet of one tour."""
