@@ -6,7 +6,13 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.programs import missing
 
-pytest_plugins = ["tests.support.stores", "tests.support.web", "tests.support.browser", "tests.support.installed"]
+pytest_plugins = [
+    "tests.support.stores",
+    "tests.support.web",
+    "tests.support.browser",
+    "tests.support.installed",
+    "tests.support.donations",
+]
 
 # No hub that a test starts announces itself on this machine's network. Tests of mDNS make networks of their own.
 os.environ["AIDLINE_ANNOUNCE"] = "no"

@@ -32,7 +32,7 @@ class Figure(Struct):
 
 
 class Section(Struct):
-    """A part of the one-page situation report: up to four figures and five rows. The first page shows one figure."""
+    """A part of the one-page situation report: up to four figures and four rows. The first page shows one figure."""
 
     title: str
     url: str

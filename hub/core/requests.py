@@ -6,12 +6,15 @@ from typing import IO, Annotated
 from msgspec import UNSET, Meta, Struct, structs
 
 MAX_QUANTITY = 10**9
+MAX_VALUE = 10**13
 
 Id = Annotated[str, Meta(min_length=1, max_length=200)]
 Name = Annotated[str, Meta(min_length=1, max_length=200)]
 Note = Annotated[str, Meta(max_length=2000)]
 Serial = Annotated[int, Meta(ge=1, le=2**31 - 1)]
 Quantity = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]
+Money = Annotated[float, Meta(ge=0, le=MAX_VALUE)]
+Currency = Annotated[str, Meta(max_length=10)]
 Latitude = Annotated[float, Meta(ge=-90, le=90)]
 Longitude = Annotated[float, Meta(ge=-180, le=180)]
 Minutes = Annotated[float, Meta(ge=0, le=525_600)]

@@ -108,6 +108,30 @@ class RationRow(Row, frozen=True, kw_only=True):
     item_name: str | None = None
 
 
+class KitRow(Row, frozen=True, kw_only=True):
+    """So many of `item` go into one `kit`."""
+
+    kit: str
+    item: str
+    quantity: int
+
+
+class PledgeRow(Row, frozen=True, kw_only=True):
+    """Rows may share an `id`, each with another item. `value` is that of the whole quantity."""
+
+    donor: str
+    item: str
+    quantity: int
+    warehouse: str
+    id: str | None = None
+    due: date | None = None
+    district: str | None = None
+    value: float | None = None
+    currency: str | None = None
+    item_name: str | None = None
+    unit: str | None = None
+
+
 class RouteRow(Row, frozen=True, kw_only=True):
     warehouse: str
     place: str

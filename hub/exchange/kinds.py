@@ -17,6 +17,8 @@ EXPORTS: dict[str, tuple[Format, ...]] = {
     "needs": _TABLE,
     "rations": _TABLE,
     "routes": _TABLE,
+    "kits": _TABLE,
+    "pledges": _TABLE,
     "responders": _ON_A_MAP,
     "tasks": _ON_A_MAP,
     "teams": _ON_A_MAP,
@@ -32,6 +34,7 @@ EXPORTS: dict[str, tuple[Format, ...]] = {
     "assessment": ("xlsx",),
     "incident": ("sqlite", "xlsx"),
 }
+REPORTS = ("stock", "pipeline", "losses", "distributions", "4w", "donors", "balance")
 SUFFIXES: dict[Format, str] = {
     "csv": ".csv",
     "xlsx": ".xlsx",
@@ -48,6 +51,8 @@ ABOUT = {
     "needs": "What each place has asked for, by date",
     "rations": "What each person, household or place gets, daily or once",
     "routes": "Which warehouse can reach which place",
+    "kits": "The parts of each kit",
+    "pledges": "What donors have promised, and how much has come",
     "responders": "People and their skills",
     "tasks": "Work for responders",
     "teams": "Search and rescue teams",

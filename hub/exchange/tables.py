@@ -22,6 +22,7 @@ from hub.exchange.cells.measures import (
     Measure,
     priority_parser,
 )
+from hub.exchange.cells.money import currency_parser, money_parser
 from hub.exchange.cells.quantities import Quantity
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
@@ -281,6 +282,28 @@ RATIONS = Table(
         _text("item_name"),
     ),
 )
+KITS = Table(
+    "kits",
+    sheet_rows.KitRow,
+    (_reference("kit"), _reference("item"), replace(_count("quantity", least=1), required=True)),
+)
+PLEDGES = Table(
+    "pledges",
+    sheet_rows.PledgeRow,
+    (
+        _reference("donor"),
+        _ITEM,
+        replace(_count("quantity", least=1), required=True),
+        _reference("warehouse"),
+        _text("id", text.parse_id),
+        Column("due", day_parser),
+        _text("district", text.parse_lot),
+        Column("value", money_parser, heading_words=("usd", "eur", "gbp", "chf", *MULTIPLES), adds_up=True),
+        Column("currency", currency_parser, stand_in="value"),
+        _text("item_name"),
+        _text("unit"),
+    ),
+)
 ROUTES = Table(
     "routes",
     sheet_rows.RouteRow,
@@ -376,6 +399,6 @@ POSITIONS = Table(
     ),
 ).requiring("kind", "id", "time", "lat", "lon")
 
-_SUPPLIES = (WAREHOUSES, PLACES, ITEMS, STOCK, NEEDS, RATIONS, ROUTES)
+_SUPPLIES = (WAREHOUSES, PLACES, ITEMS, STOCK, NEEDS, RATIONS, ROUTES, KITS, PLEDGES)
 _PEOPLE = (RESPONDERS, TASKS, TEAMS, WORKSITES)
 TABLES: dict[str, Table[Any]] = {table.kind: table for table in (*_SUPPLIES, *_PEOPLE, VEHICLES, TAGS, POSITIONS)}

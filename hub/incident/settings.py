@@ -1,6 +1,6 @@
 """The incident's name and time zone. Times are stored as epoch seconds, and typed and shown in this zone."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -8,6 +8,7 @@ from hub.core.errors import AidlineError
 from hub.core.language import month
 from hub.core.requests import Done, Name, Request
 from hub.store import Transaction
+from hub.store.period import ALWAYS, Period
 from hub.store.settings import Setting
 
 
@@ -45,6 +46,28 @@ def epoch(tx: Transaction, moment: datetime) -> float:
     if not 2000 <= moment.year <= 2200:
         raise AidlineError(f"The year {moment.year} cannot be right.")
     return (moment if moment.tzinfo else moment.replace(tzinfo=zone(tx))).timestamp()
+
+
+def days(tx: Transaction, first: date | None, last: date | None) -> Period:
+    """Whole days in the incident's zone, with both ends included."""
+    if first and last and last < first:
+        raise AidlineError("The period ends before it begins.")
+
+    def midnight(day: date, later: int = 0) -> float:
+        # Nothing is recorded outside these years, and a date at the end of the calendar has no next day.
+        within = min(max(day, date(2000, 1, 1)), date(2200, 1, 1))
+        return epoch(tx, datetime.combine(within + timedelta(later), time()))
+
+    return Period(midnight(first) if first else ALWAYS.since, midnight(last, 1) if last else ALWAYS.until)
+
+
+def period_in_words(tx: Transaction, period: Period) -> str:
+    def moment(at: float, is_end: bool) -> str:
+        local = datetime.fromtimestamp(at, zone(tx))
+        return f"{local - timedelta(is_end):%Y-%m-%d}" if local.time() == time() else f"{local:%Y-%m-%d %H:%M}"
+
+    first = moment(period.since, False) if period.since else "the start"
+    return f"From {first} to {moment(min(period.until, max(tx.now, period.since)), True)} ({zone(tx)})"
 
 
 def clock_time(at: float, now: float, time_zone: ZoneInfo) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 from sqlalchemy import ColumnElement, func, select
 
-from hub.core.overview import Figure
+from hub.core.overview import Figure, Section
 from hub.core.words import duration
 from hub.incident.access.audit import Entry
 from hub.incident.settings import when
@@ -15,12 +15,15 @@ from hub.response.tasks.changes import task_url
 from hub.response.tasks.lists import SHOWN, task_lines
 from hub.store import Transaction
 from hub.store.pagination import Browse, Page, page_of_query
+from hub.store.period import Period
 from hub.store.tables.rescue import rescue_reports
 from hub.store.tables.roads import closures
 from hub.store.tables.shift_log import shift_entries
 from hub.store.tables.shipments import shipments
 from hub.store.tables.store import audit
 from hub.store.tables.tasks import tasks
+from hub.supply.donations.overview import late_pledges, pledge_url
+from hub.supply.reports.situation import goods_moved
 from hub.supply.shipments.lists import late_shipments
 
 SHIFT_S = 12 * 3600
@@ -36,6 +39,7 @@ class Late(Struct):
 class Handover(Struct):
     since: float
     figures: list[Figure]
+    goods: Section
     entries: list[ShiftEntry]
     follow_ups: list[ShiftEntry]
     declines: list[OpenDecline]
@@ -51,6 +55,7 @@ def read_handover(tx: Transaction, since: float) -> Handover:
     return Handover(
         since,
         [figure for figure in _figures(tx, since) if figure.value],
+        goods_moved(tx, Period(since)),
         list_entries(tx, (shift_entries.c.at >= since) | (shift_entries.c.closed_at >= since), ~OPEN),
         list_entries(tx, OPEN),
         open_declines(tx),
@@ -89,5 +94,8 @@ def _late(tx: Transaction) -> Iterator[Late]:
     for shipment in late_shipments(tx):
         what = f"Shipment {shipment.id} to {shipment.place_name}"
         yield Late(what, f"{duration(shipment.late_s)} late.", f"/shipment?id={shipment.id}")
+    for pledge in late_pledges(tx):
+        what = f"{pledge.outstanding:,} × {pledge.item_name} from {pledge.donor_name}"
+        yield Late(what, f"Due at {pledge.warehouse_name} on {pledge.due}.", pledge_url(pledge))
     for entry in overdue_entries(tx):
         yield Late(entry.text[:120], f"To be followed up by {when(tx, entry.due_at or 0)}.", "/shift-log")

@@ -7,13 +7,18 @@ from hub.web.demo import texts as demo_texts
 from hub.web.demo import views as demo
 from hub.web.devices import device_calls
 from hub.web.devices import views as devices
+from hub.web.distributions import views as distributions
+from hub.web.donations import views as donations
 from hub.web.files import views as files
 from hub.web.frame import views as frame
 from hub.web.handover import views as handover
 from hub.web.help import views as help_calls
+from hub.web.kits import views as kits
+from hub.web.losses import views as losses
 from hub.web.overview import views as overview
 from hub.web.phone import admin as phone_admin
 from hub.web.phone import views as phone
+from hub.web.reports import views as reports
 from hub.web.rescue import views as rescue
 from hub.web.responders import views as responders
 from hub.web.roads import map_api
@@ -35,15 +40,20 @@ AREAS = [
     device_calls.area,
     devices.area,
     discrepancies.area,
+    distributions.area,
+    donations.area,
     files.area,
     frame.area,
     handover.area,
+    kits.area,
+    losses.area,
     map_api.area,
     overview.area,
     phone.area,
     phone_admin.area,
     allocation.area,
     civilians.area,
+    reports.area,
     rescue.area,
     responders.area,
     roads.area,

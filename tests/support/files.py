@@ -8,7 +8,7 @@ from hub.exchange.imports import Import, import_file, run_import
 from tests.support.sheets import SAMPLES
 
 IN_ORDER = ["warehouses", "places", "items", "stock", "needs", "routes", "responders", "tasks", "teams", "worksites"]
-IN_ORDER += ["vehicles", "tags", "positions", "rations"]
+IN_ORDER += ["vehicles", "tags", "positions", "rations", "kits", "pledges"]
 
 
 class Files:

@@ -38,7 +38,8 @@ def test_a_visitor_scans_cuts_a_link_approves_and_drives_and_every_page_is_sound
 
         _check_every_page(page, demo.address)
         page.goto(f"{demo.address}/situation")
-        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, paper
         page.context.close()
     assert demo.stop() == 0
     assert from_wheel.reached_outside == ""

@@ -158,7 +158,7 @@ def join_phones(drill):
 
 
 def take_a_report(drill):
-    drill.go("Reports")
+    drill.go("Field reports")
     drill.press("Take civilians' reports", "can now send")
     civilian = drill.visitors.open(f"{drill.hub.address}/report", PHONE)
     civilian.get_by_label("We need water").check()
@@ -262,12 +262,13 @@ def deliver(drill, driver):
 
 def add_up(drill):
     """90 units were imported and 60 scanned in. The 10 that went missing are planned again."""
-    drill.go("Situation report")
+    drill.go("Reports > Situation report")
+    expect(drill.page.locator("#goods")).to_be_visible()
+    rows = drill.page.locator("#goods tbody tr").all_inner_texts()
+    delivered, _, _, in_stock, *_ = zip(*(map(int, row.split("\t")[2:]) for row in rows), strict=True)
+    assert (sum(delivered), sum(in_stock)) == (120, 90 + 60 - 120 - 10)
     figures = {
-        "Units delivered": 120,
-        "Units short on delivery": 10,
-        "Units in stock": 90 + 60 - 120 - 10,
-        "Units to approve": 10,
+        "Places in the next plan": 1,
         "Shipments on the way": 0,
         "Tasks done": 1,
         "People rescued": 3,

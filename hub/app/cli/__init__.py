@@ -17,6 +17,7 @@ COMMANDS = (
     "invite",
     "move",
     "plan",
+    "report",
     "rescue",
     "restore",
     "roads",
@@ -48,6 +49,8 @@ def _load(name: str) -> click.Command | None:  # noqa: C901 (a list, not logic)
             from hub.app.cli.commands.move import command
         case "plan":
             from hub.app.cli.commands.plan import command
+        case "report":
+            from hub.app.cli.commands.report import command
         case "rescue":
             from hub.app.cli.commands.rescue import command
         case "restore":

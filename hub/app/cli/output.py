@@ -1,7 +1,11 @@
 """Results go to standard output; messages and progress go to standard error."""
 
+import os
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
 
 import click
 import msgspec
@@ -40,3 +44,23 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(label, total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)
+
+
+@contextmanager
+def opened(output: Path | None, data: Path) -> Iterator[IO[bytes]]:
+    """Standard output, or a file. A command that fails leaves the earlier file of that name as it was."""
+    if output and output.resolve().parent == data.resolve() and output.exists():
+        raise click.UsageError(f"{output} is in the hub's own folder, and is not written over.")
+    if output is None:
+        yield sys.stdout.buffer
+    elif (output.exists() and not output.is_file()) or not output.parent.is_dir():
+        with output.open("wb") as file:
+            yield file
+    else:
+        partial = output.resolve().with_name(f".{output.name}.{os.getpid()}")
+        try:
+            with partial.open("wb") as file:
+                yield file
+            partial.replace(output.resolve())
+        finally:
+            partial.unlink(missing_ok=True)

@@ -1,6 +1,5 @@
 """What the hub holds, as flat tables whose headings an import reads back."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,22 +9,9 @@ from sqlalchemy import ColumnElement
 from hub.core.actor import Role
 from hub.exchange.contents.queries import LOGS, QUERIES
 from hub.store import AnySelect, Transaction
+from hub.store.period import ALWAYS, Period
 
 Values = Sequence[Any]
-
-
-@dataclass(frozen=True)
-class Period:
-    """Narrows movements and positions. Epoch seconds; `until` is left out."""
-
-    since: float = 0
-    until: float = math.inf
-
-    def holds(self, at: ColumnElement[float]) -> list[ColumnElement[bool]]:
-        return [at >= self.since] * (self.since > 0) + [at < self.until] * (self.until < math.inf)
-
-
-ALWAYS = Period()
 
 
 @dataclass(frozen=True)
@@ -35,6 +21,7 @@ class Contents:
     kind: str
     headings: list[str]
     rows: Iterable[Values]
+    hashtags: list[str] | None = None  # if they are not those of names.toml
 
 
 def contents(tx: Transaction, kind: str, period: Period = ALWAYS) -> Contents:
@@ -42,6 +29,10 @@ def contents(tx: Transaction, kind: str, period: Period = ALWAYS) -> Contents:
         from hub.exchange.contents.needs import HEADINGS, need_rows
 
         return Contents(kind, HEADINGS, need_rows(tx))
+    if kind == "pledges":
+        from hub.exchange.contents.donations import PLEDGE_HEADINGS, pledge_rows
+
+        return Contents(kind, PLEDGE_HEADINGS, pledge_rows(tx))
     if kind not in QUERIES:
         from hub.exchange.contents.people import LISTS  # loads the planners, which a stock sheet can do without
 

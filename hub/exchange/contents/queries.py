@@ -5,7 +5,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, Text, case, cast, func, select
 
 from hub.store import AnySelect
-from hub.store.tables.ledger import balances, movements
+from hub.store.tables.kits import kit_parts
+from hub.store.tables.ledger import balances, movements, sources
 from hub.store.tables.needs import rations
 from hub.store.tables.positions import positions, tracks
 from hub.store.tables.shipments import shipment_lines, shipments
@@ -23,6 +24,8 @@ def _expiry(item: ColumnElement[str], lot: ColumnElement[str]) -> ColumnElement[
 MOVED = movements.c.change != 0  # a count that agreed with the books moved nothing
 _ACCESS = "vehicle_kinds", "opens_min", "closes_min"
 _ITEM_NAME = items.c.name.label("item_name")
+_GIFT = sources.c.donor, sources.c.district
+_kits = items.alias("kits")
 QUERIES: dict[str, AnySelect] = {
     "warehouses": select(*warehouses.c["id", "lat", "lon", "name"], *warehouse_access.c[_ACCESS])
     .outerjoin_from(warehouses, warehouse_access)
@@ -39,13 +42,23 @@ QUERIES: dict[str, AnySelect] = {
         *items.c["sector", "min_share", "shelf_life_days", "stays", "requires", "requires_quantity"],
     ).order_by(items.c.id),
     "stock": select(
-        *balances.c["warehouse", "item", "quantity", "lot"],
+        *balances.c["warehouse", "item"],
+        func.sum(balances.c.quantity).label("quantity"),
+        balances.c.lot,
         _expiry(balances.c.item, balances.c.lot),
         _ITEM_NAME,
         items.c.unit,
+        *_GIFT,
     )
     .join_from(balances, items)
-    .order_by(*balances.c["warehouse", "item", "lot"]),
+    .outerjoin(sources, sources.c.id == balances.c.source)
+    .where((balances.c.quantity != 0) | (balances.c.source == ""))
+    .group_by(*balances.c["warehouse", "item", "lot"], items.c.name, items.c.unit, *_GIFT)
+    .order_by(*balances.c["warehouse", "item", "lot"], *(column.nulls_first() for column in _GIFT)),
+    "kits": select(kit_parts, _kits.c.name.label("kit_name"), _ITEM_NAME)
+    .join_from(kit_parts, items, kit_parts.c.item == items.c.id)
+    .join(_kits, kit_parts.c.kit == _kits.c.id)
+    .order_by(*kit_parts.primary_key),
     "rations": select(*rations.c["item", "quantity", "per", "every", "place"], _ITEM_NAME)
     .outerjoin_from(rations, items, rations.c.item == items.c.id)
     .where(rations.c.until.is_(None))
@@ -61,13 +74,20 @@ QUERIES: dict[str, AnySelect] = {
         tags.c.lot,
         _expiry(tags.c.item, tags.c.lot),
         tags.c.responder,
-    ).order_by(tags.c.id),
+        _ITEM_NAME,
+    )
+    .outerjoin_from(tags, items)
+    .order_by(tags.c.id),
     "movements": select(
         movements.c.id,
         movements.c.at.label("time"),
         *movements.c["kind", "warehouse", "item", "lot", "change", "counted", "tag", "shipment", "actor", "device"],
         *movements.c["reverses", "note", "booked_at", "origin", "destination", "place", "reason"],
+        _ITEM_NAME,
+        *_GIFT,
     )
+    .outerjoin_from(movements, items, items.c.id == movements.c.item)
+    .outerjoin(sources, sources.c.id == movements.c.source)
     .where(MOVED)
     .order_by(movements.c.id),
     "positions": select(
@@ -83,8 +103,10 @@ QUERIES: dict[str, AnySelect] = {
         *shipment_lines.c["item", "planned", "loaded", "received", "damaged", "returned"],
         *shipments.c["created_at", "departed_at", "arrived_at", "delivered_at", "to_warehouse"],
         *shipment_lines.c["missing", "written_off", "aboard", "due_back"],
+        _ITEM_NAME,
     )
     .outerjoin_from(shipments, shipment_lines)
+    .outerjoin(items, items.c.id == shipment_lines.c.item)
     .order_by(shipments.c.id, shipment_lines.c.item),
     "tours": select(
         tours.c.id.label("tour"),

@@ -7,7 +7,7 @@ from typing import IO
 from hub.core.actor import COORDINATE, Actor, Role
 from hub.core.errors import AidlineError, Forbidden, NotFound
 from hub.exchange.assessment_form import write_assessment_form
-from hub.exchange.contents import ALWAYS, Contents, Period, contents
+from hub.exchange.contents import Contents, contents
 from hub.exchange.contents.queries import LOGS
 from hub.exchange.exports.epcis import epcis_chunks
 from hub.exchange.exports.maps import geojson_chunks, gpx_chunks
@@ -16,6 +16,7 @@ from hub.exchange.exports.times import with_times
 from hub.exchange.kinds import EXPORTS, Format
 from hub.incident.settings import INCIDENT
 from hub.store import Transaction
+from hub.store.period import ALWAYS, Period
 
 _PARTS = {
     "sites": ["warehouses", "places", "worksites"],

@@ -13,10 +13,11 @@ import msgspec
 from sqlalchemy import func, select
 
 from edge.tags import describe
-from hub.exchange.contents import Period, own_warehouses, stream
+from hub.exchange.contents import own_warehouses, stream
 from hub.exchange.contents.queries import MOVED
 from hub.incident.settings import zone
 from hub.store import Transaction
+from hub.store.period import Period
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import movements
 from hub.supply.ledger import Kind

@@ -44,7 +44,9 @@ def _lines(rows: Iterable[Iterable[str]]) -> bytes:
 
 
 def _heading_rows(table: Contents, hxl: bool) -> list[list[str]]:
-    return [table.headings] + [[hashtag(table.kind, name) for name in table.headings] for _ in range(hxl)]
+    if not hxl:
+        return [table.headings]
+    return [table.headings, table.hashtags or [hashtag(table.kind, name) for name in table.headings]]
 
 
 def write_xlsx(tables: Iterable[Contents], hxl: bool, zone: str, file: IO[bytes]) -> None:

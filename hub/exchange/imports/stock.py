@@ -1,8 +1,10 @@
 """A stock sheet: a count of each warehouse, item and lot, or goods received."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
+from itertools import groupby
 from operator import attrgetter
 
 from msgspec.structs import replace
@@ -11,6 +13,7 @@ from sqlalchemy import func, select
 from hub.core.sheet_rows import StockRow
 from hub.core.words import count
 from hub.exchange.cells.text import match_key
+from hub.exchange.imports.donations import settle_donors
 from hub.exchange.imports.references import settle_items, settle_warehouses
 from hub.exchange.imports.review import SAME, Review
 from hub.exchange.problems import some
@@ -19,6 +22,7 @@ from hub.incident.settings import today
 from hub.store import Transaction
 from hub.store.tables.ledger import balances
 from hub.store.tables.stock import lots
+from hub.supply.donations.stock_sheets import with_sources
 from hub.supply.stock.codes import lot_name
 from hub.supply.stock.counts import book_sheet
 
@@ -31,6 +35,8 @@ def review_stock(review: Review) -> None:
     tx, sheet = review.tx, review.sheet
     settle_warehouses(review)
     settle_items(review)
+    if any(row.donor or row.district for row in sheet.rows):
+        settle_donors(review)
     shelves = select(balances.c.warehouse, balances.c.item, balances.c.lot)
     sums = shelves.add_columns(func.sum(balances.c.quantity)).group_by(*shelves.selected_columns)
     held: Held = {row[:3]: row[3] for row in map(tuple, tx.rows(sums))}
@@ -43,9 +49,26 @@ def review_stock(review: Review) -> None:
     day = today(tx)
     if expired := sum(row.quantity for row in sheet.rows if row.expiry and row.expiry < day):
         review.note(f"{count(expired, 'unit')} in this file have expired, and will not be allocated.")
-    book = partial(book_sheet, tx, add=review.booking == "add", note=f"From {sheet.file}")
-    rows = sorted(sheet.rows, key=attrgetter("item")) if len(sheet.rows) > _STEP else sheet.rows
-    review.steps += [partial(book, rows[at : at + _STEP]) for at in range(0, len(rows), _STEP)]
+    review.steps += [partial(_book, review, rows) for rows in _steps(sheet.rows)]
+
+
+def _steps(rows: list[StockRow]) -> Iterator[list[StockRow]]:
+    """The rows of an item stay together, since several of them may make up one count."""
+    step: list[StockRow] = []
+    for _, same in groupby(sorted(rows, key=attrgetter("item")) if len(rows) > _STEP else rows, attrgetter("item")):
+        step += same
+        if len(step) > _STEP:
+            yield step
+            step = []
+    yield step
+
+
+def _book(review: Review, rows: list[StockRow]) -> None:
+    add, sources = review.booking == "add", None
+    if any(row.donor or row.district for row in rows):
+        split = with_sources(review.tx, rows, counted=not add)
+        rows, sources = [row for row, _ in split], [source for _, source in split]
+    book_sheet(review.tx, rows, add=add, note=f"From {review.sheet.file}", sources=sources)
 
 
 def known_expiries(tx: Transaction) -> dict[tuple[str, str], date]:
@@ -95,10 +118,15 @@ def _compare(review: Review, held: Held, listed: int) -> None:
     rows: list[StockRow] = review.sheet.rows
     expiries = known_expiries(review.tx)
     moved: defaultdict[bool, int] = defaultdict(int)
+    in_file: Counter[tuple[str, str, str]] = Counter()  # a lot has a row for each donor and earmark
     for row in rows:
-        before = held.get((row.warehouse, row.item, row.lot or ""), 0)
-        after = before + row.quantity if review.booking == "add" else row.quantity
-        moved[after > before] += abs(after - before)
+        in_file[row.warehouse, row.item, row.lot or ""] += row.quantity
+    for shelf, counted in in_file.items():
+        moved[counted > held.get(shelf, 0)] += abs(counted - held.get(shelf, 0))
+    for row in rows:
+        shelf = row.warehouse, row.item, row.lot or ""
+        before = held.get(shelf, 0)
+        after = before + in_file[shelf] if review.booking == "add" else in_file[shelf]
         changes = [] if after == before else [f"{before:,} → {after:,}"]
         if row.expiry and (expiry := expiries.get((row.item, row.lot or ""), row.expiry)) != row.expiry:
             changes.append(f"expiry {expiry} → {row.expiry}")

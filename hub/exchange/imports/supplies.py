@@ -5,6 +5,7 @@ from sqlalchemy import Table, select
 
 from hub.core.sheet_rows import ItemRow
 from hub.core.words import count
+from hub.exchange.imports.donations import review_kits, review_pledges
 from hub.exchange.imports.lists import identify, review_list, save_changes
 from hub.exchange.imports.needs import review_needs, review_rations, review_surveyed_needs
 from hub.exchange.imports.references import settle_warehouses
@@ -82,5 +83,7 @@ REVIEWERS = {
     "needs": review_needs,
     "rations": review_rations,
     "routes": review_routes,
+    "kits": review_kits,
+    "pledges": review_pledges,
     "vehicles": review_vehicles,
 }

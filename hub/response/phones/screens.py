@@ -48,7 +48,7 @@ class Screen(Struct, omit_defaults=True):
 class Screens:
     """A cache for one store."""
 
-    def __init__(self, forms: Sequence[Callable[[Transaction], PhoneForm]]) -> None:
+    def __init__(self, forms: Sequence[Callable[[Transaction], PhoneForm | None]]) -> None:
         self._forms = forms
         self._queues = Queues()
         self._people = Cached(self._everyone, (responders, responder_skills, skills, settings))
@@ -63,7 +63,8 @@ class Screens:
         return Screen(known) if known == whole.version else whole
 
     def _everyone(self, tx: Transaction) -> dict[str, You]:
-        incident, offered, forms = INCIDENT.get(tx).name, list_skills(tx), [make(tx) for make in self._forms]
+        incident, offered = INCIDENT.get(tx).name, list_skills(tx)
+        forms = [form for make in self._forms if (form := make(tx))]
         return {
             one.id: You(
                 one.id,

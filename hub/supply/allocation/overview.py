@@ -10,6 +10,7 @@ from hub.store import Transaction
 from hub.supply.allocation.approval import latest_approval
 from hub.supply.allocation.refresh import PLAN_PROBLEM
 from hub.supply.allocation.stored import live_plan
+from hub.supply.life_saving import life_saving_rank
 
 _WARNING_DAYS = 3
 _REPORT_ROWS = 5
@@ -45,17 +46,19 @@ def needs_section(tx: Transaction) -> Section:
     if (live := live_plan(tx)) is None or not live.plan.supplies:
         return Section("Needs", "/needs", [Figure("Places in need", 0, "No need is recorded")])
     plan, tally = live.plan, live.tally
+    shortages = [short for short in plan.shortages if short.quantity]
+    shortages.sort(key=lambda short: life_saving_rank(plan.items[short.item].name))
     figures = [
         Figure("Places fully supplied", f"{tally['full']:,} of {len(plan.supplies):,}", "sent or planned"),
         Figure("Places with no supply", tally["none"]),
-        Figure("Units to approve", plan.figures.allocated),
-        Figure("Units short", plan.figures.needed - plan.figures.met),
+        Figure("Places in the next plan", len(live.lines_to), "to be approved"),
+        Figure("Items short", len(shortages)),
     ]
     rows: list[list[int | str]] = [
-        [plan.items[short.item].name, short.quantity, short.places, plan.places[short.most_urgent[0]]]
-        for short in plan.shortages[:_REPORT_ROWS]
+        [plan.items[short.item].name, short.places, plan.places[short.most_urgent[0]]]
+        for short in shortages[:_REPORT_ROWS]
     ]
-    return Section("Needs", "/plan", figures, ["Item", "Short", "Places", "Most urgent"], rows)
+    return Section("Needs", "/plan", figures, ["Short item", "Places", "Most urgent"], rows)
 
 
 def approval_step(tx: Transaction) -> SetupStep:

@@ -1,23 +1,28 @@
 """A scenario from what the hub knows now."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Table, select
 
 from hub.incident.roads import TRAVEL_TABLES, travel
+from hub.incident.settings import zone
+from hub.planning.allocation.batches import Lot, usable_stock
 from hub.planning.allocation.defaults import route_minutes
-from hub.planning.allocation.scenario import Item, Return, Scenario
+from hub.planning.allocation.scenario import Batch, Item, Return, Scenario
 from hub.planning.needs.demand import Demand
 from hub.store import Transaction
 from hub.store.database import versions
 from hub.store.tables.allocation import approvals, pins, queued_needs, reserves
+from hub.store.tables.donations import pledges
 from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items, lots
 from hub.store.tables.store import settings
 from hub.supply.allocation.overrides import list_pins, list_reserves
-from hub.supply.ledger.levels import available
+from hub.supply.donations.pledges import on_the_way
+from hub.supply.ledger.levels import free_parcels
 from hub.supply.needs.accounts import NEED_TABLES, STEERING, planned_items, read_accounts
 from hub.supply.reach import REACH_TABLES, for_the_fleet
 from hub.supply.shipments.commitments import returning
@@ -30,7 +35,7 @@ _RULES: tuple[Table, ...] = (
     *REACH_TABLES,
     *(table for table in TRAVEL_TABLES if table is not settings),
 )
-_FACTS = (warehouses, places, *NEED_TABLES, items, lots, balances, shipments, shipment_lines)
+_FACTS = (warehouses, places, *NEED_TABLES, items, lots, balances, shipments, shipment_lines, pledges)
 PLAN_INPUTS = (*_FACTS, *_RULES, settings, approvals)
 
 
@@ -64,11 +69,19 @@ def read_snapshot(tx: Transaction) -> Snapshot:
     open_needs, (underway, delivered) = demand.needs(start, queued), demand.shipped()
     known = {item.id: item for item in planned_items(tx)}
     known |= {item: Item(item, item) for item in sorted({need.item for need in open_needs} - known.keys())}
+    free = (
+        Lot(*key, parcel.quantity, parcel.district, parcel.expiry)
+        for key, parcels in free_parcels(tx).items()
+        for parcel in parcels
+    )
+    usable = usable_stock(free, known.values(), datetime.fromtimestamp(start, zone(tx)))
     scenario = Scenario(
         warehouses=all_warehouses,
         places=all_places,
         items=list(known.values()),
-        stock=available(tx),
+        stock=usable.stock,
+        batches=usable.batches,
+        expected=[Batch(one.warehouse, one.item, one.quantity, one.district) for one in on_the_way(tx)],
         needs=open_needs,
         minutes=minutes,
         steering=STEERING.get(tx),
@@ -77,6 +90,6 @@ def read_snapshot(tx: Transaction) -> Snapshot:
         underway=underway,
         delivered=delivered,
         returns=[Return(out.warehouse, out.item, out.quantity, (out.back_at - start) / 60) for out in returning(tx)],
-        notes=[*notes, *demand.notes()],
+        notes=[*notes, *usable.notes, *demand.notes()],
     )
     return Snapshot(scenario, demand)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
-from sqlalchemy import ColumnElement, case, func, select
+from sqlalchemy import ColumnElement, func, select
 
 from hub.core.overview import Alert, Figure, Hit, Level, Section, SetupStep
 from hub.core.words import count, duration, listed
@@ -51,20 +51,15 @@ def without_vehicle(tx: Transaction) -> int:
 def section(tx: Transaction) -> Section:
     states = {row[0]: row[1] for row in tx.rows(select(shipments.c.state, func.count()).group_by(shipments.c.state))}
     lines = shipment_lines.c
-    fewer = lines.planned - lines.handed_on - lines.received
-    lacking = case((fewer > 0, fewer), else_=0)
-    sums = select(func.count(shipments.c.id.distinct()), *map(func.sum, (lines.received, lacking, lines.damaged)))
-    done, received, short, damaged = tx.execute(
-        sums.select_from(shipments.join(shipment_lines)).where(
-            shipments.c.delivered_at.is_not(None), shipments.c.place.is_not(None)
-        )
-    ).one()
+    delivered = shipments.c.delivered_at.is_not(None), shipments.c.place.is_not(None)
+    done = tx.scalar(select(func.count()).where(*delivered))
+    lacking = select(func.count(shipments.c.id.distinct())).join_from(shipments, shipment_lines)
+    short = tx.scalar(lacking.where(*delivered, lines.planned - lines.handed_on > lines.received))
     out = sorted(list_shipments(tx, _OUT), key=lambda each: -each.late_s)
     figures = [
-        Figure("Units delivered", received or 0, f"by {count(done, 'shipment')}"),
+        Figure("Shipments delivered", done, f"{short:,} short or damaged"),
         Figure("Shipments on the way", len(out), f"{sum(bool(each.late_s) for each in out):,} late"),
         Figure("Waiting to leave", sum(states.get(state, 0) for state in AT_THE_WAREHOUSE)),
-        Figure("Units short on delivery", short or 0, f"{damaged or 0:,} of them damaged"),
     ]
     rows: list[list[int | str]] = [
         [f"{each.id} to {each.place_name}", each.vehicle_name or "–", status(tx, each)] for each in out[:5]

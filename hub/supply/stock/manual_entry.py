@@ -4,24 +4,27 @@ import secrets
 from datetime import date
 from typing import Any
 
+from msgspec import structs
 from sqlalchemy import func, select
 
 from edge.events import Mode
 from edge.tags import Format
 from hub.core.errors import AidlineError, NotFound
 from hub.core.language import _, numeral
-from hub.core.requests import Done, Id, Name, Note, Quantity, Request, Serial
+from hub.core.requests import Done, Id, Name, Note, Quantity, Serial
 from hub.incident.settings import today
 from hub.store import Transaction
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import balances
 from hub.store.tables.sites import warehouses
 from hub.store.tables.stock import lots
+from hub.supply.donations.receipts import Arrival, Gift, arrival, progress_of, set_aside
 from hub.supply.journal.clock import moment
 from hub.supply.journal.model import RECOUNT, Outcome
 from hub.supply.journal.outcomes import Scanned, Tone, latest_scans
 from hub.supply.journal.recalculation import Since
 from hub.supply.journal.records import add_mixing
+from hub.supply.ledger import Shelf
 from hub.supply.shipments.door_issues import HANDED_OUT, left_since, waiting_for
 from hub.supply.shipments.pick_lists import pick
 from hub.supply.shipments.reconciliation import rework
@@ -36,7 +39,7 @@ from hub.supply.stock.tag_registry import TagText
 _OUTWARD = (Mode.ISSUE, Mode.TRANSFER, Mode.WRITE_OFF)
 
 
-class Handle(Request, kw_only=True):
+class Handle(Gift, kw_only=True):
     """A transfer names `to_warehouse`. With `shipment`, an issue loads it and a return takes goods back from it.
 
     A receipt with `shipment` unloads a transfer. `handed_out` says that an issue is for no shipment, and `reason` why
@@ -58,12 +61,13 @@ class ScanCode(Handle, kw_only=True):
 
 
 class BookQuantity(Handle, kw_only=True):
-    """Without a `lot`, goods leave by the earliest expiry."""
+    """Without a `lot`, goods leave by the earliest expiry. A receipt may bring `damaged` units besides `quantity`."""
 
     item: Id
     quantity: Quantity
     lot: Lot | None = None
     expiry: date | None = None
+    damaged: Quantity = 0
 
 
 class Handled(Done, kw_only=True):
@@ -82,6 +86,11 @@ def scan_code(tx: Transaction, request: ScanCode) -> Handled:
         at = count_moment(tx, request.warehouse, code.tag)
     else:
         at = moment(tx, tag=code.tag if code.single else None, shipment=shared["for_shipment"])
+    if _is_gift(request):
+        named = contents(code, namings(tx, [code.tag, code.product or ""]))
+        goods = arrival(tx, request.warehouse, request, named and named.item)
+        book_scans(tx, [ScanReport(key, at, text, **shared, source=goods.source, document=goods.document)])
+        return _with_progress(tx, _answer(tx, request, [key], printed_expiry=code.expiry), goods)
     book_scans(tx, [ScanReport(key, at, text, **shared)])
     return _answer(tx, request, [key], printed_expiry=code.expiry)
 
@@ -95,6 +104,8 @@ def book_quantity(tx: Transaction, request: BookQuantity) -> Handled:
     lot = note_lot(tx, item.id, request.lot, request.expiry)
     if request.mode == Mode.COUNT and not counts_under_way(tx, request.warehouse, item.id):
         return _recount(tx, request, item, lot, shared)
+    if request.damaged or (request.quantity and _is_gift(request)):
+        return _receive_gift(tx, request, Shelf(request.warehouse, item.id, lot), shared)
     if not request.quantity:
         raise AidlineError(_("The quantity must be at least 1."))
     goods = request.warehouse, item.id, request.quantity
@@ -149,6 +160,37 @@ def _checked(tx: Transaction, request: Handle) -> dict[str, Any]:
     reasons = {Mode.WRITE_OFF: request.reason, Mode.ISSUE: HANDED_OUT if request.handed_out else None}
     shared = {"mode": request.mode, "warehouse": request.warehouse, "to_warehouse": target, "for_shipment": shipment}
     return shared | {"actor": tx.actor.name, "note": request.note.strip() or None, "reason": reasons.get(request.mode)}
+
+
+def _is_gift(request: Handle) -> bool:
+    named = bool(request.pledge or request.donor or request.district)
+    return named and request.mode == Mode.RECEIVE and request.shipment is None
+
+
+def _receive_gift(tx: Transaction, request: BookQuantity, shelf: Shelf, shared: dict[str, Any]) -> Handled:
+    if request.mode != Mode.RECEIVE or request.shipment:
+        raise AidlineError(_("Damaged goods are set aside when they are first received. Write off any others."))
+    goods, at, key = arrival(tx, request.warehouse, request, shelf.item), moment(tx), secrets.token_hex()
+    answer = Handled("", outcome=Outcome.BOOKED, tone="good")
+    if request.quantity:
+        what: dict[str, Any] = {
+            "item": shelf.item,
+            "lot": shelf.lot,
+            "source": goods.source,
+            "document": goods.document,
+        }
+        book_scans(tx, [ScanReport(key, at, "", quantity=request.quantity, **shared, **what)])
+        answer = _answer(tx, request, [key])
+    if request.damaged:
+        set_aside(tx, goods, shelf, request.damaged, at)
+        answer.message += " " + _("Set aside as damaged: %(units)s.", units=numeral(request.damaged))
+    return _with_progress(tx, answer, goods)
+
+
+def _with_progress(tx: Transaction, answer: Handled, goods: Arrival) -> Handled:
+    words, too_many = progress_of(tx, goods.pledge) if goods.pledge else ("", False)
+    tone = "warn" if too_many and answer.tone == "good" else answer.tone
+    return structs.replace(answer, message=f"{answer.message} {words}".strip(), tone=tone)
 
 
 def _is_plain_issue(request: Handle) -> bool:

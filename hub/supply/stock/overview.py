@@ -70,12 +70,16 @@ def figures(tx: Transaction, warehouse: str | None = None) -> list[Figure]:
 
 
 def section(tx: Transaction) -> Section:
-    units = func.sum(balances.c.quantity).label("units")
-    most = select(balances.c.item).group_by(balances.c.item).having(units > 0).order_by(units.desc(), balances.c.item)
-    level = levels(tx, balances.c.item.in_(tx.scalars(most.limit(5)))).c
-    sums = [func.sum(column) for column in (level.on_hand, level.reserved, level.free)]
-    rows = tx.rows(select(level.name, *sums).group_by(level.item, level.name).order_by(sums[0].desc(), level.name))
-    return Section("Stock", "/stock", figures(tx), ["Item", "On hand", "Reserved", "Free"], [list(row) for row in rows])
+    """It counts items, since litres and kilograms cannot be added. The report's table of goods has the quantities."""
+
+    def kinds(*where: ColumnElement[bool]) -> int:
+        held = select(func.count(balances.c.item.distinct())).select_from(DATED_BALANCES)
+        return int(tx.scalar(held.where(balances.c.quantity > 0, *where)))
+
+    day = today(tx)
+    soon = kinds(lots.c.expiry.between(day, day + timedelta(EXPIRY_WARNING_DAYS)))
+    expired = Figure("Items with expired stock", kinds(lots.c.expiry < day), f"{soon:,} expire soon")
+    return Section("Stock", "/stock", [Figure("Items in stock", kinds()), expired])
 
 
 def setup_step(tx: Transaction) -> SetupStep:

@@ -14,6 +14,7 @@ from hub.store import AnyRow, Transaction
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import movements
 from hub.supply import ledger
+from hub.supply.donations.receipts import take_back_damaged
 from hub.supply.journal.model import Outcome
 from hub.supply.journal.outcomes import latest_scans
 from hub.supply.journal.recalculation import Since
@@ -51,6 +52,8 @@ def undo_scans(tx: Transaction, wrong: Sequence[AnyRow], why: str) -> None:
     issues = [scan for scan in wrong if scan.mode == Mode.ISSUE and scan.item and scan.warehouse]
     doubted = {number for scan in issues for number in left_since(tx, scan.warehouse, scan.item, scan.at)}
     rework(tx, Since((scan.item, scan.at) for scan in wrong), doubted, why)
+    for scan in (scan for scan in wrong if scan.document and not scan.tag):
+        take_back_damaged(tx, scan.document, scan.item, scan.at, why)
 
 
 def _with_repeats(tx: Transaction, scan: AnyRow) -> list[AnyRow]:

@@ -41,7 +41,7 @@ def own_report_page(tx: Transaction, secret: str) -> str:
     return render("civilians/own.html", report=report, kind=_(KINDS[report.kind]))
 
 
-@area.page("/reports", VIEW, Nav("Reports", "Now", 30))
+@area.page("/reports", VIEW, Nav("Field reports", "Now", 30))
 def inbox_page(tx: Transaction) -> str:
     address = f"{WEB_ADDRESSES.get(tx).for_strangers}/report"
     return render(

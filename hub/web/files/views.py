@@ -11,7 +11,6 @@ from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.errors import NotFound
 from hub.core.requests import Request
 from hub.exchange import uploads
-from hub.exchange.contents import ALWAYS, Period
 from hub.exchange.contents.queries import LOGS
 from hub.exchange.exports import Export, exportable, write_export
 from hub.exchange.files.encodings import CODE_PAGES
@@ -23,13 +22,14 @@ from hub.exchange.tables import MINUTE_0, TABLES
 from hub.incident.settings import epoch, today, zone
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
+from hub.store.period import ALWAYS, Period
 from hub.supply.sites.records import list_warehouses
 from hub.web.frame import Area, Nav, browse, render
 
 area = Area("files")
 
 _FORM_OVERHEAD = 10_000
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "geojson": "application/geo+json",
@@ -112,7 +112,7 @@ def download(tx: Transaction, name: str, options: Download) -> Response:
     size, stamp = file.tell(), datetime.fromtimestamp(tx.now, zone(tx))
     file.seek(0)
     saved_as = f"{kind}-{stamp:%Y%m%d-%H%M}{SUFFIXES[format]}"
-    response = send_file(file, _MEDIA_TYPES[format], as_attachment=True, download_name=saved_as)
+    response = send_file(file, MEDIA_TYPES[format], as_attachment=True, download_name=saved_as)
     response.content_length = size
     response.headers["Cache-Control"] = "no-store"
     return response

@@ -67,7 +67,7 @@ class Area:
     sections: list[tuple[int, Callable[[Transaction], Section]]] = field(default_factory=list)
     setup_steps: list[tuple[int, Callable[[Transaction], SetupStep]]] = field(default_factory=list)
     layers: dict[str, LayerSource] = field(default_factory=dict)
-    phone_forms: list[Callable[[Transaction], PhoneForm]] = field(default_factory=list)
+    phone_forms: list[Callable[[Transaction], PhoneForm | None]] = field(default_factory=list)
     metrics: list[Callable[[Transaction], Iterable[Metric]]] = field(default_factory=list)
     image_origins: list[Callable[[Transaction], Sequence[str]]] = field(default_factory=list)
 

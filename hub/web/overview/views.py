@@ -7,12 +7,14 @@ from msgspec import Meta
 from werkzeug.wrappers import Response
 
 from hub.core.actor import COORDINATE, RESPOND, SIGNED_IN, VIEW, Actor, Role
-from hub.core.overview import Alert, Hit, Section, SetupStep
+from hub.core.overview import Alert, Figure, Hit, Section, SetupStep
 from hub.core.requests import Request
 from hub.core.words import unaccented
 from hub.incident import notices
+from hub.response.declines import open_declines
 from hub.store import Transaction
 from hub.store.heartbeats import hub_alerts
+from hub.supply.reports.situation import goods_section
 from hub.web.frame import Area, Nav, areas, render
 
 area = Area("overview")
@@ -34,8 +36,20 @@ def alerts(tx: Transaction) -> list[Alert]:
 
 def situation(tx: Transaction) -> list[Section]:
     """Get the figures of the situation report."""
+    return [*_sections(tx), goods_section(tx), _declines(tx)]
+
+
+def _sections(tx: Transaction) -> list[Section]:
     sections = sorted((one for area in areas() for one in area.sections), key=lambda one: one[0])
     return [read(tx) for _, read in sections]
+
+
+def _declines(tx: Transaction) -> Section:
+    found = open_declines(tx)
+    rows: list[list[int | str]] = [[one.work, one.why] for one in found[:5]]
+    return Section(
+        "Open declines", "/handover", [Figure("Declined, and not taken since", len(found))], ["Work", "Why"], rows
+    )
 
 
 def search(tx: Transaction, request: Search) -> list[Hit]:
@@ -65,7 +79,7 @@ def first_page(tx: Transaction, actor: Actor) -> Response | str:
         "overview/first.html",
         alerts=alerts(tx),
         notices=notices.unseen(tx),
-        sections=situation(tx),
+        sections=_sections(tx),
         steps=steps if any(not step.done and not step.optional for step in steps) else [],
     )
 
@@ -75,9 +89,11 @@ def search_page(tx: Transaction, request: Search) -> str:
     return render("overview/search.html", words=request.q, hits=search(tx, request))
 
 
-@area.page("/situation", VIEW, Nav("Situation report", "Now", 40))
+@area.page("/situation", VIEW, Nav("Situation report", "Now", 41, under="/reporting"))
 def situation_page(tx: Transaction) -> str:
-    return render("overview/situation.html", sections=situation(tx), alerts=alerts(tx))
+    return render(
+        "overview/situation.html", goods=goods_section(tx), sections=[*_sections(tx), _declines(tx)], alerts=alerts(tx)
+    )
 
 
 area.query("/alerts", alerts, VIEW)

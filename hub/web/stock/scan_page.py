@@ -10,6 +10,7 @@ from edge.tags import Format
 from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
+from hub.supply.donations.overview import expected_at
 from hub.supply.journal.outcomes import scans_at
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
 from hub.supply.shipments.records import Shipment
@@ -59,6 +60,7 @@ def scan_page(tx: Transaction, request: Station) -> str:
         to_unload=to_unload,
         due_back=due_back,
         offline_pages=pages,  # this page first
+        gifts=None if load else expected_at(tx, warehouse),
         counts=counts.counts_under_way(tx, warehouse),
         scans=scans_at(tx, warehouse),
         unknown=count_unknown(tx),

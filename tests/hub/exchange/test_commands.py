@@ -25,8 +25,8 @@ def test_import_creates_the_store_and_export_does_not(aidline, tmp_path):
     assert done.stdout == "Counted 14,004 units in 4 rows: 14,004 more than the books had.\n"
     assert "stock.csv: 3 new warehouses" in done.stderr
     assert aidline("export", "stock", data=data).stdout.splitlines()[:2] == [
-        "warehouse,item,quantity,lot,expiry,item_name,unit",
-        "W1,water,12500,0012345678,2028-01-31,water,",
+        "warehouse,item,quantity,lot,expiry,item_name,unit,donor,district",
+        "W1,water,12500,0012345678,2028-01-31,water,,,",
     ]
 
 

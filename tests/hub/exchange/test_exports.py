@@ -14,7 +14,6 @@ from sqlalchemy import select
 
 from hub.core.errors import AidlineError
 from hub.core.sheet_rows import PlaceRow
-from hub.exchange.contents import Period
 from hub.exchange.exports import sheets
 from hub.exchange.exports.database import public_columns
 from hub.exchange.kinds import EXPORTS
@@ -23,6 +22,7 @@ from hub.incident.settings import Incident, set_incident
 from hub.links.devices.register import AddDevice, add_device, get_device
 from hub.response.rescue.command import SendTeam, send_team
 from hub.store import Store
+from hub.store.period import Period
 from hub.store.settings import Setting, made_once
 from hub.store.tables.access import credentials
 from hub.store.tables.tasks import task_assignments

@@ -45,6 +45,12 @@ HEADINGS = {
         "Artículo,Ración,Por,Cada,Lugar",
     ),
     "routes": ("From,To,Passable,Travel time", "Entrepôt,Lieu,Praticable,Durée", "Origen,Destino,Transitable,Minutos"),
+    "kits": ("Kit name,Component,Qty per kit", "Kit,Composant,Quantité par kit", "Nombre del kit,Componente,Cantidad"),
+    "pledges": (
+        "Pledged by,Commodity,Qty pledged,Deliver to,PO number,ETA,Earmarked for,Total value,Currency",
+        "Bailleur,Article,Quantité promise,Entrepôt,Référence,Date prévue,Affectation,Valeur,Devise",
+        "Donante,Artículo,Cantidad,Almacén,Referencia,Fecha prevista,Distrito,Valor total,Moneda",
+    ),
     "responders": (
         "Staff ID,Lat,Lng,Speed (km/h),Qualifications,Full name,Mobile",
         "Matricule,Latitude,Longitude,Vitesse,Compétences,Nom,Téléphone",

@@ -12,9 +12,13 @@ EVERY_USER = r"/(|api/v1/changes|map/.+|api/v1/map/.+)"
 OWN_ACCOUNT = r"/(account|api/v1/(password|sign-out))"
 ADMINISTRATORS = r"/(users|backup|api/v1/(users.*|tokens/.*|credentials|incident/set|phones/push))"
 PHONES_ALONE = r"/api/v1/(phone(/(?!join).*)?|reports/send)"
-PHONES_TOO = r"/api/v1/(notices/dismiss|tasks/step|tours/report|shipments/(report|decline)|rescue/.*|closures/report)"
+PHONES_TOO = (
+    r"/api/v1/(notices/dismiss|tasks/step|tours/report|shipments/(report|decline)|rescue/.*"
+    r"|closures/report|distributions/record)"
+)
 WAREHOUSE_STAFF = (
-    r"/(api/v1/)?(scan|stock|ledger|movements|inbox|labels|items?|tags?|shipments?|waybill|tour|devices|files)\b.*"
+    r"/(api/v1/)?(scan|stock|ledger|movements|inbox|labels|items?|tags?|shipments?|waybill|tour"
+    r"|pledges|receipts?|earmarks|kits|losses|devices|files)\b.*"
 )
 
 

@@ -1,17 +1,14 @@
 """`aidline export`."""
 
 import math
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, get_args
+from typing import get_args
 
 import click
 
 from hub.app.cli.options import data_option, database_option
-from hub.app.cli.output import say
+from hub.app.cli.output import opened, say
 from hub.app.cli.sheet_options import start_moment
 from hub.exchange.kinds import EXPORTS, SUFFIXES, Format
 from hub.exchange.options import ReadOptions
@@ -42,24 +39,22 @@ def command(
 
     Each table comes as csv or xlsx; sites as geojson, positions as gpx, movements as epcis, the incident as sqlite.
     """
-    from hub.exchange.contents import Period
     from hub.exchange.exports import Export, write_export
     from hub.incident.settings import zone
     from hub.store import Store
+    from hub.store.period import Period
 
     format = format or _format_of(kind, output)
     if output is None and format in ("xlsx", "sqlite") and sys.stdout.isatty():
         raise click.UsageError(f"Name the file to write, as in --output {kind}{SUFFIXES[format]}.")
     with Store(data, database, create=False) as store, store.read() as tx:
-        if output and output.resolve().parent == data.resolve() and output.exists():
-            raise click.UsageError(f"{output} is in the hub's own folder, and is not written over.")
         reading = ReadOptions(zone=zone(tx))
         period = Period(
             start_moment(since, reading, "--since").timestamp() if since else 0,
             start_moment(until, reading, "--until").timestamp() if until else math.inf,
         )
         export = Export(kind, format, hxl, clock_times, period, byte_order_mark=output is not None)
-        with _opened(output) as file:
+        with opened(output, data) as file:
             write_export(tx, export, file)
     if output:
         say(f"Wrote {output}")
@@ -73,21 +68,3 @@ def _format_of(kind: str, output: Path | None) -> Format:
     if suffix == ".json" and "geojson" in formats:
         return "geojson"
     return next((format for format, own in SUFFIXES.items() if own == suffix), formats[0])
-
-
-@contextmanager
-def _opened(output: Path | None) -> Iterator[IO[bytes]]:
-    """An export that fails leaves the earlier file of that name as it was."""
-    if output is None:
-        yield sys.stdout.buffer
-    elif (output.exists() and not output.is_file()) or not output.parent.is_dir():
-        with output.open("wb") as file:
-            yield file
-    else:
-        partial = output.resolve().with_name(f".{output.name}.{os.getpid()}")
-        try:
-            with partial.open("wb") as file:
-                yield file
-            partial.replace(output.resolve())
-        finally:
-            partial.unlink(missing_ok=True)

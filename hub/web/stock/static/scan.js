@@ -1,6 +1,7 @@
 // The warehouse page. A keyboard-type scanner works wherever the focus is, except in a dialog, the item and the lot.
 import * as bookings from "../bookings.js";
 import { Camera, codesIn } from "./camera.js";
+import { followPledges } from "./pledges.js";
 import { catchScans, isSeparator } from "./scanner.js";
 
 const byId = (id) => document.getElementById(id);
@@ -91,7 +92,7 @@ function followAddress() {
 
 function followMode() {
   const mode = new FormData(handle).get("mode");
-  for (const part of handle.querySelectorAll("[data-mode]")) {
+  for (const part of station.querySelectorAll("[data-mode]")) {
     part.hidden = !part.dataset.mode.split(" ").includes(mode);
     for (const field of part.querySelectorAll("[name]")) field.disabled = part.hidden;
   }
@@ -125,6 +126,7 @@ typed.addEventListener("submit", (event) => {
   event.preventDefault();
   const values = Object.fromEntries(new FormData(typed));
   const item = typed.elements.namedItem("item").selectedOptions?.[0].textContent ?? values.item;
+  if (values.damaged) values.damaged = Number(values.damaged);
   if (!book("/stock/book", { ...values, quantity: Number(values.quantity) }, `${values.quantity} × ${item}`)) return;
   // Other goods typed over it are no correction, so the refusal stays listed.
   const isCorrection = corrected && (corrected.body.item === values.item || corrected.body.quantity === Number(values.quantity));
@@ -146,7 +148,7 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
-for (const field of station.querySelectorAll("[name=note], [name=quantity]")) {
+for (const field of station.querySelectorAll("[name=note], [name=quantity], [name=damaged]")) {
   catchScans(field, (text) => scanned(text, format.value));
 }
 
@@ -194,6 +196,7 @@ handle.addEventListener("submit", (event) => {
 format.addEventListener("change", () => localStorage.setItem(FORMAT, format.value));
 
 format.value = localStorage.getItem(FORMAT) ?? format.value;
+if (handle.elements.pledge) followPledges(handle, typed, () => choose("receive"));
 addEventListener("hashchange", followAddress);
 followAddress();
 if (!navigator.mediaDevices) offerPhotos(); // browsers give a live camera only over HTTPS

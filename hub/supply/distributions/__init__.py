@@ -1,0 +1,1 @@
+"""What was handed out at places, and to how many."""

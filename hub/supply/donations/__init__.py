@@ -1,0 +1,1 @@
+"""Donors, their pledges and earmarks, and the receipt of their goods."""

@@ -1,0 +1,1 @@
+"""Items that are made of other items."""

@@ -1,0 +1,1 @@
+"""Pledges, donors, earmarks and goods received notes."""
