@@ -8,7 +8,7 @@ from hub.core.errors import AidlineError
 
 DAY_MIN = 1440
 
-ClockTime = Annotated[str, Meta(pattern=r"^([01]?\d|2[0-3]):[0-5]\d(:00)?$", description="Like 08:00")]
+ClockTime = Annotated[str, Meta(min_length=1, pattern=r"^([01]?\d|2[0-3]):[0-5]\d(:00)?$", description="Like 08:00")]
 
 
 def from_clock(begins: str | None, ends: str | None) -> tuple[float | None, float | None]:

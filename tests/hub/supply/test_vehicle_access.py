@@ -26,6 +26,15 @@ def test_access_is_set_on_the_page_and_kept_by_a_sheet_that_is_silent(client, sq
     assert "Reached by boat or mule, until 12:00" in client.page("/place?id=Isle")
 
 
+def test_forms_may_leave_the_hours_empty(client):
+    client.act("/places/add", name="Isle")
+    for path, form in (
+        ("/vehicles/save", {"name": "Van", "kind": "van", "capacity_m3": "", "from_time": "", "until_time": ""}),
+        ("/access/set", {"id": "Isle", "vehicle_kinds": "", "opens": "", "closes": ""}),
+    ):
+        assert client.http.post(f"/api/v1{path}", data=form).status_code == 200
+
+
 def test_hours_typed_as_bare_numbers_are_questioned(sqlite_store):
     with pytest.raises(Unreadable, match="write a time like 08:00"):
         run_import(sqlite_store, Import("vehicles", "v.csv", b"name,from,until\nT,8,17\n"))
