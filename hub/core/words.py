@@ -55,3 +55,8 @@ def meant_by(typed: str, spellings: Mapping[str, Sequence[str]]) -> list[str]:
     near = {key: names for key, names in spellings.items() if any(unaccented(loosely(name)) == bare for name in names)}
     exact = [key for key, names in near.items() if wanted in map(loosely, names)]
     return exact or [key for key, names in near.items() if any(same_but_for_accents(typed, name) for name in names)]
+
+
+def district_key(district: str | None) -> str:
+    """Districts are typed by hand, so case, spacing and accents do not tell two apart."""
+    return " ".join(unaccented(district).split()) if district else ""

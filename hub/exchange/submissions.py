@@ -22,7 +22,7 @@ _LONGEST_OFFLINE_S = 60 * 86_400
 
 def keep_latest_submissions(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) -> dict[int, float]:
     """Returns when each line that stays in `body` was filled in, where the file says so."""
-    reviews = [layout.headings.index(name) for name in ("_validation_status", "ReviewState") if name in layout.headings]
+    reviews = _columns(layout, "_validation_status", "ReviewState")
     rows = dict(zip(body.lines, body.rows, strict=True))
     if rejected := [line for line, row in rows.items() if any(clean(row[at]).lower() in _REJECTED for at in reviews)]:
         body.notes.append(f"Left out, since a reviewer rejected them: row{'s' * (len(rejected) > 1)} {some(rejected)}.")
@@ -49,6 +49,11 @@ def keep_latest_submissions(layout: Layout, body: Body, table: Table[Any], optio
     return {line: times[line] for line in body.lines if line in times}
 
 
+def _columns(layout: Layout, *names: str) -> list[int]:
+    headings = layout.survey.headings if layout.survey else []
+    return [headings.index(name) for name in names if name in headings]
+
+
 def _received(layout: Layout, rows: dict[int, list[Cell]], options: ReadOptions) -> dict[int, float]:
     return _times(layout, rows, replace(options, zone=UTC), "_submission_time", "SubmissionDate")
 
@@ -56,7 +61,7 @@ def _received(layout: Layout, rows: dict[int, list[Cell]], options: ReadOptions)
 def _times(layout: Layout, rows: dict[int, list[Cell]], options: ReadOptions, *headings: str) -> dict[int, float]:
     """From the first of these columns that gives one."""
     times: dict[int, float] = {}
-    for at in reversed([layout.headings.index(name) for name in headings if name in layout.headings]):
+    for at in reversed(_columns(layout, *headings)):
         parse = instant_parser(Context(options, cells={row[at] for row in rows.values()}))
         for line, row in rows.items():
             with suppress(BadCell, UnclearCell):

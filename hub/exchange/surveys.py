@@ -9,6 +9,7 @@ from hub.exchange.cells.text import plain
 
 _KOBO_MARKS = {"_uuid", "_submission_time", "_validation_status", "__version__", "_index", "_submitted_by"}
 _ODK_MARKS = {"SubmissionDate", "meta-instanceID", "SubmitterID", "instanceID"}
+_OWN_HEADINGS = {*_KOBO_MARKS, *_ODK_MARKS, "_id", "start", "end", "KEY", "ReviewState"}
 _METADATA = re.compile(
     r"_(?:id|uuid|submission_time|validation_status|notes|status|submitted_by|tags|index|parent_\w+|submission_\w+)"
     r"|__version__|_version_\w*|start|end|today|deviceid|subscriberid|simserial|phonenumber|username|audit(?:_URL)?"
@@ -33,16 +34,18 @@ _QUESTION_WORDS = re.compile(
 class Survey:
     """`readings` holds, for each column, the words to know it by: none for the app's own columns."""
 
+    headings: list[str]  # with the app's own spelt as it spells them
     readings: list[str]
     needs: dict[int, str] = field(default_factory=dict)  # the columns that ask how much is needed of an item
 
 
 def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Survey | None:
     """None unless the headings are those of such an export."""
+    headings = _as_exported(headings)
     kobo = bool(_KOBO_MARKS.intersection(headings)) or ("_id" in headings and "id" not in headings)
     if not kobo and not _ODK_MARKS.intersection(headings):
         return None
-    survey, separator = Survey([]), "/" if kobo else "-"
+    survey, separator = Survey(headings, []), "/" if kobo else "-"
     for index, heading in enumerate(headings):
         group, _, question = heading.rpartition(separator)
         if part := _GPS_PART.fullmatch(heading):
@@ -58,6 +61,14 @@ def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Surve
             survey.needs[index] = item
         survey.readings.append(question.strip())
     return survey
+
+
+def _as_exported(headings: Sequence[str]) -> list[str]:
+    """A spreadsheet program may have changed the case of the app's own headings, or taken their underscores."""
+    known = {name.lower(): name for name in _OWN_HEADINGS}
+    if "submission time" in map(str.lower, headings):
+        known |= {name.strip("_").replace("_", " ").lower(): name for name in _OWN_HEADINGS if name.startswith("_")}
+    return [known.get(heading.lower(), heading) for heading in headings]
 
 
 def plain_question(reading: str) -> str:

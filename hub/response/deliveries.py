@@ -7,6 +7,7 @@ from hub.core.phone_forms import Field
 from hub.planning.geo import Point
 from hub.response.assignments import FINISHED, Assignment, Stage, Step
 from hub.store import Transaction
+from hub.store.tables.needs import releases
 from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.tours import tour_stops, tours
@@ -16,7 +17,7 @@ from hub.supply.shipments.records import Goods, Shipment, list_shipments
 from hub.supply.shipments.states import Event, State
 from hub.supply.tours.records import open_tours
 
-follows = (shipments, shipment_lines, journeys, vehicles, places, warehouses, tours, tour_stops)
+follows = (shipments, shipment_lines, journeys, vehicles, places, warehouses, tours, tour_stops, releases)
 
 # A phone holds this many of a driver's shipments, which is more than a day's driving.
 _MOST = 20
@@ -29,13 +30,19 @@ def assignments(tx: Transaction) -> list[Assignment]:
     # The card of a stop stands for the shipments that it moves.
     on_tours = {load.number for tour in open_tours(tx) for stop in tour.ahead for load in stop.ahead}
     for shipment in sorted(
-        (each for each in driven if each.id not in on_tours), key=lambda each: each.state == State.PLANNED
+        (each for each in driven if each.id not in on_tours and not _only_in_use(each)),
+        key=lambda each: each.state == State.PLANNED,
     ):
         driver = shipment.driver or ""
         held[driver] += 1
         if held[driver] <= _MOST:
             found.append(_assignment(shipment, driver, homes.get(shipment.warehouse)))
     return found
+
+
+def _only_in_use(shipment: Shipment) -> bool:
+    """It is open only for items that stay at the place."""
+    return not shipment.is_undelivered and not shipment.due_back and any(line.in_use for line in shipment.lines)
 
 
 def _assignment(shipment: Shipment, driver: str, home: Point | None) -> Assignment:
@@ -76,7 +83,10 @@ def _stages(shipment: Shipment, home: Point | None) -> dict[str, Stage]:
 
     aboard = [line for line in shipment.lines if line.units]
     owed = [
-        line for line in aboard if line.due_back or (line.reusable and shipment.place and not shipment.delivered_at)
+        line
+        for line in aboard
+        if line.due_back > line.in_use
+        or (line.reusable and not line.stays and shipment.place and not shipment.delivered_at)
     ]
     after = "return" if owed else FINISHED
     note = Field("note", _("Note"), "note")
@@ -85,7 +95,8 @@ def _stages(shipment: Shipment, home: Point | None) -> dict[str, Stage]:
     decline = Step(_("Decline"), "/shipments/decline", {"shipment": shipment.id}, FINISHED, [note], "danger")
     delivered = step(_("Delivered"), Event.DELIVER, after)
     back = [
-        Field(f"amounts.{line.key}", line.name, "number", line.returned + line.due_back or line.units) for line in owed
+        Field(f"amounts.{line.key}", line.name, "number", line.returned + line.due_back - line.in_use or line.units)
+        for line in owed
     ]
     names = {"warehouse": shipment.warehouse_name, "place": shipment.place_name}
     return {

@@ -82,7 +82,7 @@ def best_worth(case, plan):
         constraints=LinearConstraint(matrix.tocsr(), low, high),
         integrality=[1] * useful + [0] * count,
         bounds=Bounds(0, [np.inf] * served + [1] * count + [need.quantity for need in case.needs]),
-        options={"mip_rel_gap": 1e-4},
+        options={"mip_rel_gap": 1e-3 if count > 50 else 1e-4},
     )
     assert result.success, result.message
     return -result.mip_dual_bound

@@ -52,7 +52,7 @@ def test_the_second_days_plan_follows_the_second_days_survey(site, clock):
     second = [(this_morning(), "school", "", 400, 80, 12)]
     import_survey(site, page, kobo_export(*first, *second), "2 places: 1 changed, 1 unchanged.")
     page.goto(f"{site.address}/plan")
-    page.get_by_role("button", name="Covers today").click()
+    page.get_by_role("button", name="Days to cover: 1").click()
     page.get_by_label("Days to cover, counting today").fill("2")
     page.get_by_role("button", name="Save the days").click()
     expect(page.get_by_role("row", name="School")).to_contain_text("Water: 12,000 of 12,000")

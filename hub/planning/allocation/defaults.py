@@ -9,7 +9,7 @@ from hub.planning.allocation.scenario import Place, Route, Steering, Warehouse
 from hub.planning.geo import Matrix, Point
 from hub.planning.travel import Travel
 
-_UNKNOWN_TRAVEL_MIN = 60.0
+UNKNOWN_TRAVEL_MIN = 60.0
 
 
 def usual_people(places: Sequence[Place], steering: Steering) -> float:
@@ -56,7 +56,7 @@ def route_minutes(
     notes = [f"Travel times come from {travel.basis}."] if estimated.any() else []
     if (unknown := np.isnan(minutes)).any():
         known = minutes[np.isfinite(minutes)]
-        minutes[unknown] = guess = float(np.median(known)) if known.size else _UNKNOWN_TRAVEL_MIN
+        minutes[unknown] = guess = float(np.median(known)) if known.size else UNKNOWN_TRAVEL_MIN
         notes.append(
             f"Open routes with no known travel time ({unknown.sum():,}) count as {guess:.0f} minutes. "
             "Give their sites a position, or the routes their minutes."

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hub.core.errors import AidlineError
-from hub.core.words import unaccented
+from hub.core.words import district_key
 from hub.planning.allocation.defaults import usual_people, work_minutes
 from hub.planning.allocation.scenario import MAX_UNITS, Batch, Item, Need, Pin, Return, Scenario, Transfer
 from hub.planning.geo import Matrix
@@ -139,11 +139,6 @@ def markets(scenario: Scenario) -> Iterator[Market]:
             at_least=frozenset(cell[:2] for cell in _cells((p for p in pins[item.id] if p.at_least), rows, columns)),
             staging=staging,
         )
-
-
-def district_key(district: str | None) -> str:
-    """Districts are typed by hand, so case, spacing and accents do not tell two apart."""
-    return " ".join(unaccented(district).split()) if district else ""
 
 
 def _split(

@@ -26,7 +26,7 @@ def solve_together(
     solved = []
     for market in dependents:
         item, steering = market.item, scenario.steering
-        each = item.requires_quantity * ((steering.days or 1) if item.stays else 1)
+        each = item.required_for(steering.days)
         places = [scenario.places[at].id for at in market.place.tolist()]
         unlimited = solve(market).got
         in_reach = np.isfinite(market.minutes[market.stock > 0]).any(axis=0)

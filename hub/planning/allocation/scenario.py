@@ -63,6 +63,10 @@ class Item(Struct, frozen=True):
         """By itself, after its time on site."""
         return self.reusable and not self.stays
 
+    def required_for(self, days: int | None) -> int:
+        """Units of the required item that go with one of this."""
+        return self.requires_quantity * ((days or 1) if self.stays else 1)
+
 
 def item_from(record: object) -> Item:
     """From a sheet's row or the catalogue's, where None means the default."""

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hub.core.words import district_key
 from hub.planning.allocation.fairness import in_turn, share_out
 from hub.planning.allocation.flow import Allocation, totals
-from hub.planning.allocation.market import Floats, Ints, Market, Mask, district_key
+from hub.planning.allocation.market import Floats, Ints, Market, Mask
 from hub.planning.allocation.plan import Destination, Shortage
 from hub.planning.allocation.reasons import stock_left
 from hub.planning.allocation.scenario import Scenario

@@ -32,7 +32,7 @@ class Runway(Struct, frozen=True):
     daily: float
     free: int
     runs_out: date | None
-    cut_off: int  # places that no warehouse reaches, which are left out
+    cut_off: int  # places that none of the stock reaches, which are left out
 
 
 class Outlook(Struct, frozen=True):
@@ -43,9 +43,10 @@ class Outlook(Struct, frozen=True):
 
 
 def outlook(scenario: Scenario, demand: Demand) -> Outlook:
-    """For the items that have a daily ration or dated needs."""
+    """For the consumables that have a daily ration or dated needs."""
     by_item: defaultdict[str, dict[str, Account]] = defaultdict(dict)
     by_the_day = {item for (_, item), account in demand.accounts.items() if account.daily or _last_date(account)}
+    by_the_day -= {item.id for item in scenario.items if item.reusable}
     for (place, item), account in demand.accounts.items():
         if item in by_the_day:
             by_item[item][place] = account
@@ -57,7 +58,7 @@ def outlook(scenario: Scenario, demand: Demand) -> Outlook:
     ]
     each = [Need(place, item, 1) for item, accounts in by_item.items() for place in accounts]
     runways = [
-        _runway(market, list(by_item[market.item.id].values()), demand.today, len(scenario.warehouses))
+        _runway(market, list(by_item[market.item.id].values()), demand.today)
         for market in markets(replace(scenario, needs=each, pins=(), underway=(), delivered=()))
     ]
     covers.sort(key=lambda cover: (cover.days, cover.days_with_shipments, cover.place, cover.item))
@@ -74,9 +75,9 @@ def _cover(place: str, item: str, account: Account) -> Cover | None:
     if account.daily:
         held = account.daily - account.ration_short + account.kept
         return Cover(place, item, account.daily, _days(account.on_site, account), _days(held, account))
-    if not (last := _last_date(account)):
+    if not (last := _last_date(account)) or sum(asked.date is not None for asked, _ in account.entries) < 2:
         return None
-    # Dated needs are covered until the first that is open.
+    # Needs that recur are covered until the first that is open.
     on_the_way = sum(goods.quantity for goods in account.sent if goods.at == np.inf)
     days, with_shipments = last - account.today + 1, last - account.today + 1
     for asked, covered in reversed(account.entries):
@@ -93,15 +94,16 @@ def _days(units: float, account: Account) -> float:
     return int(min(MAX_DAYS, units / account.daily) * 10 + 1e-6) / 10
 
 
-def _runway(market: Market, accounts: list[Account], today: date, warehouses: int) -> Runway:
+def _runway(market: Market, accounts: list[Account], today: date) -> Runway:
     minutes = market.minutes if market.staging is None else np.minimum(market.minutes, market.staging.minutes)
-    reached = np.isfinite(minutes[:warehouses]).any(axis=0)
+    reached = np.isfinite(minutes[market.stock > 0]).any(axis=0)
+    reached = reached if reached.any() else np.ones(len(accounts), bool)
 
     def is_short(days: int) -> bool:
         needed = np.array([account.needed(days) for account in accounts], dtype=np.int64) * reached
         return bool(starved(market.stock, needed, np.isfinite(minutes)).any())
 
-    lasts = bisect_left(range(1, MAX_DAYS + 1), True, key=is_short) if warehouses else 0
+    lasts = bisect_left(range(1, MAX_DAYS + 1), True, key=is_short)
     runs_out = today + timedelta(lasts) if lasts < MAX_DAYS else None
     daily = sum(account.daily for account in accounts)
     return Runway(market.item.id, daily, int(market.stock.sum()), runs_out, int(np.logical_not(reached).sum()))

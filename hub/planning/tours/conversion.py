@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from hub.planning.allocation import scenario as allocation
+from hub.planning.allocation.allocator import with_required_items
 from hub.planning.allocation.defaults import usual_people
 from hub.planning.geo import Point
 from hub.planning.tours.assumptions import USUAL_DAY_MIN
@@ -50,6 +51,7 @@ def problem_of(
     self_driving: Sequence[str] = (),
 ) -> Problem:
     """Items that are `self_driving`, such as ambulances, need no vehicle and are left out."""
+    scenario = with_required_items(scenario)
     items, usual = {item.id: item for item in scenario.items}, usual_people(scenario.places, scenario.steering)
     needs = [_need(need, items[need.item], scenario) for need in scenario.needs if need.item not in self_driving]
     ends = ((v.from_min or 0) + USUAL_DAY_MIN if v.until_min is None else v.until_min for v in vehicles)

@@ -96,6 +96,7 @@ forward_warehouses = Table(
     Column("warehouse", Text, ForeignKey("warehouses.id", ondelete="CASCADE"), primary_key=True),
     Column("source", Text, ForeignKey("warehouses.id", ondelete="CASCADE"), nullable=False),
     Column("days", Integer, nullable=False),
+    Column("minutes", Double),  # overrules the map
 )
 
 reserves = Table(

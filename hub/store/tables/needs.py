@@ -42,3 +42,13 @@ rations = Table(
     Column("since", Date, nullable=False),
     Column("until", Date),  # the first day without it
 )
+
+# Units of an item that stays at its place, which the place no longer needs. They can be collected from `at` on.
+releases = Table(
+    "releases",
+    metadata,
+    Column("shipment", BigInteger, ForeignKey("shipments.id"), primary_key=True),
+    Column("item", Text, ForeignKey("items.id"), primary_key=True),
+    Column("at", Double, primary_key=True),
+    Column("quantity", BigInteger, nullable=False),
+)

@@ -10,12 +10,13 @@ from sqlalchemy import select
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.requests import Done, Id, Request, Serial
-from hub.core.words import count
+from hub.core.words import count, listed
+from hub.planning.allocation.plan import Restock
 from hub.planning.allocation.scenario import Transfer
 from hub.store import Transaction
 from hub.store.tables.allocation import approvals, approved_lines, queued_needs
 from hub.store.tables.sites import places
-from hub.supply.allocation import stored
+from hub.supply.allocation import restocks, stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
 from hub.supply.allocation.snapshot import rules_stamp
 from hub.supply.ledger.levels import available
@@ -27,12 +28,13 @@ _LOOK_AGAIN = "Nothing was approved. Look at the new plan and approve again."
 
 
 class Approve(Request, kw_only=True):
-    """`plan` is the number of the plan that was seen. `places`, `warehouse` and `item` each narrow it."""
+    """`plan` is the number of the plan that was seen. The other fields each narrow it."""
 
     plan: Serial
     places: Annotated[list[Id], Meta(max_length=10_000)] | None = None
     warehouse: Id | None = None
     item: Id | None = None
+    to_warehouse: Id | None = None  # only the transfers to this forward warehouse
 
 
 class Approved(Done, kw_only=True):
@@ -53,29 +55,33 @@ def approve(tx: Transaction, request: Approve) -> Approved:
     seen, live = stored.header(tx, request.plan), stored.header(tx)
     if seen is None or live is None:
         raise Conflict(f"Plan {request.plan} is not a recent plan. {_LOOK_AGAIN}")
-    chosen = _chosen(stored.lines_of(tx, seen.id), request)
+    chosen, chosen_moves = _chosen(stored.lines_of(tx, seen.id), stored.restocks_of(tx, seen.id), request)
+    moves = restocks.not_yet_approved(tx, seen, chosen_moves)
     taken = {_key(line) for line in stored.approved_after(tx, seen.after_approval)}
     lines = [line for line in chosen if _key(line) not in taken]
-    if not lines:
+    if not lines and not moves:
         last = latest_approval(tx)
         raise Conflict(f"That is approved already{f'; {last.actor} approved last' if last else ''}.")
     if live.rules != rules_stamp(tx):
         raise Conflict("A route or the steering has just changed, and the plan is being made again. Try in a moment.")
     if live.id != seen.id:
         _check_still_proposed(tx, lines, stored.lines_of(tx, live.id))
+        restocks.check_still_proposed(tx, moves, live, _LOOK_AGAIN)
     check_still_needed(tx, lines, _LOOK_AGAIN)
     check_reserves(tx, lines, _LOOK_AGAIN)
 
-    created = create_shipments(tx, [Line(*_key(line), line.quantity) for line in lines], plan=seen.id)
+    transfers = [Line(move.warehouse, None, move.item, move.quantity, move.to_warehouse) for move in moves]
+    created = create_shipments(tx, [Line(*_key(line), line.quantity) for line in lines] + transfers, plan=seen.id)
     approval = tx.add(approvals, at=tx.now, actor=tx.actor.name, plan=live.id)
     tx.add_all(approved_lines, [{"approval": approval, **asdict(line)} for line in lines])
+    restocks.record_restocks(tx, approval, moves)
     use_up_pins(tx, lines)
     _queue_the_rest(tx, live, {line.item for line in lines})
-    message = (
-        f"Approved {count(sum(line.quantity for line in lines), 'unit')} for "
-        f"{count(len({line.place for line in lines}), 'place')}, in {count(len(created), 'shipment')}."
-    )
-    if skipped := len(chosen) - len(lines):
+    targets = {"place": {line.place for line in lines}, "forward warehouse": {move.to_warehouse for move in moves}}
+    units = sum(line.quantity for line in lines) + sum(move.quantity for move in moves)
+    whom = listed([count(len(ids), noun) for noun, ids in targets.items() if ids])
+    message = f"Approved {count(units, 'unit')} for {whom}, in {count(len(created), 'shipment')}."
+    if skipped := len(chosen) + len(chosen_moves) - len(lines) - len(moves):
         message += f" Left out {count(skipped, 'line')} approved already."
     return Approved(message, shipments=list(created))
 
@@ -88,18 +94,31 @@ def _key(line: Transfer) -> tuple[str, str, str]:
     return line.warehouse, line.place, line.item
 
 
-def _chosen(lines: Sequence[Transfer], request: Approve) -> list[Transfer]:
+def _chosen(
+    lines: Sequence[Transfer], moves: Sequence[Restock], request: Approve
+) -> tuple[list[Transfer], list[Restock]]:
     wanted = None if request.places is None else set(request.places)
     chosen = [
         line
         for line in lines
-        if (wanted is None or line.place in wanted)
+        if request.to_warehouse is None
+        and (wanted is None or line.place in wanted)
         and request.warehouse in (None, line.warehouse)
         and request.item in (None, line.item)
     ]
-    if not chosen:
-        raise AidlineError("The plan sends nothing that fits that choice." if lines else "The plan sends nothing.")
-    return chosen
+    chosen_moves = [
+        move
+        for move in moves
+        if wanted is None
+        and request.to_warehouse in (None, move.to_warehouse)
+        and request.warehouse in (None, move.warehouse)
+        and request.item in (None, move.item)
+    ]
+    if not chosen and not chosen_moves:
+        raise AidlineError(
+            "The plan sends nothing that fits that choice." if lines or moves else "The plan sends nothing."
+        )
+    return chosen, chosen_moves
 
 
 def _queue_the_rest(tx: Transaction, made: stored.Header, items: set[str]) -> None:

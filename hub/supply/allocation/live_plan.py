@@ -63,10 +63,11 @@ class LivePlan:
         }
 
     def sending_warehouses(self) -> list[tuple[str, str]]:
-        return [(key, name) for key, name in self.plan.warehouses.items() if key in self.sends]
+        sources = {move.warehouse for move in self.plan.restocks}
+        return [(key, name) for key, name in self.plan.warehouses.items() if key in self.sends or key in sources]
 
     def sent_items(self) -> list[tuple[str, str]]:
-        sent = {item for items in self.sends.values() for item in items}
+        sent = {item for items in self.sends.values() for item in items} | {move.item for move in self.plan.restocks}
         return [(item.id, item.name) for item in self.plan.items.values() if item.id in sent]
 
     @cached_property

@@ -29,6 +29,9 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
     if plan.lines:
         what = f"{count(plan.figures.allocated, 'unit')} can leave for {count(len(live.lines_to), 'place')}."
         alerts.append(Alert("warning", "A plan waits for approval", what, "/plan"))
+    elif plan.restocks:
+        names = listed(list(dict.fromkeys(plan.warehouses[move.to_warehouse] for move in plan.restocks)), 3)
+        alerts.append(Alert("warning", "A plan waits for approval", f"Stock can be moved to {names}.", "/plan"))
     if shortages := [short for short in plan.shortages if short.quantity]:
         title = f"{count(len(shortages), 'item is', 'items are')} short"
         needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in shortages], 3)

@@ -16,6 +16,7 @@ from hub.store.collation import natural_order
 from hub.store.pagination import Browse, Page, page_of_rows
 from hub.supply.allocation import stored
 from hub.supply.allocation.approval import Approval, latest_approval
+from hub.supply.allocation.forwards import SetForward, list_forwards
 from hub.supply.allocation.live_plan import LivePlan
 from hub.supply.allocation.overrides import Reserve, list_pins, list_reserves
 from hub.supply.allocation.refresh import PLAN_PROBLEM
@@ -42,6 +43,7 @@ class Overrides(Struct):
     steering: Steering
     pins: list[Pin]
     reserves: list[Reserve]
+    forwards: list[SetForward]
 
 
 class Standing(NamedTuple):
@@ -78,7 +80,7 @@ def current_plan(tx: Transaction) -> CurrentPlan:
 
 def overrides(tx: Transaction) -> Overrides:
     """How the plan is steered."""
-    return Overrides(STEERING.get(tx), list_pins(tx), list_reserves(tx))
+    return Overrides(STEERING.get(tx), list_pins(tx), list_reserves(tx), list_forwards(tx))
 
 
 def standing(tx: Transaction) -> Standing:

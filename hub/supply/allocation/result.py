@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from hub.planning.allocation.plan import Plan, Shortage, Trip
+from hub.planning.allocation.plan import Plan, Restock, Shortage, Trip
 from hub.planning.allocation.reasons import reason
 from hub.planning.allocation.scenario import Transfer, Weights
 
@@ -37,6 +37,7 @@ class PlanResult(Struct):
     finish_min: float
     worst_share: float
     notes: list[str]
+    transfers: list[Restock]
 
 
 def result_of(plan: Plan) -> PlanResult:
@@ -54,4 +55,5 @@ def result_of(plan: Plan) -> PlanResult:
         finish_min=figures.finish_min,
         worst_share=figures.worst_share,
         notes=plan.notes,
+        transfers=plan.restocks,
     )

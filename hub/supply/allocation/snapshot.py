@@ -1,10 +1,12 @@
 """A scenario from what the hub knows now."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Table, select
 
+from hub.core.words import listed
 from hub.incident.roads import TRAVEL_TABLES, travel
 from hub.incident.settings import zone
 from hub.planning.allocation.batches import Lot, usable_stock
@@ -13,25 +15,28 @@ from hub.planning.allocation.scenario import Batch, Item, Return, Scenario
 from hub.planning.needs.demand import Demand
 from hub.store import Transaction
 from hub.store.database import versions
-from hub.store.tables.allocation import approvals, pins, queued_needs, reserves
+from hub.store.tables.allocation import approvals, forward_warehouses, pins, queued_needs, reserves
 from hub.store.tables.donations import pledges
 from hub.store.tables.ledger import balances
-from hub.store.tables.shipments import shipment_lines, shipments
+from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items, lots
 from hub.store.tables.store import settings
+from hub.supply.allocation.forwards import arriving, timed_forwards
 from hub.supply.allocation.overrides import list_pins, list_reserves
 from hub.supply.donations.pledges import on_the_way
 from hub.supply.ledger.levels import free_parcels
 from hub.supply.needs.accounts import NEED_TABLES, STEERING, planned_items, read_accounts
 from hub.supply.reach import REACH_TABLES, for_the_fleet
 from hub.supply.shipments.commitments import returning
+from hub.supply.shipments.states import UNDELIVERED
 from hub.supply.sites.records import list_places, list_routes, list_warehouses
 
 _RULES: tuple[Table, ...] = (
     routes,
     pins,
     reserves,
+    forward_warehouses,
     *REACH_TABLES,
     *(table for table in TRAVEL_TABLES if table is not settings),
 )
@@ -92,4 +97,18 @@ def read_snapshot(tx: Transaction) -> Snapshot:
         returns=[Return(out.warehouse, out.item, out.quantity, (out.back_at - start) / 60) for out in returning(tx)],
         notes=[*notes, *usable.notes, *demand.notes()],
     )
+    forwards, no_road = timed_forwards(tx, all_warehouses, travel(tx))
+    scenario = replace(
+        scenario, forwards=forwards, arriving=arriving(tx), notes=[*_cut_off(tx), *no_road, *scenario.notes]
+    )
     return Snapshot(scenario, demand)
+
+
+def _cut_off(tx: Transaction) -> list[str]:
+    query = select(shipments.c.id).join(journeys).where(journeys.c.cut_off, shipments.c.state.in_(UNDELIVERED))
+    if not (numbers := tx.scalars(query.where(shipments.c.place.is_not(None)).order_by(shipments.c.id))):
+        return []
+    names = listed([str(number) for number in numbers])
+    return [
+        f"Shipments that are cut off cover no need: {names}. Cancel or divert them, or they arrive on top of this plan."
+    ]

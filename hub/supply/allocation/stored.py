@@ -9,7 +9,7 @@ import msgspec
 from sqlalchemy import delete, func, select, update
 
 from hub.planning.allocation.changes import Change
-from hub.planning.allocation.plan import Plan
+from hub.planning.allocation.plan import Plan, Restock
 from hub.planning.allocation.scenario import Transfer
 from hub.planning.needs.outlook import Outlook
 from hub.store import Transaction
@@ -57,8 +57,9 @@ class Packed:
     def __init__(self, body: Body, after_approval: int, rules: str) -> None:
         self.after_approval, self.rules = after_approval, rules
         self.lines = pack([(line.warehouse, line.place, line.item, line.quantity) for line in body.plan.lines])
-        self.body = pack(body)
-        self.lines_digest, self.body_digest = (hashlib.sha256(part).hexdigest() for part in (self.lines, self.body))
+        self.restocks, self.body = pack(body.plan.restocks), pack(body)
+        parts = self.lines + self.restocks, self.body
+        self.lines_digest, self.body_digest = (hashlib.sha256(part).hexdigest() for part in parts)
 
     def proposes_the_same_as(self, header: Header) -> bool:
         return (header.after_approval, header.lines_digest) == (self.after_approval, self.lines_digest)
@@ -92,6 +93,7 @@ def save(tx: Transaction, packed: Packed) -> int:
             body_digest=packed.body_digest,
         )
         tx.add(plan_parts, plan=plan, part="lines", packed=packed.lines)
+        tx.add(plan_parts, plan=plan, part="restocks", packed=packed.restocks)
     tx.upsert(plan_parts, [{"plan": plan, "part": "body", "packed": packed.body}])
     whole = [plan, last_approved_plan(tx) or plan]
     tx.execute(delete(plan_parts).where(plan_parts.c.part == "body", plan_parts.c.plan.not_in(whole)))
@@ -106,6 +108,10 @@ def _part(tx: Transaction, plan: int, part: str) -> bytes | None:
 
 def lines_of(tx: Transaction, plan: int) -> list[Transfer]:
     return list(starmap(Transfer, unpack(_part(tx, plan, "lines"), list[tuple[str, str, str, int]]) or []))
+
+
+def restocks_of(tx: Transaction, plan: int) -> list[Restock]:
+    return unpack(_part(tx, plan, "restocks"), list[Restock]) or []
 
 
 def body_of(tx: Transaction, plan: int) -> Body | None:

@@ -105,12 +105,17 @@ def free_parcels(tx: Transaction, *where: ColumnElement[bool]) -> dict[tuple[str
     debts = select(*balances.c["warehouse", "item"], -balances.c.quantity).where(balances.c.quantity < 0, *where)
     for warehouse, item, units in tx.rows(debts):
         claims[warehouse, item].append((None, units))
+    dated = select(items.c.id, items.c.shelf_life_days).where(items.c.shelf_life_days > 0)
+    shelf_lives = {row.id: row.shelf_life_days for row in tx.rows(dated)}
     free = {}
     for key, parcels in sorted(found.items()):
         left = {each._replace(quantity=0): each.quantity for each in usable(parcels, good_on=day, any_earmark=True)}
         for district, units in claims.get(key, ()):
             offered = [each._replace(quantity=there) for each, there in left.items()]
-            for each in choose(offered, units, district, any_earmark=True):
+            # As in picking, a lot with too little shelf life is passed over while there is another.
+            lasting = choose(offered, units, district, day + timedelta(shelf_lives.get(key[1], 0)), any_earmark=True)
+            enough = sum(each.quantity for each in lasting) == units
+            for each in lasting if enough else choose(offered, units, district, any_earmark=True):
                 left[each._replace(quantity=0)] -= each.quantity
         if kept := [each._replace(quantity=there) for each, there in left.items() if there]:
             free[key] = kept

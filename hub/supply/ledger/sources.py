@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import msgspec
 from sqlalchemy import select
 
+from hub.core.words import district_key
 from hub.store import Transaction
 from hub.store.tables.ledger import sources
 from hub.store.tables.sites import places
@@ -42,7 +43,7 @@ def district_of(tx: Transaction, place: str | None) -> str | None:
 
 
 def same_district(one: str | None, other: str | None) -> bool:
-    return one is not None and other is not None and one.casefold() == other.casefold()
+    return one is not None and other is not None and district_key(one) == district_key(other)
 
 
 def preference(earmark: str | None, district: str | None) -> int:

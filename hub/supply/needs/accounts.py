@@ -1,5 +1,6 @@
 """Each place's accounts, from the stored needs, rations and shipments."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import datetime, time
 from functools import cache
@@ -14,14 +15,16 @@ from hub.planning.needs.demand import Demand, Facts, work_out_demand
 from hub.planning.needs.rations import Headcount, Ration
 from hub.store import AnySelect, Transaction
 from hub.store.settings import Setting
-from hub.store.tables.needs import dated_needs, needs, rations
+from hub.store.tables.needs import dated_needs, needs, rations, releases
+from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import former_headcounts
+from hub.store.tables.stock import items
 from hub.supply.shipments.commitments import Commitment, commitments
 from hub.supply.sites.records import list_places
 from hub.supply.stock.catalogue import list_items
 
 STEERING = Setting("steering", Steering)
-NEED_TABLES = (needs, dated_needs, rations, former_headcounts)
+NEED_TABLES = (needs, dated_needs, rations, former_headcounts, releases)
 
 
 def read_accounts(
@@ -75,10 +78,28 @@ def _sent(tx: Transaction, shipped: Iterable[Commitment]) -> Iterator[Sent]:
     def day_of(at: float) -> int:
         return datetime.fromtimestamp(at, time_zone).toordinal()
 
+    gone = _no_longer_in_use(tx)
     for line in shipped:
+        key = line.warehouse, line.place, line.item
         if line.delivered_at is None:
-            yield Sent(line.warehouse, line.place, line.item, line.quantity, day)
-        else:
-            yield Sent(
-                line.warehouse, line.place, line.item, line.quantity, day_of(line.delivered_at), line.delivered_at
-            )
+            if not line.cut_off:  # what cannot arrive covers nothing
+                yield Sent(*key, line.quantity, day)
+            continue
+        left, delivered = line.quantity, (day_of(line.delivered_at), line.delivered_at)
+        for at, units in gone.get((line.shipment, line.item), ()):
+            yield Sent(*key, min(left, units), *delivered, day_of(at))
+            left -= min(left, units)
+        yield Sent(*key, left, *delivered)
+
+
+def _no_longer_in_use(tx: Transaction) -> dict[tuple[int | None, str], list[tuple[float, int]]]:
+    """By shipment and item that stays: when units were released, or taken back without that, and how many."""
+    gone: defaultdict[tuple[int | None, str], list[tuple[float, int]]] = defaultdict(list)
+    for row in tx.rows(select(releases).order_by(releases.c.at)):
+        gone[row.shipment, row.item].append((row.at, row.quantity))
+    line = shipment_lines.c
+    back = select(*line["shipment", "item", "taken_back"], shipments.c.returned_at).join_from(shipment_lines, shipments)
+    for row in tx.rows(back.where(line.item.in_(select(items.c.id).where(items.c.stays)), line.taken_back > 0)):
+        if (unreleased := row.taken_back - sum(units for _, units in gone[row.shipment, row.item])) > 0:
+            gone[row.shipment, row.item].append((row.returned_at or tx.now, unreleased))
+    return gone

@@ -36,6 +36,7 @@ class VehicleMonitor:
             homes = self._timetable.homes
             marks = [(each.id, *new) for each in due for new in new_marks(tx, each, carried[each.id], homes)]
             timed = self._undelivered if renewed else [shipment for each in due for shipment in carried[each.id]]
+            were_cut_off = [shipment.cut_off for shipment in timed]
             rows = list(self._new_journeys(tx, timed, fleet))
         if marks or rows:
             try:
@@ -43,6 +44,8 @@ class VehicleMonitor:
                     for mark in marks:
                         save_marks(tx, *mark)
                     tx.upsert(journeys, rows)
+                    if were_cut_off != [shipment.cut_off for shipment in timed]:
+                        tx.changed(shipments)  # wakes the plan, in which a shipment that is cut off covers nothing
             except BaseException:
                 self._stamp, self._seen = None, {}
                 raise

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from msgspec import field
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import BigInteger, ColumnElement, func, select
 
 from hub.core.errors import NotFound
 from hub.core.language import _, numeral
@@ -11,6 +11,7 @@ from hub.planning.geo import Point
 from hub.store import Transaction
 from hub.store.chunks import chunks
 from hub.store.collation import NameOrder
+from hub.store.tables.needs import releases
 from hub.store.tables.responders import responders
 from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
@@ -38,6 +39,8 @@ class Goods(Figures, kw_only=True):
     weight_kg: float | None
     reusable: bool
     self_driving: bool
+    stays: bool = False
+    released: int = 0
 
     @property
     def key(self) -> str:
@@ -47,6 +50,11 @@ class Goods(Figures, kw_only=True):
     def units(self) -> int:
         """What it carries, or will carry."""
         return self.loaded + self.reserved - self.handed_on
+
+    @property
+    def in_use(self) -> int:
+        """The part of `due_back` that stays at the place until it is released."""
+        return max(0, self.received - max(self.released, self.taken_back)) if self.stays and self.reusable else 0
 
     @property
     def lost(self) -> int:
@@ -126,7 +134,7 @@ class Shipment(Progress, kw_only=True):
     @property
     def due_back(self) -> int:
         """Once the trip is over."""
-        return 0 if self.state in UNDELIVERED else sum(line.due_back for line in self.lines)
+        return 0 if self.state in UNDELIVERED else sum(max(0, line.due_back - line.in_use) for line in self.lines)
 
     @property
     def summary(self) -> str:
@@ -134,6 +142,13 @@ class Shipment(Progress, kw_only=True):
         return ", ".join(shown[:3] + [_("%(num)s more", num=len(shown) - 3)] * (len(shown) > 3))
 
 
+# Of each row of `shipment_lines`.
+RELEASED = (
+    select(func.coalesce(func.sum(releases.c.quantity), 0).cast(BigInteger))
+    .where(releases.c.shipment == shipment_lines.c.shipment, releases.c.item == shipment_lines.c.item)
+    .scalar_subquery()
+    .label("released")
+)
 SHIPMENTS = select(
     shipments,
     warehouses.c.name.label("warehouse_name"),
@@ -179,7 +194,9 @@ def require_either_end(tx: Transaction, shipment: Shipment) -> None:
 def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
     """Adds their lines, and how late they are."""
     by_number = {shipment.id: shipment for shipment in found}
-    query = select(shipment_lines, *items.c["name", "unit", "weight_kg", "reusable", "self_driving"]).join(items)
+    query = select(
+        shipment_lines, *items.c["name", "unit", "weight_kg", "reusable", "self_driving", "stays"], RELEASED
+    ).join(items)
     for chunk in chunks(by_number):
         for row in tx.rows(query.where(shipment_lines.c.shipment.in_(chunk)).order_by(NameOrder(items.c.name))):
             values = row._asdict()

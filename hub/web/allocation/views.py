@@ -9,10 +9,11 @@ from hub.planning.allocation.plan import Supply
 from hub.planning.allocation.ranking import CRITERIA
 from hub.planning.allocation.tradeoffs import scores
 from hub.store import Transaction
-from hub.store.tables.allocation import reserves
+from hub.store.tables.allocation import forward_warehouses, reserves
 from hub.supply.allocation import overrides as steering
 from hub.supply.allocation import queries, studies
 from hub.supply.allocation.approval import approve
+from hub.supply.allocation.forwards import set_forward
 from hub.supply.allocation.item_charts import TimeAxis, item_charts, needed_items
 from hub.supply.allocation.live_plan import LivePlan
 from hub.supply.allocation.overview import approval_step, needs_section, plan_alerts
@@ -34,6 +35,7 @@ area.action("/plan/weights", steering.set_weights, COORDINATE, edits=[STEERING])
 area.action("/plan/defaults", steering.set_defaults, COORDINATE, edits=[STEERING])
 area.action("/plan/days", steering.set_days, COORDINATE, edits=[STEERING])
 area.action("/plan/min-share", steering.set_min_share, COORDINATE, edits=[STEERING])
+area.action("/plan/forward", set_forward, COORDINATE, edits=[Rows(forward_warehouses, warehouse="warehouse")])
 area.action("/plan/pins", steering.set_pin, COORDINATE)
 area.action("/plan/pins/remove", steering.remove_pin, COORDINATE)
 area.action(

@@ -10,6 +10,7 @@ from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.store.tables.allocation import plans
 from hub.store.tables.sites import places, warehouses
+from hub.supply.allocation.forwards import list_forwards
 from hub.supply.allocation.overrides import list_pins
 from hub.supply.allocation.stored import live_plan
 from hub.supply.coverage import lists, overview
@@ -18,6 +19,7 @@ from hub.supply.coverage.needs import BrowseNeeds, current_outlook, need_page
 from hub.supply.needs import rations
 from hub.supply.needs.accounts import STEERING
 from hub.supply.needs.edits import add_need, remove_need, set_need, stored_need
+from hub.supply.needs.releases import keep_item, release_item, staying_at
 from hub.supply.needs.sphere import start_rations
 from hub.supply.sites import edits
 from hub.supply.sites.access import get_access, set_access
@@ -52,6 +54,8 @@ area.query("/needs", need_page, VIEW)
 area.query("/needs/cover", current_outlook, VIEW)
 area.action("/needs/add", add_need, COORDINATE)
 area.action("/needs/set", set_need, COORDINATE, edits=[Derived(stored_need, "place", "item", "date")])
+area.action("/needs/release", release_item, COORDINATE)
+area.action("/needs/keep", keep_item, COORDINATE)
 area.action("/needs/remove", remove_need, COORDINATE)
 
 area.query("/rations", rations.list_rations, VIEW)
@@ -90,6 +94,7 @@ def warehouse_page(tx: Transaction, key: SiteKey) -> str:
         kinds=vehicle_kinds(tx),
         flag=_flags(tx, "warehouse").get(key.id),
         live=live_plan(tx),
+        forward=next((row for row in list_forwards(tx) if row.warehouse == key.id), None),
         holdings=lists.holding_page(tx, key.id, browse("holdings")),
         routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), warehouse=key.id)),
         names=choices(tx),
@@ -114,6 +119,7 @@ def place_page(tx: Transaction, key: SiteKey) -> str:
         needs=need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
         routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), place=key.id)),
         today=today(tx),
+        staying=staying_at(tx, key.id),
         pins=[pin for pin in list_pins(tx) if pin.place == key.id],
         names=choices(tx),
     )

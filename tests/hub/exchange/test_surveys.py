@@ -89,6 +89,12 @@ def test_an_export_of_odk_central_imports_as_places_and_alone_as_needs(files):
     )
 
 
+@pytest.mark.parametrize("own", ["_ID,_UUID,_SUBMISSION_TIME", "Id,Uuid,Submission Time"])
+def test_an_export_whose_headings_were_tidied_is_still_known(files, own):
+    files.load("places", f"Name,People,{own}\nAlder,9,2,b,2027-01-15T07:00:00\nAlder,5,1,a,2027-01-15T06:00:00")
+    assert places(files, "id", "people") == [("Alder", "9")]
+
+
 def test_the_answers_of_a_multiple_choice_are_not_quantities(files):
     files.load("places", "village;needs;needs/water;needs/food;_id;_uuid\nAlder;water;1;0;7;u")
     assert (places(files, "id"), needed(files)) == ([("Alder",)], {})
