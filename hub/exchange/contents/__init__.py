@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement
-
-from hub.core.actor import Role
 from hub.exchange.contents.queries import LOGS, QUERIES
+from hub.incident.access.scope import within
 from hub.store import AnySelect, Transaction
 from hub.store.period import ALWAYS, Period
 
@@ -41,12 +39,8 @@ def contents(tx: Transaction, kind: str, period: Period = ALWAYS) -> Contents:
     if kind in LOGS:
         query = query.where(*period.holds(LOGS[kind]))
     if "warehouse" in query.selected_columns:
-        query = query.where(*own_warehouses(tx, query.selected_columns.warehouse))
+        query = query.where(*within(tx, query.selected_columns.warehouse))
     return Contents(kind, [str(name) for name in query.selected_columns.keys()], stream(tx, query))  # noqa: SIM118
-
-
-def own_warehouses(tx: Transaction, warehouse: ColumnElement[str]) -> list[ColumnElement[bool]]:
-    return [warehouse.in_(tx.actor.warehouses)] if tx.actor.role is Role.WAREHOUSE else []
 
 
 def stream(tx: Transaction, query: AnySelect) -> Iterator[Any]:

@@ -13,8 +13,9 @@ import msgspec
 from sqlalchemy import func, select
 
 from edge.tags import describe
-from hub.exchange.contents import own_warehouses, stream
+from hub.exchange.contents import stream
 from hub.exchange.contents.queries import MOVED
+from hub.incident.access.scope import within
 from hub.incident.settings import zone
 from hub.store import Transaction
 from hub.store.period import Period
@@ -44,7 +45,7 @@ def epcis_chunks(tx: Transaction, period: Period) -> Iterator[bytes]:
         .add_columns(entry.c.reverses.label("mistake"), entry.c.booked_at.label("declared_at"))
         .join_from(entry, movements, movements.c.id == func.coalesce(entry.c.reverses, entry.c.id))
         .outerjoin(scans, scans.c.id == movements.c.scan)
-        .where(MOVED, *period.holds(entry.c.at), *own_warehouses(tx, entry.c.warehouse))
+        .where(MOVED, *period.holds(entry.c.at), *within(tx, entry.c.warehouse))
         .order_by(entry.c.id)
     )
     created = _time(tx.now, where)

@@ -11,6 +11,7 @@ from functools import cached_property
 from msgspec import Struct, structs
 from sqlalchemy import bindparam, select
 
+from hub.incident.access.scope import require_own
 from hub.store import Transaction
 from hub.store.chunks import chunks
 from hub.store.tables.ledger import balances, place_balances, sources
@@ -112,7 +113,10 @@ class Books:
         rows.add_to_flows(self._tx, self.entered)
 
     def _write(self) -> None:
-        rows.append(self._tx, self.entered[self._written :])
+        new = self.entered[self._written :]
+        # A shipment's steps are open to the staff of either end, and are checked where they are reported.
+        require_own(self._tx, (move.warehouse for move in new if move.shipment is None))
+        rows.append(self._tx, new)
         self._written = len(self.entered)
 
     def _add(self, move: Move) -> None:

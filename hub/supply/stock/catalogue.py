@@ -12,10 +12,12 @@ from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import _
 from hub.core.requests import MAX_QUANTITY, Done, Id, Name, Quantity, Request, given_fields
 from hub.core.words import listed
+from hub.incident.access.scope import require_own
 from hub.planning.needs.dependencies import dependency_faults
 from hub.store import Transaction
 from hub.store.chunks import chunks
 from hub.store.references import refuse_if_referred_to
+from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.stock import items, lots
 from hub.supply.journal.recalculation import Since
@@ -143,7 +145,9 @@ def upsert_items(tx: Transaction, rows: Iterable[Struct]) -> None:
 def set_expiry(tx: Transaction, request: SetExpiry) -> Done:
     """Correct the date on which a lot expires, or clear it."""
     item = find_item(tx, request.item)
-    tx.execute(delete(lots).filter_by(item=item.id, lot=LotSpellings(tx).known(item.id, request.lot)))
+    key = {"item": item.id, "lot": LotSpellings(tx).known(item.id, request.lot)}
+    require_own(tx, tx.scalars(select(balances.c.warehouse).filter_by(**key).where(balances.c.quantity != 0)))
+    tx.execute(delete(lots).filter_by(**key))
     if request.expiry is None:
         return Done(f"Lot {request.lot} of {item.name} does not expire.")
     note_lot(tx, item.id, request.lot, request.expiry)

@@ -13,6 +13,7 @@ from sqlalchemy import func, literal_column, select
 from hub.core.errors import AidlineError, Conflict
 from hub.core.language import _, ngettext
 from hub.core.requests import Done, Id, Request
+from hub.incident.access.scope import on_own_evidence
 from hub.store import Transaction
 from hub.store.collation import NameOrder
 from hub.store.tables.journal import scans, stocktakes
@@ -163,7 +164,8 @@ def end_count(tx: Transaction, request: EndCount) -> Done:
     until = count_moment(tx, request.warehouse)
     shared = {"warehouse": request.warehouse, "until": until, "actor": tx.actor.name, "applied": request.apply}
     add_stocktakes(tx, [shared | {"item": count.item, "began": count.began} for count in counts])
-    rework(tx, Since((count.item, count.began) for count in counts))
+    with on_own_evidence(tx, [request.warehouse]):
+        rework(tx, Since((count.item, count.began) for count in counts))
     if not request.apply:
         return Done(_("The count is dropped."))
     differing = sum(bool(count.lots) for count in counts)

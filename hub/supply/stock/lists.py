@@ -127,14 +127,22 @@ def find_items(tx: Transaction, request: Browse) -> Page[Item]:
     return page_of_query(tx, Item, query, request, (items.c.name, items.c.id))
 
 
+def tags_in_sight(tx: Transaction) -> list[ColumnElement[bool]]:
+    """Staff see the tags that were scanned in their warehouses or nowhere yet, and products' barcodes."""
+    if not (own := within(tx, scans.c.warehouse + "")):
+        return []
+    seen = select(scans.c.id).where(scans.c.tag == tags.c.id, scans.c.single)
+    return [seen.where(*own).exists() | ~seen.exists()]
+
+
 def find_tags(tx: Transaction, request: Browse) -> Page[Tag]:
     """List the tags that have been named."""
     words = tags.c.id, tags.c.lot, items.c.name, responders.c.name
-    return page_of_query(tx, Tag, TAGS.order_by(tags.c.id), request, words, huge=True)
+    return page_of_query(tx, Tag, TAGS.where(*tags_in_sight(tx)).order_by(tags.c.id), request, words, huge=True)
 
 
 def get_tag(tx: Transaction, tag: str) -> Tag | None:
-    return tx.first(Tag, TAGS.where(tags.c.id == tag))
+    return tx.first(Tag, TAGS.where(tags.c.id == tag, *tags_in_sight(tx)))
 
 
 def lots_held(tx: Transaction, item: str, browse: Browse) -> Page[LotHeld]:

@@ -10,6 +10,7 @@ from edge.events import Mode
 from hub.core.errors import Conflict, NotFound
 from hub.core.language import _
 from hub.core.requests import Done, Note, Request, Serial
+from hub.incident.access.scope import on_own_evidence
 from hub.store import AnyRow, Transaction
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import movements
@@ -51,7 +52,8 @@ def undo_scans(tx: Transaction, wrong: Sequence[AnyRow], why: str) -> None:
     mark_undone(tx, scans.c.id.in_([scan.id for scan in wrong]))
     issues = [scan for scan in wrong if scan.mode == Mode.ISSUE and scan.item and scan.warehouse]
     doubted = {number for scan in issues for number in left_since(tx, scan.warehouse, scan.item, scan.at)}
-    rework(tx, Since((scan.item, scan.at) for scan in wrong), doubted, why)
+    with on_own_evidence(tx, (scan.warehouse for scan in wrong)):
+        rework(tx, Since((scan.item, scan.at) for scan in wrong), doubted, why)
     for scan in (scan for scan in wrong if scan.document and not scan.tag):
         take_back_damaged(tx, scan.document, scan.item, scan.at, why)
 

@@ -6,6 +6,7 @@ from typing import Any
 from msgspec import Struct, structs
 from sqlalchemy import select
 
+from hub.incident.access.scope import on_own_evidence
 from hub.incident.responders.duty import check_in
 from hub.planning.geo import Point
 from hub.store import AnyRow, Transaction
@@ -66,7 +67,8 @@ def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
     add_scans(tx, rows)
     since = Since((row["item"], row["at"]) for row in rows)
     _complete_pallets(tx, {code.tag for code in codes.values() if code.tag.startswith("(00)")}, since)
-    rework(tx, since)
+    with on_own_evidence(tx, (row["warehouse"] for row in rows)):
+        rework(tx, since)
 
 
 def reinterpret(tx: Transaction, stored: Collection[AnyRow], since: Since) -> int:

@@ -68,7 +68,6 @@ def name_tags(tx: Transaction, request: NameTags) -> Done:
     if (request.item is None) == (request.responder is None):
         raise AidlineError(_("Choose either an item or a responder."))
     ids = dict(_identify(each, request.responder) for each in read_codes(tx, request.tags).values())
-    _require_own(tx, ids)
     since = _refill_time(tx, ids) if request.refill else 0.0
     if request.item is not None:
         item = find_item(tx, request.item)
@@ -138,11 +137,3 @@ def _refill_time(tx: Transaction, ids: Iterable[str]) -> float:
         if (found := last_spot(tx, tag)) and found.spot.holder == Holder.WAREHOUSE:
             raise Conflict(_("%(tag)s is still in stock. Issue it or write it off before it is used again.", tag=tag))
     return moment(tx)
-
-
-def _require_own(tx: Transaction, ids: Iterable[str]) -> None:
-    """Naming a tag changes the books of each warehouse that has scanned it."""
-    for chunk in chunks(ids):
-        sites = select(scans.c.warehouse).where(scans.c.tag.in_(chunk), scans.c.item.is_not(None)).distinct()
-        for warehouse in filter(None, tx.scalars(sites)):
-            tx.actor.require_warehouse(warehouse)

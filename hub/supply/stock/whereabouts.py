@@ -34,6 +34,9 @@ class Whereabouts(Struct):
     seen_at: float | None = None
 
 
+_ELSEWHERE = Whereabouts("With another warehouse")
+
+
 class Located(NamedTuple):
     item: str
     spot: Spot
@@ -58,11 +61,15 @@ def where_is(tx: Transaction, tag: str) -> Whereabouts:
         return Whereabouts("Not booked in anywhere yet")
     spot = found.spot
     if spot.shipment is None:
+        if not tx.actor.may_handle(spot.id or ""):
+            return _ELSEWHERE
         name = tx.scalar(select(warehouses.c.name).where(warehouses.c.id == spot.id)) or spot.id
         return Whereabouts(
             _WORDS[spot.holder].format(name), "/stock?" + urlencode({"warehouse": spot.id}), spot.seen_at
         )
     shipment = get_shipment(tx, spot.shipment)
+    if not any(map(tx.actor.may_handle, filter(None, (shipment.warehouse, shipment.to_warehouse)))):
+        return _ELSEWHERE
     return Whereabouts(_on_shipment(shipment, found), f"/shipment?id={shipment.id}", spot.seen_at)
 
 
