@@ -11,7 +11,10 @@ class Choice(Struct):
 
 
 class Field(Struct, omit_defaults=True):
-    """A "position" is sent as `lat` and `lon`. Dots in a name reach inside the request: `lines.0.damaged`."""
+    """A "position" is sent as `lat` and `lon`. Dots in a name reach inside the request: `lines.0.damaged`.
+
+    A phone does not send a form until the fields that it `insists` on are answered. A reply by text does without them.
+    """
 
     name: str
     label: str
@@ -21,6 +24,7 @@ class Field(Struct, omit_defaults=True):
     choices: list[Choice] = []
     most: float | None = None
     help: str = ""
+    insists: bool = False
 
 
 class Preview(Struct):

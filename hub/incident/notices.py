@@ -33,6 +33,11 @@ def tell_responder(tx: Transaction, responder: str, text: Phrase) -> None:
     _add(tx, text, responder=responder, url="", urgent=False)
 
 
+def mark_settled(tx: Transaction, url: str) -> None:
+    """The trouble at this page is over, so the notices about it are no longer urgent."""
+    tx.execute(update(notices).where(~notices.c.seen, notices.c.urgent, notices.c.url == url).values(urgent=False))
+
+
 def unseen(tx: Transaction, most: int = 100) -> list[Notice]:
     """The coordinators' notices: the urgent first, then the newest."""
     query = select(notices).where(~notices.c.seen, notices.c.responder.is_(None))

@@ -247,6 +247,7 @@ def rescue(drill, phone):
     for step in ("Accept", "Arrived", "Start digging", "Worksite finished"):
         tap(phone, step)
     drill.fill({"Rescued alive": 3}, phone)
+    phone.get_by_role("dialog").get_by_label("No", exact=True).check()
     phone.get_by_role("dialog").get_by_role("button", name="Worksite finished").click()
 
 

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from hub.core.phrases import sentences
 from hub.incident import notices
 from hub.incident.positions import latest
 from hub.incident.responders.roster import SaveResponder, list_responders, save_responder
@@ -9,6 +10,7 @@ from hub.incident.responders.skills import ensure_skills
 from hub.response.phones.enrolment import Invite, invite_phone
 from hub.response.tasks.manual import AssignTask, assign_task
 from hub.response.tasks.records import get_task
+from hub.response.tasks.settings import DispatchSettings, set_dispatch
 from hub.response.tasks.submission import SubmitTask, submit_task
 from tests.support.browser import PHONE, check_page, installed, tap
 from tests.support.programs import eventually
@@ -90,3 +92,76 @@ def test_an_action_that_is_out_of_date_is_explained_to_both_sides(site):
     tap(phone, "Send")
     tap(phone, "Go off duty")
     eventually(lambda: ("Nurse A", False) in [(one.name, one.on_duty) for one in read(site, list_responders)])
+
+
+def medic(site):
+    do(site.store, save_responder, SaveResponder(id="A", name="Asha", lat=21.2, lon=72.8, on_duty=True))
+
+
+def test_an_sos_waits_for_a_signal_then_sounds_at_the_desk_until_it_is_answered(site):
+    medic(site)
+    rough = {"latitude": 21.21, "longitude": 72.8, "accuracy": 2500}
+    phone = site.phone("A", geolocation=rough, permissions=["geolocation"])
+    expect(phone.get_by_text("only good to 2,500 m")).to_be_visible()
+    desk = site.open("/tasks/new")
+    desk.evaluate("() => { OscillatorNode.prototype.start = () => (window.tones = (window.tones ?? 0) + 1) }")
+    desk.evaluate("() => { OscillatorNode.prototype.stop = () => {} }")
+    desk.get_by_label("What must be done").click()
+    phone.context.set_offline(True)
+    tap(phone, "SOS")
+    phone.get_by_label("What do you need?").fill("Water is rising")
+    tap(phone, "Send SOS")
+    expect(phone.get_by_text("has NOT reached the hub")).to_be_visible()
+    phone.context.set_offline(False)
+    expect(phone.get_by_text("Nobody has answered yet")).to_be_visible()
+    expect(desk.locator("#alarm")).to_contain_text("Asha needs help")
+    eventually(lambda: desk.evaluate("window.tones"))
+    desk.get_by_role("link", name="See the call").click()
+    expect(desk.get_by_role("main")).to_contain_text("only good to 2,500 m")
+    expect(desk.locator("#alarm")).to_be_visible()
+    check_page(desk)
+    desk.get_by_label("Message to them").fill("Go to the roof.")
+    desk.get_by_role("button", name="I am seeing to it").click()
+    expect(desk.locator("#alarm")).to_be_hidden()
+    expect(phone.get_by_text("heard your call for help. Go to the roof.")).to_be_visible()
+
+
+def test_urgent_work_is_on_top_and_faults_are_told_apart_on_an_old_phone(site):
+    medic(site)
+    do(site.store, set_dispatch, DispatchSettings(interrupt=False))
+    do(site.store, submit_task, SubmitTask(name="Dressing", lat=21.2, lon=72.8))
+    phone = site.visitors.open("about:blank", PHONE)
+    phone.add_init_script(
+        "delete AbortSignal.timeout; delete window.structuredClone; delete Navigator.prototype.vibrate"
+    )
+    phone.goto(f"{site.address}/phone")
+    phone.get_by_label("Code").fill("AAAAA AAAAA")
+    tap(phone, "Join")
+    expect(phone.get_by_text("This code is mistyped")).to_be_visible()
+    phone.get_by_label("Code").fill(do(site.store, invite_phone, Invite(responder="A")).code.lower().replace("-", " "))
+    tap(phone, "Join")
+    tap(phone, "Accept")
+    tap(phone, "On my way")
+    eventually(lambda: read(site, get_task, "task-1").state == "under_way")
+    for number in range(6):
+        do(
+            site.store,
+            lambda tx, text: notices.tell_responder(tx, "A", text),
+            sentences(f"Message {number} is about something else."),
+        )
+    do(site.store, submit_task, SubmitTask(name="Bleeding", lat=21.2, lon=72.8, priority=3))
+    expect(phone.locator("#queue > :first-child h2")).to_have_text("Bleeding")
+    expect(phone.get_by_role("button", name="Accept")).to_be_in_viewport(ratio=1)
+    check_page(phone)
+
+    tap(phone, "Go off duty")
+    expect(phone.get_by_role("dialog")).to_contain_text("Bleeding")
+    tap(phone, "Cancel")
+    for answer, words in (
+        ({"status": 403, "json": {"error": "Not allowed."}}, "Not allowed."),
+        ({"status": 403, "body": "<h1>Sign in to the Wi-Fi</h1>"}, "(HTTP 403)"),
+        ({"json": {"you": {}}}, "TypeError"),
+    ):
+        phone.route("**/api/v1/phone*", lambda route, _, answer=answer: route.fulfill(**answer))
+        expect(phone.locator("#signal")).to_contain_text(words)
+        expect(phone.locator("#signal")).not_to_contain_text("No signal")

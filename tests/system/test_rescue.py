@@ -51,14 +51,14 @@ def test_from_triage_on_a_phone_with_no_signal_to_a_confirmed_redeployment(site)
     send_sheet(phone, "Report progress", {"Rescued alive": "1"})
     assert len(op.read(list_worksites)) == 1
     phone.context.set_offline(False)
-    expect(phone.locator("#messages")).to_contain_text("Hill school is recorded: category A, FEMA score 149.")
+    expect(phone.locator("#message")).to_contain_text("Hill school is recorded: category A, FEMA score 149.")
 
     expect(desk.locator("#decisions")).to_contain_text(re.compile(r"20 confirmed alive.*Breaking off at Mill gains"))
     assert op.assignment("Alpha").worksite == mill
     check_page(desk)
     desk.get_by_role("button", name="Redeploy").click()
     expect(phone.get_by_role("heading", name="Rescue at Hill school")).to_be_visible()
-    expect(phone.locator("#messages")).to_contain_text("Alpha no longer has Mill. Redeployed to Hill school.")
+    expect(phone.locator("#message")).to_contain_text("Alpha no longer has Mill. Redeployed to Hill school.")
     expect(desk.locator("#table-queue")).to_contain_text("Mill")
     assert op.site(mill).rescued == 1
     assert op.site(mill).worked_min > 0

@@ -16,6 +16,10 @@ from hub.store.tables.access import credentials, users
 from hub.store.tables.responders import responders
 
 _HOUR = 3600
+# A join code can be typed. It is 50 bits in Crockford's base 32: too many to guess within its day.
+_CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+_CODE_LENGTH = 10
+_LOOKALIKES = str.maketrans("OIL", "011")
 
 
 class Kind(StrEnum):
@@ -68,10 +72,17 @@ _BY_DIGEST = _LIVE.where(credentials.c.digest == bindparam("digest"), credential
 
 
 def issue(
-    tx: Transaction, kind: Kind, *, user: int | None = None, responder: str | None = None, label: str = ""
+    tx: Transaction,
+    kind: Kind,
+    *,
+    user: int | None = None,
+    responder: str | None = None,
+    label: str = "",
+    lifetime_s: float | None = None,
 ) -> str:
-    secret = secrets.token_urlsafe(24)
-    expires_at = tx.now + LIFETIME_S[kind] if kind in LIFETIME_S else None
+    secret = _short_code() if kind is Kind.JOIN else secrets.token_urlsafe(24)
+    lifetime_s = lifetime_s or LIFETIME_S.get(kind)
+    expires_at = tx.now + lifetime_s if lifetime_s else None
     tx.add(
         credentials,
         kind=kind.value,
@@ -113,6 +124,16 @@ def revoke(tx: Transaction, request: Revoke) -> Done:
 
 def revoke_all(tx: Transaction, user: int | None, *kinds: Kind) -> None:
     tx.execute(delete(credentials).where(credentials.c.user == user, credentials.c.kind.in_([k.value for k in kinds])))
+
+
+def as_issued(typed: str) -> str:
+    """A join code without the slips of typing it. Anything else, such as an older link's secret, is left as it is."""
+    letters = "".join(filter(str.isalnum, typed)).upper().translate(_LOOKALIKES)
+    return f"{letters[:5]}-{letters[5:]}" if len(letters) == _CODE_LENGTH else typed
+
+
+def _short_code() -> str:
+    return as_issued("".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH)))
 
 
 def _digest(secret: str) -> str:

@@ -22,7 +22,10 @@ from hub.supply.needs.edits import RecordNeed, record_need
 
 
 class Group(Struct):
-    """Reports that are likely about one thing."""
+    """Reports that are likely about one thing.
+
+    `people` is the most that one of them counts, and `people_in_all` their sum, should they be different people.
+    """
 
     id: int
     at: float
@@ -32,6 +35,7 @@ class Group(Struct):
     people: int | None
     point: Point | None
     reports: list[Report]
+    people_in_all: int
 
 
 class WhichReport(Request, kw_only=True):
@@ -88,12 +92,14 @@ def make_need(tx: Transaction, request: AsNeed) -> Done:
 
 def make_task(tx: Transaction, request: AsTask) -> Done:
     """Make a task of the reports."""
-    return _settle(tx, request, "accepted", submit_task(tx, request.task).message)
+    task = submit_task(tx, request.task)
+    return _settle(tx, request, "accepted", task.message, task=task.id)
 
 
 def make_worksite(tx: Transaction, request: AsWorksite) -> Done:
     """Make a worksite of the reports."""
-    return _settle(tx, request, "accepted", triage_worksite(tx, request.worksite).message)
+    site = triage_worksite(tx, request.worksite)
+    return _settle(tx, request, "accepted", site.message, worksite=site.id)
 
 
 def close(tx: Transaction, request: Handle) -> Done:
@@ -101,11 +107,11 @@ def close(tx: Transaction, request: Handle) -> Done:
     return _settle(tx, request, "closed", "Closed.")
 
 
-def _settle(tx: Transaction, request: Handle, state: State, outcome: str) -> Done:
+def _settle(tx: Transaction, request: Handle, state: State, outcome: str, **made: str) -> Done:
     for number in dict.fromkeys(request.reports):
         if (report := _report(tx, number)).state != "new":
             raise Conflict(f"Report {number} has been handled already: {report.outcome}")
-        values = {"state": state, "handled_at": tx.now, "outcome": outcome, "reply": request.reply}
+        values = {"state": state, "handled_at": tx.now, "outcome": outcome, "reply": request.reply, **made}
         tx.execute(update(reports).where(reports.c.id == number).values(values))
         if report.responder and request.reply:
             tell_responder(tx, report.responder, sentences(request.reply))
@@ -128,10 +134,11 @@ def _groups(tx: Transaction, *where: ColumnElement[bool]) -> list[Group]:
             group[0].at,
             group[0].kind,
             next((one.address for one in group if one.address), ""),
-            next((one.text for one in group if one.text), ""),
+            " / ".join(dict.fromkeys(one.text for one in group if one.text)),
             max((one.people for one in group if one.people is not None), default=None),
             next((one.point for one in group if one.point), None),
             group,
+            sum(one.people or 0 for one in group),
         )
         for group in members.values()
     ]

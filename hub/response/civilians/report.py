@@ -43,6 +43,8 @@ class Report(Struct):
     handled_at: float | None
     outcome: str
     reply: str
+    task: str | None
+    worksite: str | None
 
     @property
     def point(self) -> Point | None:

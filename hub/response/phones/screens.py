@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 import msgspec
 from msgspec import Struct, structs
@@ -12,11 +13,13 @@ from hub.incident.responders.roster import list_responders
 from hub.incident.responders.skills import list_skills
 from hub.incident.settings import INCIDENT
 from hub.response.assignments import Assignment
+from hub.response.help.calls import open_calls
 from hub.response.phones.push import subscription
 from hub.response.phones.queues import Queues
 from hub.store import Transaction
 from hub.store.cache import Cached
 from hub.store.database import versions
+from hub.store.tables.help import help_calls
 from hub.store.tables.notices import notices
 from hub.store.tables.responders import responder_skills, responders, skills
 from hub.store.tables.store import settings
@@ -35,6 +38,7 @@ class You(Struct):
     notices: list[Notice]
     forms: list[PhoneForm]
     ntfy: str | None
+    help: Literal["unanswered", "answered"] | None = None  # of their open calls for help
 
 
 class Screen(Struct, omit_defaults=True):
@@ -53,11 +57,14 @@ class Screens:
         self._queues = Queues()
         self._people = Cached(self._everyone, (responders, responder_skills, skills, settings))
         self._notices = Cached(unseen_by_responders, (notices,))
+        self._calls = Cached(open_calls, (help_calls,))
 
     def screen(self, tx: Transaction, responder: str, known: str) -> Screen:
         now = versions(tx)
         told = self._notices.get(tx, now).get(responder, [])[:_MOST_NOTICES]
         you = structs.replace(self._people.get(tx, now)[responder], notices=told)
+        if calls := [call for call in self._calls.get(tx, now) if (call.kind, call.caller) == ("responder", responder)]:
+            you.help = "answered" if all(call.answered_at for call in calls) else "unanswered"
         whole = Screen("", you, self._queues.of(tx, now, responder))
         whole.version = hashlib.sha256(msgspec.json.encode(whole)).hexdigest()[:16]
         return Screen(known) if known == whole.version else whole

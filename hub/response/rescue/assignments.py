@@ -114,7 +114,7 @@ def end(tx: Transaction, assignment: Assignment, state: Ending, why: Phrase, at:
 
 
 def credit(tx: Transaction, assignment: Assignment, ended_at: float) -> None:
-    """Fixes the digging of an assignment that has ended, so that a later change of shifts leaves it alone."""
+    """Stores the digging of an assignment that has ended."""
     if assignment.started_at is not None:
         rota = get_team(tx, assignment.team).rota(zone(tx))
         change(tx, assignment, worked_min=rota.worked_min(assignment.started_at, ended_at))

@@ -70,6 +70,11 @@ class Board(Struct):
         return decisions(self.teams)
 
     @property
+    def set_aside(self) -> list[WorksiteLine]:
+        """On hold, or finished with people unaccounted for: no team will be proposed, and yet people may be inside."""
+        return [line for line in self.worksites if line.worksite.state == "on_hold" or line.worksite.unaccounted]
+
+    @property
     def queue(self) -> list[WorksiteLine]:
         return [line for line in self.worksites if line.status.key == "waiting"]
 
@@ -137,6 +142,8 @@ def _team_status(team: Team, assignment: Assignment | None, now: float, time_zon
 
 
 def _worksite_status(site: Worksite, now: float) -> Status:
+    if site.unaccounted:
+        return Status(site.state, f"Finished, {site.unaccounted:g} unaccounted for", "bad")
     if site.state != "open":
         return Status(site.state, site.state.replace("_", " ").capitalize(), _STATE_TONES[site.state])
     if site.assignment:

@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from hub.core import charts
 from hub.response.rescue.board import Board
-from hub.response.rescue.progress import list_reports
+from hub.response.rescue.reports import list_reports
 from hub.store import Transaction
 
 _STEPS = 12

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from hub.core.requests import Id, Request
 from hub.response.rescue.assignments import Assignment, list_assignments
-from hub.response.rescue.progress import Report, list_reports
+from hub.response.rescue.reports import Report, list_reports
 from hub.store import Transaction
 from hub.store.tables.rescue import rescue_reports, team_assignments
 

@@ -7,7 +7,7 @@ from hub.core.words import count, duration, listed
 from hub.response.rescue.board import decisions, read_board, read_teams
 from hub.response.rescue.layers import describe
 from hub.response.rescue.links import BOARD, team_url, worksite_url
-from hub.response.rescue.worksites import list_worksites
+from hub.response.rescue.worksites import list_worksites, may_be_unaccounted, trapped_in_words
 from hub.store import Transaction
 from hub.store.pagination import matches
 from hub.store.tables.rescue import rescue_left_out, teams, worksites
@@ -24,6 +24,18 @@ def alerts(tx: Transaction) -> list[Alert]:
         elif names:
             found.append(Alert(level, f"{len(names):,} {many}", f"{listed(names, 3)}. {advice}", BOARD))
 
+    sites = list_worksites(tx, (worksites.c.state == "on_hold") | may_be_unaccounted())
+    advice = "They were confirmed alive, and not brought out. Reopen it, or say what became of them."
+    missing = [f"{site.name} ({site.unaccounted:g})" for site in sites if site.unaccounted]
+    add(
+        "urgent",
+        missing,
+        "is finished with people unaccounted for",
+        "worksites are finished with people unaccounted for",
+        advice,
+    )
+    held = [f"{site.name} ({trapped_in_words(site)})" for site in sites if site.state == "on_hold"]
+    add("warning", held, "is on hold", "worksites are on hold", "No team is proposed until someone reopens it.")
     moving = [line.team.name for line in decisions(lines) if line.worksite]
     gain = sum(line.proposal.gain for line in lines if line.proposal)
     advice = f"Redeploying gains {gain:.1f} expected survivors. Confirm it or turn it down."

@@ -6,27 +6,32 @@ So steps only move forward, and people and work are credited even to an assignme
 
 from typing import Annotated, Literal
 
-from msgspec import Meta, Struct
-from sqlalchemy import ColumnElement, select, update
+from msgspec import Meta
 
 from hub.core.actor import Role
-from hub.core.errors import AidlineError, Forbidden, NotFound
+from hub.core.errors import AidlineError, Forbidden
 from hub.core.language import N_, _, ngettext
-from hub.core.phrases import phrase, sentences
+from hub.core.phrases import Phrase, phrase, sentences, translated
 from hub.core.requests import Done, Note, Request, Serial
-from hub.incident.notices import tell_coordinators
-from hub.incident.settings import when
 from hub.response.rescue.assignments import STEPS, Assignment, change, credit, end, get_assignment
-from hub.response.rescue.command import mark_state
-from hub.response.rescue.links import worksite_url
+from hub.response.rescue.completion import finish, leave_unfinished
+from hub.response.rescue.news import about, pass_on, tell_both_sides, tell_desk
+from hub.response.rescue.reports import Report, count_once, get_report
 from hub.response.rescue.teams import locate, team_of
-from hub.response.rescue.triage import Hours, estimate_left
-from hub.response.rescue.worksites import get_worksite
+from hub.response.rescue.triage import Hours, estimate_left, note_equipment
+from hub.response.rescue.worksites import Worksite, get_worksite
 from hub.store import Transaction
-from hub.store.tables.rescue import rescue_reports, teams, worksites
+from hub.store.tables.rescue import rescue_reports
 
 Step = Literal["accepted", "arrived", "digging"]
 Count = Annotated[int, Meta(ge=0, le=10_000)]
+
+_ENDED = N_("%(team)s no longer has %(worksite)s.")
+_NOW = {
+    "accepted": N_("%(team)s is on the way to %(worksite)s."),
+    "arrived": N_("%(team)s is at %(worksite)s."),
+    "digging": N_("%(team)s is digging at %(worksite)s."),
+}
 
 
 class ReportStep(Request, kw_only=True):
@@ -40,104 +45,116 @@ class Decline(Request, kw_only=True):
 
 
 class ReportProgress(Request, kw_only=True):
-    """`rescued` and `deceased` count those brought out since the last report."""
+    """`rescued` and `deceased` count those brought out since the last report.
+
+    `deceased_confirmed` of the dead had been confirmed alive. With `anyone_inside`, only the team has `finished`.
+    """
 
     assignment: Serial
     rescued: Count = 0
     deceased: Count = 0
+    deceased_confirmed: Count = 0
     hours_left: Hours | None = None
     heavy_equipment: bool | None = None
     finished: bool = False
+    anyone_inside: bool | None = None
     notes: Note = ""
-
-
-class StrikeOut(Request, kw_only=True):
-    report: Serial
-
-
-class Report(Struct):
-    id: int
-    worksite: str
-    team: str
-    team_name: str
-    worksite_name: str
-    at: float
-    reported_by: str
-    rescued: int
-    deceased: int
-    left_min: float | None
-    notes: str
-    struck_out: bool
-
-
-def list_reports(tx: Transaction, *where: ColumnElement[bool]) -> list[Report]:
-    names = teams.c.name.label("team_name"), worksites.c.name.label("worksite_name")
-    query = select(rescue_reports, *names).join(teams).join(worksites).where(*where)
-    return tx.all(Report, query.order_by(rescue_reports.c.at, rescue_reports.c.id))
 
 
 def report_step(tx: Transaction, request: ReportStep) -> Done:
     """Say that a team has accepted its assignment, has arrived, or has started to dig."""
     assignment = _own(tx, request.assignment)
     _advance(tx, assignment, request.step)
-    names = {"team": assignment.team_name, "worksite": assignment.worksite_name}
-    if assignment.ended_at is not None:
-        return Done(_("%(team)s no longer has %(worksite)s.", **names))
-    if assignment.state == "accepted":
-        return Done(_("%(team)s is on the way to %(worksite)s.", **names))
-    if assignment.state == "arrived":
-        return Done(_("%(team)s is at %(worksite)s.", **names))
-    return Done(_("%(team)s is digging at %(worksite)s.", **names))
+    if assignment.ended_at is None:
+        return _answer(about(assignment, _NOW[assignment.state]))
+    if assignment.state == "left" and tx.happened_at > assignment.ended_at:  # it has not heard that it was called away
+        news = about(assignment, N_("%(team)s reported from %(worksite)s, which it no longer has."))
+        tell_both_sides(tx, assignment, sentences(news, assignment.ending))
+    return _answer(about(assignment, _ENDED))
 
 
 def decline(tx: Transaction, request: Decline) -> Done:
     """Say that a team cannot take its worksite, or cannot go on there. The worksite goes back in the queue."""
-    assignment = _own(tx, request.assignment)
+    assignment, reason = _own(tx, request.assignment), request.reason.strip()
     if assignment.ended_at is None:
-        why = sentences(request.reason.strip() or phrase(N_("No reason given.")))
+        why = sentences(reason or phrase(N_("No reason given.")))
         end(tx, assignment, "declined", why, tx.happened_at)
-        if tx.actor.role is Role.RESPONDER:
-            names = {"team": assignment.team_name, "worksite": assignment.worksite_name}
-            news = phrase("%(team)s cannot do %(worksite)s: %(why)s", **names, why=why)
-            tell_coordinators(tx, news, worksite_url(assignment.worksite), urgent=True)
-    return Done(_("%(team)s no longer has %(worksite)s.", team=assignment.team_name, worksite=assignment.worksite_name))
+        tell_desk(tx, assignment, about(assignment, "%(team)s cannot do %(worksite)s: %(why)s", why=why), urgent=True)
+    elif reason and reason != assignment.ending:
+        _add_report(tx, assignment, ReportProgress(assignment=assignment.id, notes=reason))
+        pass_on(tx, assignment, reason)
+    return _answer(about(assignment, _ENDED))
 
 
 def report_progress(tx: Transaction, request: ReportProgress) -> Done:
     """Report people brought out, the hours left, heavy equipment, or that the worksite is finished."""
-    assignment, notes = _own(tx, request.assignment), request.notes.strip()
-    site, left_min = assignment.worksite, request.hours_left and request.hours_left * 60
-    dug = request.rescued or request.deceased or request.finished
-    if not (dug or left_min or notes or request.heavy_equipment is not None):
+    assignment = _own(tx, request.assignment)
+    site, dug = get_worksite(tx, assignment.worksite), request.rescued or request.deceased or request.finished
+    is_for_the_record = dug or request.hours_left or request.notes.strip()
+    if not is_for_the_record and request.heavy_equipment is None:
         raise AidlineError(_("The report is empty. Give the people brought out, the hours left, or a note."))
+    if request.deceased_confirmed > request.deceased:
+        raise AidlineError(_("More of the dead were confirmed alive than were found. Check both numbers."))
     if dug:
         _advance(tx, assignment, "digging")
-    if request.rescued or request.deceased or left_min or notes:
-        said = {"rescued": request.rescued, "deceased": request.deceased, "left_min": left_min, "notes": notes}
-        tx.add(
-            rescue_reports, worksite=site, team=assignment.team, at=tx.happened_at, reported_by=tx.actor.name, **said
-        )
-    if left_min:
-        estimate_left(tx, site, left_min)
+    remarks, rescued = [], 0
+    if is_for_the_record:
+        report = _add_report(tx, assignment, request)
+        remarks.append(count_once(tx, report))
+        if not get_report(tx, report.id).struck_out:
+            remarks.append(_effect_on_count(site, report))
+            rescued = report.rescued
+        pass_on(tx, assignment, report.notes)
+    remarks.append(_take_outlook(tx, site, request))
+    if is_left := bool(request.finished and request.anyone_inside):
+        remarks.append(leave_unfinished(tx, assignment, site))
+    elif request.finished:
+        remarks.append(finish(tx, assignment, site, is_searched=request.anyone_inside is False))
+    if news := sentences(*filter(None, remarks)):
+        tell_both_sides(tx, assignment, news, urgent=is_left)
+    is_finished = request.finished and get_worksite(tx, site.id).state == "finished"
+    outcome = N_("%(worksite)s is finished.") if is_finished else N_("The report from %(worksite)s is recorded.")
+    people = ngettext("%(num)d person rescued.", "%(num)d people rescued.", rescued) if rescued else ""
+    return _answer(sentences(about(assignment, outcome), people, news))
+
+
+def _answer(text: Phrase) -> Done:
+    return Done(translated(text.key, text.parameters))
+
+
+def _take_outlook(tx: Transaction, site: Worksite, request: ReportProgress) -> Phrase | None:
+    is_newest = not request.hours_left or estimate_left(tx, site.id, request.hours_left * 60)
     if request.heavy_equipment is not None:
-        tx.execute(update(worksites).where(worksites.c.id == site).values(heavy_equipment=request.heavy_equipment))
-    names = {"worksite": assignment.worksite_name}
-    message = _("The report from %(worksite)s is recorded.", **names)
-    if request.finished and _finish(tx, assignment):
-        message = _("%(worksite)s is finished.", **names)
-    if request.rescued:
-        message += " " + ngettext("%(num)d person rescued.", "%(num)d people rescued.", request.rescued)
-    return Done(message)
+        is_newest &= note_equipment(tx, site.id, request.heavy_equipment)
+    key = N_("At %(worksite)s, a newer word on the hours left or the heavy equipment stands.")
+    return None if is_newest else phrase(key, worksite=site.name)
 
 
-def strike_out(tx: Transaction, request: StrikeOut) -> Done:
-    """Strike out a report that was wrong or was sent twice. Its people no longer count."""
-    for report in list_reports(tx, rescue_reports.c.id == request.report):
-        tx.execute(update(rescue_reports).where(rescue_reports.c.id == report.id).values(struck_out=True))
-        return Done(
-            f"{report.team_name}'s report of {report.rescued} rescued and {report.deceased} dead is struck out."
-        )
-    raise NotFound(f"There is no report {request.report}.")
+def _add_report(tx: Transaction, assignment: Assignment, request: ReportProgress) -> Report:
+    number = tx.add(
+        rescue_reports,
+        assignment=assignment.id,
+        worksite=assignment.worksite,
+        team=assignment.team,
+        at=tx.happened_at,
+        reported_by=tx.actor.name,
+        left_min=request.hours_left and request.hours_left * 60,
+        notes=request.notes.strip(),
+        **{name: getattr(request, name) for name in ("rescued", "deceased", "deceased_confirmed", "finished")},
+    )
+    return get_report(tx, number)
+
+
+def _effect_on_count(site: Worksite, report: Report) -> Phrase | None:
+    """Where the people still inside are not simply fewer by those reported. `site` is as it was before."""
+    if any(report.people) and report.at < site.recorded.counted_at:
+        key = N_("%(worksite)s was counted again after this report, so its people do not come off that count.")
+        return report.phrase(key)
+    more_dead_than_possible = report.deceased - report.deceased_confirmed > site.possible
+    if more_dead_than_possible and site.confirmed > report.rescued + report.deceased_confirmed:
+        key = N_("The dead found at %(worksite)s do not come off those confirmed alive, who still count as trapped.")
+        return report.phrase(key)
+    return None
 
 
 def _own(tx: Transaction, number: int) -> Assignment:
@@ -160,21 +177,3 @@ def _advance(tx: Transaction, assignment: Assignment, step: Step) -> None:
         credit(tx, assignment, ended_at)
     elif STEPS.index(step) > STEPS.index(assignment.state):
         change(tx, assignment, state=step)
-
-
-def _finish(tx: Transaction, assignment: Assignment) -> bool:
-    """False if a coordinator has decided otherwise since the team said so. They hear of any such clash."""
-    site, url = get_worksite(tx, assignment.worksite), worksite_url(assignment.worksite)
-    if site.state == "finished":
-        return True
-    news = "%(team)s reported %(worksite)s finished at %(time)s"
-    facts = {"team": assignment.team_name, "worksite": site.name, "time": when(tx, tx.happened_at)}
-    if (site.recorded.state_at or 0) > tx.happened_at:
-        news += ". It stays %(state)s, as was decided since."
-        tell_coordinators(tx, phrase(news, **facts, state=site.state.replace("_", " ")), url)
-        return False
-    if site.assignment and site.assignment.team != assignment.team:
-        news += ", so %(other)s is no longer needed there."
-        tell_coordinators(tx, phrase(news, **facts, other=site.assignment.team_name), url, urgent=True)
-    mark_state(tx, site.id, "finished", phrase(N_("Finished by %(team)s."), team=assignment.team_name), tx.happened_at)
-    return True

@@ -14,19 +14,31 @@ class Shift(NamedTuple):
 
 
 class Rota(NamedTuple):
-    """`hours` of work from `start` on each day. Without a start, round the clock."""
+    """`hours` of work from `start` on each day. Without a start, round the clock.
+
+    `earlier` holds the rotas that it replaced, oldest first, each with the time until which it held.
+    """
 
     start: time | None
     hours: float
     zone: ZoneInfo
+    earlier: tuple[tuple[float, "Rota"], ...] = ()
 
     def shift(self, at: float) -> Shift:
         """The one under way at `at`, or else the next."""
         return next(self._shifts(at))
 
     def worked_min(self, since: float, until: float) -> float:
+        worked_s = 0.0
+        for held_until, rota in (*self.earlier, (math.inf, self)):
+            if since < (last := min(until, held_until)):
+                worked_s += rota._worked_s(since, last)
+                since = last
+        return worked_s / 60
+
+    def _worked_s(self, since: float, until: float) -> float:
         begun = takewhile(lambda shift: shift.start_at < until, self._shifts(since))
-        return sum(max(min(end, until) - max(start, since), 0) for start, end in begun) / 60
+        return sum(max(min(end, until) - max(start, since), 0) for start, end in begun)
 
     def _shifts(self, at: float) -> Iterator[Shift]:
         if self.start is None or self.hours >= 24:

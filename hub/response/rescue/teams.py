@@ -1,6 +1,7 @@
 """Rescue teams: their members, arrival, shifts and position."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime, time
 from itertools import count
 from typing import Annotated
@@ -11,6 +12,8 @@ from sqlalchemy import ColumnElement, delete, select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.requests import Done, Id, Latitude, Longitude, Name, Request
+from hub.core.words import listed
+from hub.incident.access.credentials import Kind
 from hub.incident.positions import latest
 from hub.incident.positions.recorder import fault
 from hub.incident.responders.roster import list_responders
@@ -21,6 +24,7 @@ from hub.response.rescue.links import team_url
 from hub.response.rescue.shifts import Rota
 from hub.store import Transaction
 from hub.store.collation import NameOrder, natural_order
+from hub.store.tables.access import credentials
 from hub.store.tables.rescue import team_members, teams
 from hub.store.tables.responders import responders
 
@@ -36,6 +40,7 @@ class Team(Struct):
     shift_start: str | None
     shift_hours: float
     stood_down: bool
+    past_shifts: list[tuple[float, str | None, float]] | None = None
     members: dict[str, str] = {}  # responder id to name
 
     @property
@@ -43,7 +48,11 @@ class Team(Struct):
         return Point(self.lat, self.lon)
 
     def rota(self, zone: ZoneInfo) -> Rota:
-        return Rota(time.fromisoformat(self.shift_start) if self.shift_start else None, self.shift_hours, zone)
+        def daily(start: str | None, hours: float) -> Rota:
+            return Rota(time.fromisoformat(start) if start else None, hours, zone)
+
+        earlier = tuple((until, daily(start, hours)) for until, start, hours in self.past_shifts or ())
+        return daily(self.shift_start, self.shift_hours)._replace(earlier=earlier)
 
     def ready_at(self, now: float, zone: ZoneInfo) -> float:
         """When it has arrived and is on shift; `now` if it is."""
@@ -104,6 +113,14 @@ def busy_responders(tx: Transaction) -> dict[str, float | None]:
     return dict.fromkeys(tx.scalars(select(team_members.c.responder).join(teams).where(~teams.c.stood_down)))
 
 
+def radio_reminder(tx: Transaction, told: Iterable[str]) -> str:
+    """A sentence, after a space, for those of these teams that no phone or text reaches."""
+    with_app = select(credentials.c.responder).where(credentials.c.kind == Kind.PHONE)
+    reached = select(team_members.c.team).join(responders).where(responders.c.id.in_(with_app) | responders.c.by_text)
+    names = [team.name for team in list_teams(tx, teams.c.id.in_(list(told)), teams.c.id.not_in(reached))]
+    return f" Tell {listed(names, MAX_TEAMS)} by radio: no member has a phone that the hub can reach." if names else ""
+
+
 def possible_members(tx: Transaction, team: str | None = None) -> dict[str, str]:
     """The names of the responders who serve in no other team, by id."""
     elsewhere = select(team_members.c.responder).join(teams).where(~teams.c.stood_down, teams.c.id != (team or ""))
@@ -125,7 +142,7 @@ def save_team(tx: Transaction, request: SaveTeam) -> TeamSaved:
         raise Conflict(f"There is a team “{name}” already.")
     arrives = epoch(tx, request.arrives) if request.arrives else min(tx.now, before.available_at if before else tx.now)
     moved = before is None or before.point != (request.lat, request.lon)
-    values = {
+    values: dict[str, object] = {
         "id": team,
         "name": name,
         "lat": request.lat,
@@ -136,6 +153,8 @@ def save_team(tx: Transaction, request: SaveTeam) -> TeamSaved:
         "shift_start": _time_of_day(request.shift_start) if request.shift_start else None,
         "shift_hours": request.shift_hours,
     }
+    if before and (before.shift_start, before.shift_hours) != (values["shift_start"], request.shift_hours):
+        values["past_shifts"] = [*(before.past_shifts or ()), (tx.now, before.shift_start, before.shift_hours)]
     tx.upsert(teams, [values])
     _set_members(tx, team, set(request.members), list(others.values()))
     message = f"{name} is saved" + (f", and arrives at {when(tx, arrives)}." if arrives > tx.now else ".")

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Annotated
 
 from msgspec import Meta
-from sqlalchemy import select, update
+from sqlalchemy import func, select, update
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.language import _
@@ -90,7 +90,11 @@ def revise_worksite(tx: Transaction, request: Revision) -> Triaged:
     site = get_worksite(tx, request.worksite)
     if request.brought_out not in (None, site.rescued + site.deceased):
         raise Conflict("The team has reported people since this form was opened. Reload the page and count again.")
+    if site.state in ("finished", "cancelled"):
+        raise Conflict(f"{site.name} is {site.state}. Reopen it first.")
     values = _description(request, site.id)
+    if request.heavy_equipment != site.recorded.heavy_equipment:
+        values["equipment_at"] = tx.happened_at
     # The form shows rounded figures. Sending them back unchanged must not bring the dead back or restart the clock.
     recounted = (request.confirmed, request.possible) != (round(site.confirmed), round(site.possible))
     if recounted:
@@ -118,12 +122,26 @@ def form_values(tx: Transaction, worksite: str) -> dict[str, object]:
     }
 
 
-def estimate_left(tx: Transaction, worksite: str, left_min: float) -> None:
-    """An estimate that waited on a phone gives way to a newer one, and the digging since then comes off it."""
+def estimate_left(tx: Transaction, worksite: str, left_min: float) -> bool:
+    """False if it waited on a phone and a newer estimate stands. Otherwise the digging since then comes off it."""
     at = tx.happened_at
     done = credited_min(tx, list_assignments(tx, team_assignments.c.worksite == worksite), at)
     newer = (worksites.c.id == worksite, worksites.c.estimated_at <= at)
-    tx.execute(update(worksites).where(*newer).values(service_min=done + left_min, estimated_at=at))
+    estimate = update(worksites).where(*newer).values(service_min=done + left_min, estimated_at=at)
+    return tx.execute(estimate).rowcount > 0
+
+
+def count_one_more(tx: Transaction, worksite: str) -> None:
+    """For a team that knows of someone inside where the count has nobody left."""
+    counts = {"confirmed": 1, "possible": 0, "counted_at": math.nextafter(tx.now, math.inf)}
+    tx.execute(update(worksites).where(worksites.c.id == worksite).values(**counts, fema_score=None, category=None))
+
+
+def note_equipment(tx: Transaction, worksite: str, in_use: bool) -> bool:
+    """False if it waited on a phone and a newer word stands."""
+    newer = (worksites.c.id == worksite, func.coalesce(worksites.c.equipment_at, 0) <= tx.happened_at)
+    noted = update(worksites).where(*newer).values(heavy_equipment=in_use, equipment_at=tx.happened_at)
+    return tx.execute(noted).rowcount > 0
 
 
 def _description(request: Triage, worksite: str) -> dict[str, object]:

@@ -51,10 +51,17 @@ class Recorded(Struct):
     category: str | None
     heavy_equipment: bool
     notes: str
+    closed_score: float | None
+    closed_category: str | None
+    ruled_out: float
+    ruled_out_why: str
 
 
 class Worksite(Struct):
-    """`confirmed` and `possible` are still trapped; `alive` is how many of them are expected to be alive now."""
+    """`confirmed` and `possible` are still trapped; `alive` is how many of them are expected to be alive now.
+
+    `unaccounted` were confirmed alive at a worksite that is finished, and nobody has said what became of them.
+    """
 
     id: str
     name: str
@@ -64,6 +71,7 @@ class Worksite(Struct):
     alive: float
     rescued: int
     deceased: int
+    unaccounted: float
     worked_min: float
     left_min: float
     overdue: bool
@@ -71,7 +79,7 @@ class Worksite(Struct):
     loss_per_day: float
     fema_score: float
     category: str
-    points: Points | None  # None if the score came from a sheet
+    points: Points | None  # None if the score came from a sheet, or the worksite is closed
     assignment: Assignment | None
     recorded: Recorded
 
@@ -83,7 +91,9 @@ class Worksite(Struct):
 class _Out(Struct):
     rescued: int = 0
     deceased: int = 0
-    since_count: int = 0
+    # Since the last count: those who were or may have been confirmed alive, and the other dead.
+    known: int = 0
+    other_dead: int = 0
 
 
 def list_worksites(tx: Transaction, *where: ColumnElement[bool]) -> list[Worksite]:
@@ -110,6 +120,14 @@ def get_worksite(tx: Transaction, worksite: str) -> Worksite:
     raise NotFound(f"There is no worksite “{worksite}”.")
 
 
+def may_be_unaccounted() -> ColumnElement[bool]:
+    """Picks the finished worksites that are worth reading in full for `unaccounted`."""
+    out = rescue_reports.alias()
+    counted = (out.c.worksite == worksites.c.id, ~out.c.struck_out, out.c.at >= worksites.c.counted_at)
+    known = select(func.coalesce(func.sum(out.c.rescued + out.c.deceased_confirmed), 0)).where(*counted)
+    return (worksites.c.state == "finished") & (worksites.c.confirmed - worksites.c.ruled_out > known.scalar_subquery())
+
+
 def trapped_in_words(site: Worksite) -> str:
     counts = {"confirmed": f"{site.confirmed:,.0f}", "possible": f"{site.possible:,.0f}"}
     if site.confirmed and site.possible:
@@ -127,28 +145,27 @@ def require_room(tx: Transaction, more: int) -> None:
 
 def _brought_out(tx: Transaction, *where: ColumnElement[bool]) -> dict[str, _Out]:
     report = rescue_reports.c
-    since_count = func.sum(report.rescued + report.deceased).filter(report.at >= worksites.c.counted_at)
-    totals = (
-        func.sum(report.rescued).label("alive"),
-        func.sum(report.deceased).label("dead"),
-        since_count.label("since"),
-    )
-    query = select(report.worksite, *totals).join(worksites).where(~report.struck_out, *where).group_by(report.worksite)
-    return {row.worksite: _Out(int(row.alive), int(row.dead), int(row.since or 0)) for row in tx.rows(query)}
+    known, other_dead = report.rescued + report.deceased_confirmed, report.deceased - report.deceased_confirmed
+    since_count = (func.sum(people).filter(report.at >= worksites.c.counted_at) for people in (known, other_dead))
+    query = select(report.worksite, func.sum(report.rescued), func.sum(report.deceased), *since_count).join(worksites)
+    rows = tx.rows(query.where(~report.struck_out, *where).group_by(report.worksite))
+    return {site: _Out(*(int(total or 0) for total in totals)) for site, *totals in rows}
 
 
 def _as_of(
     now: float, site: Recorded, out: _Out, worked_min: float, assignment: Assignment | None, settings: RescueSettings
 ) -> Worksite:
-    confirmed = max(site.confirmed - out.since_count, 0)
-    possible = max(site.possible - max(out.since_count - site.confirmed, 0), 0)
+    # A body says nothing of those who were heard alive, unless the team says that it is one of them.
+    confirmed = max(site.confirmed - out.known, 0)
+    possible = max(site.possible - max(out.known - site.confirmed, 0) - out.other_dead, 0)
     loss = settings.loss_per_day(site.material) if site.loss_per_day is None else site.loss_per_day
     surviving = (1 - loss) ** (max(now - site.counted_at, 0) / 86400)
     left = site.service_min - worked_min
     unfinished = site.state in ("open", "on_hold")
-    # A worksite that is done with keeps the score and category that it was triaged with.
+    # One that was closed before its score was stored has that of its triage.
     judged = (confirmed, possible, left) if unfinished else (site.confirmed, site.possible, site.service_min)
     points = fema_points(*judged, site.use, site.voids, site.risk, settings.points(site.material))
+    score = site.fema_score if site.closed_score is None else site.closed_score
     return Worksite(
         id=site.id,
         name=site.name,
@@ -158,14 +175,15 @@ def _as_of(
         alive=(confirmed + possible * settings.possible_percent / 100) * surviving if unfinished else 0,
         rescued=out.rescued,
         deceased=out.deceased,
+        unaccounted=max(round(confirmed - site.ruled_out), 0) if site.state == "finished" else 0,
         worked_min=worked_min,
         left_min=max(left, min(LEAST_LEFT_MIN, site.service_min)) if unfinished else 0,
         overdue=unfinished and left < 0,
         setup_min=settings.setup_min if site.setup_min is None else site.setup_min,
         loss_per_day=loss,
-        fema_score=round(sum(points), 1) if site.fema_score is None else site.fema_score,
-        category=site.category or insarag_category(*judged),
-        points=points if site.fema_score is None else None,
+        fema_score=round(sum(points), 1) if score is None else score,
+        category=site.closed_category or site.category or insarag_category(*judged),
+        points=points if score is None else None,
         assignment=assignment,
         recorded=site,
     )

@@ -14,6 +14,7 @@ from hub.incident.responders.phone_contact import last_heard
 from hub.incident.responders.roster import Responder, list_responders
 from hub.planning.dispatch.model import Period
 from hub.planning.geo import Point, as_array, km_between
+from hub.response.help.calls import open_calls
 from hub.response.tasks.other_work import Elsewhere, other_work
 from hub.store import Transaction
 from hub.store.tables.access import credentials
@@ -34,6 +35,7 @@ class Person:
     phone_open_at: float
     elsewhere: Elsewhere | None
     accuracy_m: float | None  # of `point`, if it is a fix that says
+    in_distress: bool  # has sent an SOS that is still open
 
     @property
     def heard_at(self) -> float:
@@ -60,12 +62,15 @@ class Person:
     def absence(self, now: float) -> str:
         if self.elsewhere:
             return self.elsewhere.doing
+        if self.in_distress:
+            return "calling for help"
         return "not answering" if self.is_passed_over(now) else "off duty"
 
 
 def load_people(tx: Transaction) -> dict[str, Person]:
     fixes, shifts, elsewhere = positions.latest(tx, "responder"), list_shifts(tx), other_work(tx)
     phones = set(tx.scalars(select(credentials.c.responder).where(credentials.c.kind == Kind.PHONE)))
+    in_distress = {call.caller for call in open_calls(tx) if call.kind == "responder" and call.assignment is None}
     heard, people = last_heard(tx), {}
     for responder in list_responders(tx):
         point, located_at, accuracy_m = None, responder.located_at or 0, None
@@ -82,6 +87,7 @@ def load_people(tx: Transaction) -> dict[str, Person]:
             heard.get(responder.id, 0),
             elsewhere.get(responder.id),
             accuracy_m,
+            responder.id in in_distress,
         )
     return people
 

@@ -9,7 +9,7 @@ from hub.incident.settings import clock_time
 from hub.planning.dispatch.forecast import forecast
 from hub.planning.dispatch.model import EPSILON, Board, Promise
 from hub.response.tasks.records import Assignment, Task
-from hub.response.tasks.situation import Situation
+from hub.response.tasks.situation import URGENT, Situation
 from hub.response.tasks.states import AssignmentState
 from hub.response.tasks.vacancies import short_handed
 
@@ -89,7 +89,9 @@ class Outlook:
             risk = f"{task.who} should have finished by {self._clock(task.latest_at)}." if overdue else ""
             return Prospect(planned, task.begun_at, risk, broken=False)
         # The plan follows the forecast until someone should be on the way; from then on, a delay is lateness.
-        due = task.pinned or any(member.set_off or situation.is_due(task, member) for member in task.team)
+        # For urgent work it always is.
+        due = task.pinned or task.priority >= URGENT
+        due = due or any(member.set_off or situation.is_due(task, member) for member in task.team)
         planned = min(planned, expected) if due else expected
         broken = end > task.latest_at + _GRACE_S
         if task.short:
@@ -115,6 +117,8 @@ class Outlook:
 
     def _silence(self, task: Task) -> str:
         situation = self._situation
+        if calling := [member.name for member in task.team if situation.people[member.responder].in_distress]:
+            return f"{listed(calling)} called for help."
         if silent := unanswered(situation, task):
             return f"No answer from {listed([member.name for member in silent])}."
         for member in task.team:
@@ -129,6 +133,9 @@ class Outlook:
             return ""
         waiting = [member.name for member in task.team if not member.set_off]
         who = f"{listed(waiting)} not set off" if waiting else "Running late"
+        for member in task.team:
+            if (in_hand := self._situation.days[member.responder][0])[0] is not task and in_hand[1].set_off:
+                who = f"{member.name} is held up by {in_hand[0].name}"
         return f"{who}: expected at {self._clock(expected)}, and not at {self._clock(planned)} as promised."
 
     def _clock(self, at: float) -> str:

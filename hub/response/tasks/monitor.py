@@ -12,19 +12,20 @@ from sqlalchemy import bindparam, select, update
 
 from hub.core.language import N_
 from hub.core.phrases import Phrase, phrase
-from hub.core.words import listed
+from hub.core.words import duration, listed
 from hub.incident.responders.duty import follow_shifts, shifts_due
 from hub.incident.settings import zone
 from hub.planning.dispatch.model import Placement
+from hub.planning.dispatch.policies import RUSH_MARGIN
 from hub.planning.dispatch.reasons import Rejection
 from hub.response.tasks.changes import log
 from hub.response.tasks.forecast import Outlook, Prospect, unanswered
 from hub.response.tasks.outcomes import expire, too_late
 from hub.response.tasks.promises import store_legs
 from hub.response.tasks.records import Assignment, Task, list_tasks
-from hub.response.tasks.situation import Situation, load_situation, stamp
+from hub.response.tasks.situation import URGENT, Situation, load_situation, stamp
 from hub.response.tasks.states import SET_OFF, AssignmentState, TaskState
-from hub.response.tasks.vacancies import Vacancy, find_people, is_news, settle
+from hub.response.tasks.vacancies import Vacancy, can_hurry, find_people, is_news, is_worth_taking, settle
 from hub.store import Store, Transaction
 from hub.store.tables.tasks import task_assignments, tasks
 
@@ -60,7 +61,8 @@ class TaskMonitor:
             vacancy = queue.pop()
             task = vacancy.task
             answer = find_people(view.situation, vacancy)
-            changes = isinstance(answer, Placement) or vacancy.firm
+            taken = is_worth_taking(view.situation, vacancy, answer)
+            changes = taken or vacancy.firm
             if changes or (isinstance(answer, Rejection) and not task.team and is_news(view.situation, task, answer)):
                 with store.write() as tx:
                     if stamp(tx) != view.stamp:
@@ -68,7 +70,7 @@ class TaskMonitor:
                     settle(tx, view.situation, vacancy, answer)
                 view.stamp = (*view.stamp[:-1], view.stamp[-1] + 1)
             seen.add(task.id)
-            mended = isinstance(answer, Placement) and task.id in broken
+            mended = taken and (task.id in broken or vacancy.must_gain_min is not None)
             self._tried[task.id] = view.situation.now, _MENDED if mended else _circumstances(view, task, answer)
             if changes:
                 view = _look(store)
@@ -120,7 +122,7 @@ def _vacancy(situation: Situation, task: Task, broken: bool) -> Vacancy | None:
     if task.short:
         return Vacancy(task)
     if any(member.set_off or member.by_hand for member in task.team):
-        return None
+        return _sooner(situation, task)
     if lost := set(task.skills).difference(*(people[member.responder].responder.skills for member in task.team)):
         key = N_("%(task)s was taken from %(names)s, since it needs %(skills)s.")
         why = phrase(key, task=task.name, names=task.who, skills=listed(sorted(lost)))
@@ -128,7 +130,17 @@ def _vacancy(situation: Situation, task: Task, broken: bool) -> Vacancy | None:
     # Someone who accepted and should have left may be on the way without a signal: that is for a person to settle.
     if broken and not any(m.state is AssignmentState.ACCEPTED and situation.is_due(task, m) for m in task.team):
         return Vacancy(task, why=phrase("%(task)s was at risk.", task=task.name))
-    return None
+    return _sooner(situation, task)
+
+
+def _sooner(situation: Situation, task: Task) -> Vacancy | None:
+    """Urgent work is decided again until someone sets off: its holder may be held up, or someone nearer may join."""
+    if task.priority < URGENT or situation.minute(task.begins_at) <= RUSH_MARGIN or not can_hurry(situation, task):
+        return None
+    why = phrase(
+        "%(task)s is urgent, and need not wait %(time)s.", task=task.name, time=duration(task.begins_at - situation.now)
+    )
+    return Vacancy(task, why=why, must_gain_min=RUSH_MARGIN)
 
 
 def _follow_clock(store: Store) -> None:

@@ -2,29 +2,34 @@
 
 from zoneinfo import ZoneInfo
 
+from sqlalchemy import select
+
 from hub.core.language import _
 from hub.core.phone_forms import Field
 from hub.incident.settings import clock_time, zone
 from hub.response.assignments import FINISHED, Assignment, Stage, Step, Teammate
+from hub.response.sources import sources
 from hub.response.tasks import records
 from hub.response.tasks.situation import URGENT
 from hub.response.tasks.states import PROMISED, AssignmentState
 from hub.store import Transaction
+from hub.store.tables.civilians import reports
 from hub.store.tables.responders import responders
 from hub.store.tables.tasks import task_assignments, tasks
 
-follows = (tasks, task_assignments, responders)
+follows = (tasks, task_assignments, responders, reports)
 
 
 def assignments(tx: Transaction) -> list[Assignment]:
     time_zone, stages = zone(tx), _stages()
+    reported = sources(tx, "task", select(tasks.c.id).where(tasks.c.state.in_(PROMISED)))
     return [
         Assignment(
             id=f"task-{member.id}",
             responder=member.responder,
             kind="task",
             title=task.name,
-            details=_details(task, member, tx.now, time_zone),
+            details=_details(task, member, tx.now, time_zone) + [one.in_words for one in reported[task.id]],
             at=task.begins_at,
             under_way=member.set_off,
             urgent=task.priority >= URGENT,

@@ -7,7 +7,7 @@ from sqlalchemy import bindparam, update
 from hub.core.language import N_
 from hub.core.phrases import phrase, sentences
 from hub.core.words import listed
-from hub.incident.notices import tell_coordinators
+from hub.incident.notices import mark_settled, tell_coordinators
 from hub.incident.settings import when
 from hub.planning.dispatch.forecast import legs
 from hub.planning.dispatch.model import Placement, Promise
@@ -103,6 +103,8 @@ def _give(
     set_task(tx, task.id, **planned, state=state, reason=why, promised=True, would_start_at=None, closed_at=None)
     if task.begun_at or any(member.set_off for member in task.team):
         follow_team(tx, task.id)
+    if not task.team or task.short:
+        mark_settled(tx, task_url(task.id))
     log(tx, task.id, f"Assigned to {names} for {when(tx, start)}. {why}")
 
 

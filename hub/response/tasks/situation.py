@@ -20,13 +20,22 @@ from hub.response.tasks.settings import DISPATCH, DispatchSettings
 from hub.response.tasks.states import PROMISED, AssignmentState
 from hub.store import Transaction
 from hub.store.database import versions
+from hub.store.tables.help import help_calls
 from hub.store.tables.responders import responder_skills, responders, shifts
 from hub.store.tables.tasks import task_assignments, tasks
 
 URGENT = 3  # from this priority on, a task goes as soon as anyone can get there, whatever its deadline
 
 # A change to one of these can make room for a task.
-CAPACITY_TABLES = (responders, responder_skills, shifts, task_assignments, *TRAVEL_TABLES, *OTHER_WORK_TABLES)
+CAPACITY_TABLES = (
+    responders,
+    responder_skills,
+    shifts,
+    task_assignments,
+    help_calls,
+    *TRAVEL_TABLES,
+    *OTHER_WORK_TABLES,
+)
 
 # Minutes of travel that a hand-over must save. Taking back a task costs attention, and more once it is accepted.
 _RELUCTANCE = {AssignmentState.OFFERED: 5, AssignmentState.ACCEPTED: 15}
@@ -64,9 +73,10 @@ class Situation:
 
     @cached_property
     def board(self) -> Board:
-        """For decisions: who is not answering gets nothing new, and a blocked task is no stop to go on from."""
+        """For decisions: who is silent or needs help gets nothing new, and a blocked task is no stop."""
         people = [
-            self.responder(p, math.inf if p.is_passed_over(self.now) else p.free_at) for p in self.people.values()
+            self.responder(p, math.inf if p.in_distress or p.is_passed_over(self.now) else p.free_at)
+            for p in self.people.values()
         ]
         promises = [self.promise(task) for task in self.promised.values() if not task.blocked]
         return Board(0, people, promises, self.travel, self.settings.interrupt)

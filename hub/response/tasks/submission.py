@@ -21,17 +21,20 @@ from hub.incident.responders.skills import chosen_skills
 from hub.incident.settings import epoch, when
 from hub.planning.dispatch.model import MAX_TASK_SKILLS, MAX_TEAM_SIZE, Placement
 from hub.planning.dispatch.reasons import Rejection, explain
-from hub.response.tasks.changes import NO_PROMISE, log, set_task, task_url
+from hub.planning.geo import km
+from hub.response.tasks.changes import NO_PROMISE, follow_team, log, set_assignment, set_task, task_url
 from hub.response.tasks.promises import promise
 from hub.response.tasks.records import Task, get_task
 from hub.response.tasks.situation import Situation, load_situation, stamp
 from hub.response.tasks.states import FINAL, AssignmentState, TaskState
-from hub.response.tasks.vacancies import Vacancy, find_people, outcome, reject
+from hub.response.tasks.vacancies import Vacancy, can_hurry, find_people, is_worth_taking, outcome, reject
 from hub.store import Transaction
 from hub.store.tables.tasks import task_assignments, task_skills, tasks
 
 USUAL_WAIT_H = 4  # without a deadline, a task must start within this time of its earliest start
 _MARGIN_S = 15 * 60  # added to a window that would only just work
+_SAME_PLACE_KM = 0.1
+_WORTH_HURRYING_MIN = 2
 _WHO_AND_WHEN = ("lat", "lon", "earliest_at", "latest_at", "duration_min", "team_size", "skills")
 ASKED_FOR = ("name", "notes", "priority", "waits", *_WHO_AND_WHEN[:-1])
 
@@ -132,10 +135,40 @@ def revise(tx: Transaction, old: Task, new: Task) -> Answer:
     set_task(tx, new.id, **_fields(new))
     _set_skills(tx, new)
     log(tx, new.id, f"Changed by {tx.actor.name}.")
+    news = N_("%(task)s has been changed. Look at it again.")
+    if km(old.point, new.point) > _SAME_PLACE_KM:
+        news = N_("%(task)s has been moved to another place. Look at it again.")
+        new = _start_again(tx, new)
     for member in old.team:
-        tell_responder(tx, member.responder, phrase(N_("%(task)s has been changed. Look at it again."), task=old.name))
-    if new.team and not _upsets_promise(old, new):
-        return answered(tx, new.id)
+        tell_responder(tx, member.responder, phrase(news, task=old.name))
+    answer = _decide_again(tx, old, new) if not new.team or _upsets_promise(old, new) else answered(tx, new.id)
+    return _hurry(tx, new.id) if old.team and new.priority > old.priority else answer
+
+
+def _start_again(tx: Transaction, task: Task) -> Task:
+    """Nobody is at its new place yet, and no work has been done there."""
+    for member in task.team:
+        if member.state is AssignmentState.ARRIVED:
+            set_assignment(tx, member, state=AssignmentState.ACCEPTED, changed_at=tx.now)
+    set_task(tx, task.id, moved_at=tx.now, begun_at=None, worked_min=0)
+    log(tx, task.id, "Moved to another place.")
+    if task.team:
+        follow_team(tx, task.id)
+    return get_task(tx, task.id)
+
+
+def _hurry(tx: Transaction, task_id: str) -> Answer:
+    """With its higher priority it may go before other work, or to someone who can be there sooner."""
+    situation = load_situation(tx)
+    if can_hurry(situation, task := situation.promised[task_id]):
+        vacancy = Vacancy(task, must_gain_min=_WORTH_HURRYING_MIN)
+        answer = find_people(situation, vacancy)
+        if is_worth_taking(situation, vacancy, answer):
+            return _store_answer(tx, situation, task, answer)
+    return answered(tx, task_id)
+
+
+def _decide_again(tx: Transaction, old: Task, new: Task) -> Answer:
     situation = load_situation(tx, [new.point])
     # Those who hold it keep it, if they still can.
     answer = find_people(situation, Vacancy(structs.replace(new, short=bool(new.team))))

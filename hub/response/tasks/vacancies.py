@@ -31,6 +31,7 @@ class Vacancy:
     state: AssignmentState = AssignmentState.HANDED_OVER  # in which their assignments end
     why: Phrase = field(default_factory=sentences)
     firm: bool = False
+    must_gain_min: float | None = None  # of a promise that is sound: it changes only to start this much sooner
 
     @property
     def remainder(self) -> Task:
@@ -55,9 +56,25 @@ def find_people(situation: Situation, vacancy: Vacancy) -> Placement | Rejection
     return situation.decide(board, wanted)
 
 
+def can_hurry(situation: Situation, task: Task) -> bool:
+    """Someone who accepted and is due to leave may be on the way without a signal."""
+    accepted = (member for member in task.team if member.state is AssignmentState.ACCEPTED)
+    on_the_way = any(member.set_off for member in task.team) or any(situation.is_due(task, one) for one in accepted)
+    return bool(task.team) and not (on_the_way or task.pinned or task.short)
+
+
+def is_worth_taking(situation: Situation, vacancy: Vacancy, answer: Placement | Rejection) -> bool:
+    if not isinstance(answer, Placement):
+        return False
+    gain_min = situation.minute(vacancy.task.begins_at) - answer.promise.start
+    return vacancy.must_gain_min is None or gain_min > vacancy.must_gain_min
+
+
 def settle(tx: Transaction, situation: Situation, vacancy: Vacancy, answer: Placement | Rejection) -> None:
     task = vacancy.remainder
     if isinstance(answer, Placement):
+        if not is_worth_taking(situation, vacancy, answer):
+            return
         _release(tx, vacancy)
         promise(tx, situation, task, answer)
         _report_change(tx, situation, vacancy, answer)
@@ -111,7 +128,8 @@ def _release(tx: Transaction, vacancy: Vacancy) -> None:
 
 def _report_change(tx: Transaction, situation: Situation, vacancy: Vacancy, placement: Placement) -> None:
     task, team = vacancy.task, placement.promise.responders
-    if set(team) != {member.responder for member in task.team} and (task.promised or vacancy.why):
+    is_new_team = set(team) != {member.responder for member in task.team}
+    if (is_new_team or vacancy.must_gain_min) and (task.promised or vacancy.why):
         key = f"{'It' if vacancy.why else '%(task)s'} now goes to %(names)s, at %(time)s."
         start = when(tx, situation.epoch(placement.promise.start))
         news = phrase(key, task=task.name, names=situation.board.names(team), time=start)

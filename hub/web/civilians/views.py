@@ -16,6 +16,7 @@ from hub.incident.map_layers import Layer, Look, Marker
 from hub.incident.responders.skills import list_skills
 from hub.response.civilians import inbox, submission
 from hub.response.civilians.report import KINDS, URGENT
+from hub.response.civilians.standing import standing
 from hub.store import Transaction
 from hub.store.pagination import matches, page_of_rows
 from hub.store.tables.civilians import reports
@@ -38,7 +39,7 @@ def report_page(tx: Transaction) -> str:
 @area.page("/report/<secret>", ANYONE, live=False, translated=True, plain=True)
 def own_report_page(tx: Transaction, secret: str) -> str:
     report = submission.own_report(tx, secret)
-    return render("civilians/own.html", report=report, kind=_(KINDS[report.kind]))
+    return render("civilians/own.html", report=report, standing=standing(tx, report), kind=_(KINDS[report.kind]))
 
 
 @area.page("/reports", VIEW, Nav("Field reports", "Now", 30))
@@ -62,6 +63,7 @@ def group_page(tx: Transaction, which: inbox.WhichReport) -> str:
         "civilians/group.html",
         group=group,
         kinds=KINDS,
+        standing=standing(tx, group.reports[0]),
         skills=list_skills(tx),
         places=[place.name for place in list_places(tx)],
         items=[item.name for item in list_items(tx)],
@@ -119,7 +121,7 @@ def _layer(tx: Transaction) -> Layer:
         for group in inbox.inbox(tx)
         if group.point
     ]
-    return Layer("reports", "Reports", looks, markers)
+    return Layer("reports", "Field reports", looks, markers)
 
 
 area.alerts.append(_alerts)

@@ -10,12 +10,11 @@ import segno
 from flask import Response, flash, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from hub.core.errors import AidlineError, Conflict, Throttled
+from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound, Throttled
 from hub.core.language import keeping_originals
-from hub.core.phrases import phrase
 from hub.core.requests import Done, Secret
 from hub.incident.access.audit import logged_fields
-from hub.incident.notices import tell_coordinators
+from hub.response.refusals import keep_refused
 from hub.store import StoreUnavailable, Transaction, idempotency
 from hub.web.frame.area import API, Endpoint
 from hub.web.frame.arguments import signature
@@ -27,17 +26,16 @@ _LONGEST_WAIT_S = 30 * 86_400
 
 
 def run_action(route: Endpoint, path: Mapping[str, object]) -> AnyResponse:
-    try:
-        arguments = signature(route.function).arguments(path)
-        body = _once(route, arguments, _key(arguments))
-    except (Throttled, StoreUnavailable):
-        raise  # the sender tries again
-    except AidlineError as error:
-        # A device names the step that it kept while it had no connection. Both sides hear that it was refused.
-        actor, step = current_actor(), request.headers.get("Aidline-Step", "")
-        if isinstance(error, Conflict) if actor.responder else step and actor.user:
-            _report_stale(actor.name, step, error)
-        raise
+    arguments: dict[str, Any] = {}
+    with keeping_originals() as in_english:
+        try:
+            arguments = signature(route.function).arguments(path)
+            body = _once(route, arguments, in_english)
+        except (Throttled, StoreUnavailable):
+            raise  # the sender tries again
+        except AidlineError as error:
+            _keep_if_from_the_field(error, in_english(str(error)), arguments)
+            raise
     if wants_html():
         answer = msgspec.json.decode(body)
         flash(answer["message"])
@@ -45,8 +43,8 @@ def run_action(route: Endpoint, path: Mapping[str, object]) -> AnyResponse:
     return Response(body, mimetype="application/json")
 
 
-def _once(route: Endpoint, arguments: dict[str, Any], key: str | None) -> str:
-    store, actor, shape = current_store(), current_actor(), signature(route.function)
+def _once(route: Endpoint, arguments: dict[str, Any], in_english: Callable[[str], str]) -> str:
+    store, actor, shape, key = current_store(), current_actor(), signature(route.function), _key(arguments)
     apply: Callable[[Transaction], Done]
     if shape.transaction and not shape.prepares:
         apply = lambda tx: route.function(**arguments, **shape.given(tx))  # noqa: E731
@@ -59,7 +57,7 @@ def _once(route: Endpoint, arguments: dict[str, Any], key: str | None) -> str:
         if not (shape.prepares or key or route.audit):
             return _encoded(outcome)
         apply = outcome if shape.prepares else lambda _: outcome
-    with store.write(actor) as tx, keeping_originals() as in_english:
+    with store.write(actor) as tx:
         if key and (earlier := idempotency.find(tx, key)):
             return earlier
         require_current(tx, route.edits, request.form)
@@ -99,8 +97,16 @@ def _waited_s() -> float:
     return min(max(request.headers.get("Aidline-Waited-S", 0, type=int), 0), _LONGEST_WAIT_S)
 
 
-def _report_stale(name: str, step: str, error: AidlineError) -> None:
-    what = f"“{''.join(filter(str.isprintable, unquote(step)[:200]))}”" if step else "an update"
-    with current_store().write() as tx:
-        news = "%(name)s sent %(what)s, which was not applied. They were told: %(why)s"
-        tell_coordinators(tx, phrase(news, name=name, what=what, why=error))
+def _keep_if_from_the_field(error: AidlineError, why: str, arguments: Mapping[str, object]) -> None:
+    """A device names the step that it kept while it had no connection. A phone's typing mistake is its to correct."""
+    actor, step = current_actor(), unquote(request.headers.get("Aidline-Step", ""))
+    if not (isinstance(error, Conflict | Forbidden | NotFound) if actor.responder else step and actor.user):
+        return
+    key = _key(arguments)
+    with current_store().write(actor) as tx:
+        if key and idempotency.find(tx, f"refused {key}"):
+            return
+        tx.happened_at -= _waited_s()
+        keep_refused(tx, error, why, step, next(iter(_requests(arguments)), None) if actor.responder else None)
+        if key:
+            idempotency.keep(tx, f"refused {key}", why)

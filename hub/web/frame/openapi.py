@@ -16,7 +16,7 @@ Json = dict[str, Any]
 
 # What only the hub's own pages need, and a release does not promise to keep.
 _INTERNAL = re.compile(
-    r"/(demo|phone|sign-in|sign-out|welcome|password|map/(layers|background)|plan/(what-if|compare|comparison)"
+    r"/(demo|phone|setup|help/alarm|sign-in|sign-out|welcome|password|map/(layers|background)|plan/(what-if|compare|comparison)"
     r"|files/progress|stock/read-picture|devices/<id>/setup)(/.*)?"
 )
 _PATH_PART = re.compile(r"<(\w+)>")

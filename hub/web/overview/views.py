@@ -8,12 +8,13 @@ from werkzeug.wrappers import Response
 
 from hub.core.actor import COORDINATE, RESPOND, SIGNED_IN, VIEW, Actor, Role
 from hub.core.overview import Alert, Figure, Hit, Section, SetupStep
-from hub.core.requests import Request
+from hub.core.requests import Done, Request
 from hub.core.words import unaccented
 from hub.incident import notices
 from hub.response.declines import open_declines
 from hub.store import Transaction
 from hub.store.heartbeats import hub_alerts
+from hub.store.settings import Setting
 from hub.supply.reports.situation import goods_section
 from hub.web.frame import Area, Nav, areas, render
 
@@ -22,10 +23,21 @@ area.alerts.append(hub_alerts)
 
 _LEVELS = ("urgent", "warning", "info")
 _HITS_AN_AREA = 12
+_SETUP_HIDDEN = Setting("setup_hidden", bool)
 
 
 class Search(Request, kw_only=True):
     q: Annotated[str, Meta(max_length=200)] = ""
+
+
+class ShowSetup(Request, kw_only=True):
+    shown: bool
+
+
+def show_setup(tx: Transaction, request: ShowSetup) -> Done:
+    """Hide the first page's list of what is not set up yet, or show it again."""
+    _SETUP_HIDDEN.set(tx, not request.shown)
+    return Done("The set-up list is shown." if request.shown else "The set-up list is hidden. A button brings it back.")
 
 
 def alerts(tx: Transaction) -> list[Alert]:
@@ -81,6 +93,7 @@ def first_page(tx: Transaction, actor: Actor) -> Response | str:
         notices=notices.unseen(tx),
         sections=_sections(tx),
         steps=steps if any(not step.done and not step.optional for step in steps) else [],
+        setup_hidden=_SETUP_HIDDEN.get(tx),
     )
 
 
@@ -100,4 +113,5 @@ area.query("/alerts", alerts, VIEW)
 area.query("/situation", situation, VIEW)
 area.query("/search", search, VIEW)
 area.query("/notices", coordinators_notices, VIEW)
+area.action("/setup/show", show_setup, COORDINATE)
 area.action("/notices/dismiss", notices.dismiss, COORDINATE | RESPOND, audit=False)

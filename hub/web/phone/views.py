@@ -86,5 +86,6 @@ def join(tx: Transaction, sent: enrolment.Join) -> Done:
 area.query("/phone", screen, RESPOND)
 area.action("/phone/join", join, ANYONE, audit=False)
 area.action("/phone/profile", enrolment.change_profile, RESPOND)
+area.action("/phone/code", enrolment.invite_own_app, RESPOND, audit=False)
 area.action("/phone/duty", enrolment.change_duty, RESPOND)
 area.action("/phone/here", report_here, RESPOND, audit=False)

@@ -4,7 +4,7 @@ from hub.core.actor import COORDINATE, RESPOND, VIEW
 from hub.core.requests import Id, Latitude, Longitude, Request
 from hub.incident.roads import travel
 from hub.planning.rescue.formulas import FORMULAS
-from hub.response.rescue import command, layers, overview, progress, teams, triage
+from hub.response.rescue import command, layers, overview, progress, reports, teams, triage
 from hub.response.rescue.assignments import STATE_WORDS
 from hub.response.rescue.board import read_board, read_teams
 from hub.response.rescue.forecast import survivors_chart
@@ -12,6 +12,7 @@ from hub.response.rescue.form import CATEGORIES, CHOICES, triage_form
 from hub.response.rescue.history import HistoryOf, read_history
 from hub.response.rescue.settings import RESCUE, rescue_settings, set_rescue_settings
 from hub.response.rescue.worksites import get_worksite, trapped_in_words
+from hub.response.sources import sources
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.web.frame import Area, Derived, Nav, browse, render
@@ -84,6 +85,7 @@ def worksite_page(tx: Transaction, asked: One) -> str:
         site=site,
         board=board,
         form=triage_form(tx),
+        sources=sources(tx, "worksite", [site.id])[site.id],
         values=triage.form_values(tx, site.id),
         **_history(tx, HistoryOf(worksite=site.id)),
     )
@@ -143,7 +145,8 @@ area.action("/rescue/proposals/refuse", command.keep_team, COORDINATE)
 area.action("/rescue/assignments/step", progress.report_step, COORDINATE | RESPOND)
 area.action("/rescue/assignments/report", progress.report_progress, COORDINATE | RESPOND)
 area.action("/rescue/assignments/decline", progress.decline, COORDINATE | RESPOND)
-area.action("/rescue/reports/strike-out", progress.strike_out, COORDINATE)
+area.action("/rescue/reports/strike-out", reports.strike_out, COORDINATE)
+area.action("/rescue/reports/restore", reports.restore, COORDINATE)
 
 area.layer("worksites", layers.worksite_layer)
 area.layer("teams", layers.team_layer)

@@ -11,6 +11,7 @@ from hub.incident.responders.skills import list_skills
 from hub.incident.roads import travel
 from hub.planning.dispatch.policies import POLICIES
 from hub.planning.geo import Point, km
+from hub.response.sources import sources
 from hub.response.tasks import outcomes, overview, steps, submission
 from hub.response.tasks.layers import one_task_layer, responders_layer, tasks_layer
 from hub.response.tasks.lists import BrowseTasks, Show, browse_tasks, task_counts
@@ -78,6 +79,7 @@ def task_page(tx: Transaction, which: Which) -> str:
         people={person.id: person for person in people},
         away=away,
         calls=[one for one in list_assignments(tx, tasks.c.id == task.id) if one.help is not None],
+        sources=sources(tx, "task", [task.id])[task.id],
         events=history(tx, task.id),
         layers=[one_task_layer(task), responders_layer((person for person in people if person.id in team), tx.now)],
     )

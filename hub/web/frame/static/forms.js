@@ -79,11 +79,12 @@ function showError(form, error) {
   }
 }
 
-function showSecret({ message, secret, qr_image, filename, go }) {
+function showSecret({ message, secret, code, qr_image, filename, go }) {
   const dialog = document.getElementById("secret");
   const part = (name) => dialog.querySelector(`[data-part=${name}]`);
   const [image, text] = [dialog.querySelector("img"), dialog.querySelector("textarea")];
   dialog.querySelector("p").textContent = message;
+  Object.assign(part("code"), { textContent: code ?? "", hidden: !code });
   image.hidden = !qr_image;
   if (qr_image) image.src = qr_image;
   text.value = secret;

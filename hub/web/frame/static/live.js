@@ -1,6 +1,6 @@
 // Keeps a page up to date. It asks for the change cursor often, and for the page only when that has moved.
 // Scripts hear "aidline:changed" on the document after each update.
-import { get } from "./api.js";
+import { fetchText, get, isLostConnection, timeLimit } from "./api.js";
 import { morph } from "./morph.js";
 
 const POLL_MS = 400;
@@ -12,8 +12,8 @@ let latest = 0;
 
 export async function refresh() {
   const mine = ++latest;
-  const response = await fetch(location.href, { signal: AbortSignal.timeout(30000) });
-  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  const [response, text] = await fetchText(location.href, { signal: timeLimit(30000) });
+  const fresh = new DOMParser().parseFromString(text, "text/html");
   if (mine !== latest) return;
   if (response.redirected || response.status === 404) return location.reload();
   if (!response.ok) throw new Error(`The hub answered ${response.status}.`);
@@ -23,9 +23,17 @@ export async function refresh() {
   document.dispatchEvent(new Event("aidline:changed"));
 }
 
+function showFault(error) {
+  const banner = document.getElementById("offline");
+  banner.dataset.lost ??= banner.textContent;
+  const text = !error || isLostConnection(error) ? banner.dataset.lost : `${banner.dataset.fault} ${error.message}`;
+  if (banner.textContent !== text) banner.textContent = text;
+  banner.hidden = !error;
+}
+
 async function poll() {
   const started = performance.now();
-  let lost = false;
+  let fault = null;
   try {
     if (!document.hidden) {
       const changed = String((await get("/changes", {}, 8000)).cursor) !== cursor;
@@ -33,11 +41,11 @@ async function poll() {
     }
   } catch (error) {
     if (error.status === 401) return location.reload();
-    lost = true;
+    fault = error;
   }
-  document.getElementById("offline").hidden = !lost;
+  showFault(fault);
   // A slow hub is asked less often.
-  setTimeout(poll, Math.min(5000, Math.max(lost ? 1500 : POLL_MS, performance.now() - started)));
+  setTimeout(poll, Math.min(5000, Math.max(fault ? 1500 : POLL_MS, performance.now() - started)));
 }
 
 export function follow() {

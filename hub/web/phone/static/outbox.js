@@ -1,5 +1,5 @@
 // Actions wait here, in order, until the hub has answered each. Their keys make a second sending harmless.
-import { newKey, post } from "../api.js";
+import { Refused, newKey, post, timeLimit } from "../api.js";
 import { keep, recall } from "./memory.js";
 
 const MOST_FAULTS = 5; // an action that the hub keeps failing on must not hold up the rest for ever
@@ -19,8 +19,10 @@ export class Outbox {
   }
 
   // `entry`: label, action, values (as pairs), and what to show meanwhile: `assignment` and `then`, `you` or `seen`.
+  // A call for help, marked `sos`, goes before all the rest.
   add(entry) {
-    keep(this.name, [...this.entries, { ...entry, key: newKey(), at: Date.now(), state: "waiting", faults: 0 }]);
+    const entries = [...this.entries, { ...entry, key: newKey(), at: Date.now(), state: "waiting", faults: 0 }];
+    keep(this.name, [...entries.filter(({ sos }) => sos), ...entries.filter(({ sos }) => !sos)]);
   }
 
   remove(isDone) {
@@ -34,14 +36,15 @@ export class Outbox {
       try {
         answer = await post(entry.action, new URLSearchParams(entry.values), {
           key: entry.key,
-          signal: AbortSignal.timeout(15000),
+          signal: timeLimit(15000),
           headers: {
             "Aidline-Waited-S": Math.max(0, Math.round((Date.now() - entry.at) / 1000)),
-            "Aidline-Step": encodeURIComponent(entry.label.toWellFormed?.() ?? entry.label),
+            "Aidline-Step": encodeURIComponent(new TextDecoder().decode(new TextEncoder().encode(entry.label))),
           },
         });
         this.#change(entry, { state: "sent" });
       } catch (error) {
+        if (!(error instanceof Refused)) throw error;
         const faults = entry.faults + (error.status === 500);
         const passing = [0, 401, 408, 429].includes(error.status) || (error.status >= 500 && faults < MOST_FAULTS);
         this.#change(entry, passing ? { faults } : { state: "refused", why: error.message, status: error.status });
@@ -58,10 +61,10 @@ export class Outbox {
 
 // The hub's last word, with the effect of what it has not yet heard or confirmed.
 export function foresee(screen, entries) {
-  const { you, assignments } = structuredClone(screen);
+  const { you, assignments } = JSON.parse(JSON.stringify(screen));
   for (const entry of entries.filter(({ state }) => state !== "refused")) {
     Object.assign(you, entry.you);
-    you.notices = you.notices.filter(({ id }) => id !== entry.seen);
+    you.notices = you.notices.filter(({ id }) => ![entry.seen].flat().includes(id));
     const assignment = assignments.find(({ id }) => id === entry.assignment);
     if (assignment && entry.then) assignment.stage = entry.then;
   }

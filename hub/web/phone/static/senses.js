@@ -1,9 +1,11 @@
-// The phone's own means: position, sound and vibration.
+// The phone's own means: position, sound, vibration and the screen.
+import { play } from "../sound.js";
 
 const STALE_MS = 60000;
+const ROUGH_M = 200; // as in hub/incident/positions/recorder.py
 let watch = null;
 let latest = null;
-let audio = null;
+let wakeLock = null;
 
 export function track(wanted, onChange) {
   if (wanted && watch === null && navigator.geolocation) {
@@ -21,11 +23,13 @@ export function track(wanted, onChange) {
 
 export function position() {
   if (!latest) return null;
-  const { latitude: lat, longitude: lon, speed, heading } = latest.coords;
+  const { latitude: lat, longitude: lon, speed, heading, accuracy: accuracy_m } = latest.coords;
   // A phone that lies still gives no new position, and is still where it was.
   const moving = Date.now() - latest.timestamp < STALE_MS;
-  return { lat, lon, speed_kmh: moving && speed >= 0 && speed !== null ? speed * 3.6 : null, heading: (moving && heading) || null };
+  return { lat, lon, accuracy_m, speed_kmh: moving && speed >= 0 && speed !== null ? speed * 3.6 : null, heading: (moving && heading) || null };
 }
+
+export const isRough = (here) => here?.accuracy_m > ROUGH_M;
 
 // A locked phone may have been carried far, so what it knew is dropped, and asked for again when it is opened.
 document.addEventListener("visibilitychange", () => document.hidden && track(false));
@@ -36,20 +40,26 @@ export function locate() {
   return new Promise((found, failed) => {
     if (!navigator.geolocation) return failed();
     const options = { enableHighAccuracy: true, maximumAge: 15000, timeout: 30000 };
-    navigator.geolocation.getCurrentPosition(({ coords }) => found({ lat: coords.latitude, lon: coords.longitude }), failed, options);
+    navigator.geolocation.getCurrentPosition(({ coords }) => found({ lat: coords.latitude, lon: coords.longitude, accuracy_m: coords.accuracy }), failed, options);
   });
 }
 
-// Browsers allow sound only after a touch.
-addEventListener("pointerup", () => (audio ??= new AudioContext()).resume());
+export const canStayAwake = "wakeLock" in navigator;
 
+// A phone that locks itself no longer rings. The browser drops the lock whenever the app is hidden.
+export function stayAwake(wanted) {
+  if (wanted && canStayAwake && !wakeLock) {
+    const asked = (wakeLock = navigator.wakeLock.request("screen").catch(() => null));
+    asked.then((lock) => lock?.addEventListener("release", () => wakeLock === asked && (wakeLock = null)));
+  } else if (!wanted && wakeLock) {
+    wakeLock.then((lock) => lock?.release());
+    wakeLock = null;
+  }
+}
+
+// An iPhone cannot vibrate from a web page, so the screen flashes too.
 export function ring() {
   navigator.vibrate?.([300, 120, 300, 120, 600]);
-  if (!audio) return;
-  [880, 1175, 880, 1175].forEach((frequency, index) => {
-    const tone = new OscillatorNode(audio, { frequency, type: "triangle" });
-    tone.connect(audio.destination);
-    tone.start(audio.currentTime + index * 0.22);
-    tone.stop(audio.currentTime + index * 0.22 + 0.18);
-  });
+  play([880, 1175, 880, 1175], 0.22);
+  document.querySelector(".bar").animate?.({ background: ["#d97706", "#14243a"] }, { duration: 600, iterations: 4 });
 }

@@ -2,12 +2,12 @@
 import "../roads/picker.js";
 import { h } from "../dom.js";
 import { words } from "./memory.js";
-import { locate } from "./senses.js";
+import { isRough, locate } from "./senses.js";
 
 const sheet = document.getElementById("sheet");
 
-// `send` gets the values as pairs, and says whether they were kept. `typed` fills the form as it was sent before.
-export function ask({ title, help, preview, fields = [], submit = words.send, typed = [] }, send) {
+// `help` is a sentence or a list of lines. `send` gets the values as pairs, and says whether they were kept. `typed` fills the form as it was sent before.
+export function ask({ title, help, preview, fields = [], submit = words.send, look = "primary", typed = [] }, send) {
   const before = new URLSearchParams(typed);
   const onsubmit = (event) => {
     event.preventDefault();
@@ -16,10 +16,10 @@ export function ask({ title, help, preview, fields = [], submit = words.send, ty
   sheet.replaceChildren(
     h("form", { class: "stack", onsubmit },
       h("h2", { id: "sheet-title", tabindex: -1, autofocus: true }, title),
-      help && h("p", {}, help),
-      fields.map((field) => (CONTROLS[field.kind] ?? typedIn)({ ...field, value: before.get(field.name) ?? field.value }, before)),
+      [help].flat().map((line) => line && h("p", {}, line)),
+      fields.map((field) => (CONTROLS[field.kind] ?? typedIn)({ ...field, required: field.required || field.insists, value: before.get(field.name) ?? field.value }, before)),
       preview && h("output", { class: "callout info" }),
-      h("button", { class: "primary large" }, submit),
+      h("button", { class: `${look} large` }, submit),
       h("button", { type: "button", onclick: () => sheet.close() }, words.cancel)),
   );
   sheet.showModal();
@@ -33,6 +33,8 @@ async function showPreview(output, { module, data }) {
   output.form.addEventListener("input", show);
   show();
 }
+
+export const roughly = ({ accuracy_m }) => words.rough.replace("{metres}", Math.round(accuracy_m).toLocaleString(document.documentElement.lang));
 
 const labelled = ({ label, help }, control) => h("label", { class: "field" }, h("span", {}, label), control, help && h("small", {}, help));
 
@@ -54,9 +56,10 @@ function positionFields({ label, required }, before) {
   async function fill(overTyped) {
     try {
       const here = await locate();
+      note.textContent = isRough(here) ? roughly(here) : "";
+      if (isRough(here) && !overTyped) return; // a team would be sent to that very spot
       if (overTyped || !(lat.value || lon.value)) [lat.value, lon.value] = [here.lat.toFixed(6), here.lon.toFixed(6)];
       lat.dispatchEvent(new Event("change", { bubbles: true }));
-      note.textContent = "";
     } catch {
       note.textContent = words.noPosition;
     }

@@ -1,4 +1,5 @@
 // The map's words in the page's language. hub/incident/roads/map_words.py lists them.
+import { timeLimit } from "../api.js";
 
 const language = document.documentElement.lang || "en";
 const KEPT = `aidline.map.words.${language}`;
@@ -10,7 +11,7 @@ export const _ = (text) => words[text] ?? text;
 /** With no signal, the words of the last time serve. */
 export function loadWords() {
   if (language === "en") return null;
-  const options = { headers: { "Aidline-Language": language }, signal: AbortSignal.timeout(3000) };
+  const options = { headers: { "Aidline-Language": language }, signal: timeLimit(3000) };
   loading ??= fetch("/map/words", options)
     .then((response) => (response.ok ? response.json() : words))
     .then((fresh) => localStorage.setItem(KEPT, JSON.stringify((words = fresh))))

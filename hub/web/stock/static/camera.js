@@ -1,6 +1,6 @@
 // Reads codes from the camera: in the browser where it can, and otherwise on the hub.
 // A browser's detector may exist and find nothing, as when it needs a download, so it is trusted only once it has read a code.
-import { post } from "../api.js";
+import { post, timeLimit } from "../api.js";
 
 const PAUSE_MS = 150;
 // A code that stays in view is one scan. It has left after this long, and this many pictures, without it.
@@ -31,7 +31,7 @@ async function codesReadByHub(source, longestSide) {
   canvas.getContext("2d").drawImage(source, 0, 0, canvas.width, canvas.height);
   const form = new FormData();
   form.append("picture", await new Promise((done) => canvas.toBlob(done, "image/jpeg", 0.85)), "picture.jpg");
-  return (await post("/stock/read-picture", form, { key: null, signal: AbortSignal.timeout(15000) })).codes;
+  return (await post("/stock/read-picture", form, { key: null, signal: timeLimit(15000) })).codes;
 }
 
 export class Camera {

@@ -88,3 +88,24 @@ def test_reports_wrongly_grouped_are_separated_and_become_a_task_and_a_worksite(
     )
     assert client.ask("/reports") == []
     assert {hit["kind"] for hit in client.ask("/search", q="mill")} == {"Task", "Worksite"}
+
+
+def test_whoever_goes_reads_every_report_and_the_senders_hear_if_nobody_comes(client, client_as, civilian):
+    hurt = {"kind": "medical", "address": "Old well", "people": 1}
+    link = civilian.act("/report", **hurt, text="Broken leg", contact="Ana 555 0101")["go"]
+    civilian.act("/report", **hurt, text="Child not breathing", contact="Ben 555 0202")
+    [group] = client.ask("/reports")
+    assert (group["text"], group["people"], group["people_in_all"]) == ("Broken leg / Child not breathing", 1, 2)
+    phone = client_as(responder="Medic")
+    phone.act("/phone/duty", on_duty=True)
+    client.act("/reports/task", reports=[1, 2], task={"name": "Hurt", "lat": 21.2, "lon": 72.8}, reply="A medic comes")
+    [card] = phone.ask("/phone")["assignments"]
+    assert card["details"][-2:] == [
+        "“Broken leg” · 1 person · Old well · Ana 555 0101",
+        "“Child not breathing” · 1 person · Old well · Ben 555 0202",
+    ]
+    assert "Ben 555 0202" in client.page("/task?id=task-1")
+    assert all(words in civilian.page(link) for words in ("arranging help", "A medic comes"))
+    client.act("/tasks/cancel", task="task-1")
+    assert "No help is on its way" in civilian.page(link)
+    assert "A medic comes" not in civilian.page(link)

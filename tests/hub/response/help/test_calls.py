@@ -63,3 +63,12 @@ def test_a_call_that_was_open_in_the_first_release_still_is(tmp_path):
         assert [(one.caller, one.note, one.assignment) for one in open_calls(tx)] == [
             (responder, "Cut off", assignment)
         ]
+
+
+def test_an_sos_keeps_new_tasks_away_until_it_is_closed(client, client_as):
+    phone = client_as(responder="Asha")
+    phone.act("/phone/duty", on_duty=True)
+    phone.act("/phone/sos")
+    assert "calling for help" in client.act("/tasks/submit", name="Wound", lat=21.2, lon=72.8)["reason"]
+    client.act("/help/close", call=1)
+    assert client.act("/tasks/submit", name="Burn", lat=21.2, lon=72.8)["responders"] == ["Asha"]

@@ -34,7 +34,8 @@ def test_any_order_of_actions(client, sqlite_store, clock):
     client.act("/rescue/settings", policy="heals")
     for turn in range(120):
         board, assignments = client.ask("/rescue"), client.ask("/rescue/history")["assignments"]
-        assert board["rescued"] == rescued
+        reports = client.ask("/rescue/history")["reports"]
+        assert board["rescued"] == rescued - sum(report["rescued"] for report in reports if report["struck_out"])
         assert 0 <= board["expected"] <= board["alive"] + 1e-9
         assert all(
             one["worked_min"] <= (one["ended_at"] - one["sent_at"]) / 60 for one in assignments if one["ended_at"]

@@ -92,7 +92,7 @@ def test_alerts_follow_what_needs_the_commander(busy, clock):
     busy.step(sent, "digging")
     clock.advance(3 * 3600)
     assert titles() == ["School is past its estimate"]
-    busy.report(sent, finished=True)
+    busy.report(sent, rescued=30, finished=True)
     assert titles() == ["Alpha is waiting to be sent"]
 
 

@@ -192,7 +192,9 @@ def test_proposals_hold_still_while_nothing_happens(op, clock):
     for _ in range(3):
         clock.advance(60)
         assert {team: proposal.worksite for team, proposal in op.proposals().items()} == first
-    assert op.do(command.confirm_all).message == "4 teams sent as proposed."
+    assert op.do(command.confirm_all).message.startswith(
+        "4 teams sent as proposed. Tell Team 0, Team 1, Team 2 and Team 3 by radio"
+    )
 
 
 def test_a_worksite_cut_off_by_a_flood_is_not_proposed_and_raises_an_alert(op):

@@ -10,7 +10,7 @@ from hub.core.sheet_rows import TeamRow, WorksiteRow
 from hub.incident import positions
 from hub.incident.notices import unseen
 from hub.incident.responders.roster import SaveResponder, save_responder
-from hub.response.rescue import command, progress
+from hub.response.rescue import command, reports
 from hub.response.rescue.imports import upsert_teams, upsert_worksites
 from hub.response.rescue.settings import RescueSettings, set_rescue_settings
 from hub.response.rescue.shifts import Rota
@@ -42,8 +42,8 @@ def test_people_brought_out_come_off_the_count_until_the_report_is_struck_out(st
     site = op.worksite(3, 5, possible=4)
     op.report(op.dig("Alpha", site), rescued=3, deceased=1)
     assert (op.site(site).confirmed, op.site(site).possible, op.site(site).category) == (0, 3, "C")
-    (report,) = op.read(progress.list_reports)
-    op.do(progress.strike_out, progress.StrikeOut(report=report.id))
+    (report,) = op.read(reports.list_reports)
+    op.do(reports.strike_out, reports.WhichReport(report=report.id))
     assert (op.site(site).confirmed, op.site(site).rescued) == (3, 0)
 
 
@@ -96,9 +96,9 @@ def test_a_late_finish_does_not_close_a_worksite_that_was_reopened_since(op, clo
     op.report(assignment, finished=True)
     clock.advance(HOUR)
     op.do(command.set_worksite_state, command.SetWorksiteState(worksite=site, state="open"))
-    op.report(assignment, finished=True, at=start + 60)
+    late = op.report(assignment, finished=True, at=start + 60)
     assert op.site(site).state == "open"
-    assert op.read(unseen)[0].text == "Alpha reported W-1 finished at 08:01. It stays open, as was decided since."
+    assert "W-1 is not marked as finished. This was sent at 08:01." in late.message
 
 
 def test_only_members_report_for_a_team(op):

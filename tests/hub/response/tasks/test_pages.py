@@ -110,6 +110,6 @@ def test_a_stale_step_from_a_phone_is_explained_to_both_sides(desk, client, clie
     desk.responder("B", 20)
     answer = desk.submit("Wound", 1)
     client.act("/tasks/assign", task=answer.id, responders=["B"])
-    refusal = client_as(responder="A").act("/tasks/step", 409, assignment=1, step="done")
+    refusal = client_as(responder="A").act("/tasks/step", 409, assignment=1, step="arrived")
     assert "Wound was reassigned. It is now with B." in str(refusal)
     assert "Wound was reassigned" in desk.notices()

@@ -9,6 +9,7 @@ from hub.response.tasks.outcomes import CloseTask, cancel_task
 from hub.response.tasks.phone_cards import assignments
 from hub.response.tasks.records import history
 from hub.response.tasks.steps import TakeStep, WhichAssignment, close_call, take_step
+from hub.response.tasks.submission import ChangeTask, change_task
 
 
 def test_a_phone_can_go_through_all_stages_with_what_it_was_given_at_first(desk_on_each_database):
@@ -67,7 +68,7 @@ def test_a_stale_step_is_explained_and_changes_nothing(desk):
     answer = desk.submit("Wound", 1)
     desk.do(assign_task, AssignTask(task=answer.id, responders=["B"]))
     with pytest.raises(Conflict, match=r"^Wound was reassigned. It is now with B.$"):
-        desk.step("A", answer, "done")
+        desk.step("A", answer, "arrived")
     desk.do(cancel_task, CloseTask(task=answer.id))
     with pytest.raises(Conflict, match="Wound was cancelled"):
         desk.step("B", answer, "accept")
@@ -159,3 +160,50 @@ def test_whoever_leaves_for_another_task_no_longer_waits_for_their_team(desk):
     desk.step("A", wound, "on_way")
     desk.step("B", lift, "arrived")
     assert (desk.assignment("A", lift).state, desk.task(lift).begun_at) == ("accepted", None)
+
+
+def test_work_that_was_done_offline_is_done_whoever_holds_the_task_by_now(desk):
+    desk.responder("A", 0)
+    desk.responder("B", 30)
+    answer = desk.submit("Wound", 1)
+    desk.do(assign_task, AssignTask(task=answer.id, responders=["B"]))
+    desk.step("A", answer, "done", note="Needs a stretcher tomorrow")
+    assert (desk.task(answer).state, desk.team(answer)) == ("done", ["A"])
+    assert (desk.assignment("B", answer).state, desk.notices("B")) == ("called_off", "Wound is done.")
+    assert "Needs a stretcher tomorrow" in desk.notices()
+
+
+def test_a_teammate_who_never_came_has_not_done_it_unless_they_say_so(desk, carry):
+    desk.step("M", carry, "done")
+    assert desk.team(carry) == ["M"]
+    desk.step("D1", carry, "arrived")
+    assert desk.team(carry) == ["D1", "M"]
+
+
+def test_nobody_is_at_a_task_that_has_moved(desk):
+    desk.responder("A")
+    answer = desk.submit("Wound", 1)
+    desk.step("A", answer, "arrived")
+    desk.wait(10)
+    desk.do(change_task, ChangeTask(task=answer.id, **desk.asked("Wound", 20)))
+    task = desk.task(answer)
+    assert (task.team[0].state, task.state, desk.minute(task.begins_at), task.left_min) == (
+        "accepted",
+        "assigned",
+        29,
+        30,
+    )
+    with pytest.raises(Conflict, match="has been moved"), desk.store.write() as tx:
+        tx.happened_at -= 60
+        take_step(tx, TakeStep(assignment=1, step="done"))
+
+
+def test_a_step_that_waited_does_not_undo_a_newer_one_by_radio(desk):
+    desk.responder("A")
+    first, second = desk.submit("First", 5), desk.submit("Second", 10)
+    desk.clock.advance(600)
+    desk.step("A", second, "on_way")
+    with desk.store.write() as tx:
+        tx.happened_at -= 300
+        take_step(tx, TakeStep(assignment=1, step="on_way"))
+    assert [desk.task(answer).state for answer in (first, second)] == ["assigned", "under_way"]

@@ -1,0 +1,114 @@
+"""Nobody who was counted at a worksite drops out of the count in silence."""
+
+import pytest
+
+from hub.core.actor import Actor, Role
+from hub.core.errors import Conflict
+from hub.incident.notices import unseen, unseen_by_responders
+from hub.incident.responders.roster import SaveResponder, save_responder
+from hub.response.rescue import overview, progress, reports
+from hub.response.rescue.board import read_board
+from hub.response.rescue.command import SetWorksiteState, set_worksite_state
+from hub.response.rescue.settings import RescueSettings, set_rescue_settings
+from tests.support.rescue import Operation
+
+HOUR = 3600
+ANA, BEN = (Actor(name, Role.RESPONDER, responder=name) for name in ("Ana", "Ben"))
+
+
+def alpha(op):
+    for member in (ANA, BEN):
+        op.do(save_responder, SaveResponder(id=member.name, name=member.name))
+    return op.team("Alpha", members=["Ana", "Ben"])
+
+
+def alerts(op):
+    return [(alert.level, alert.title) for alert in op.read(overview.alerts)]
+
+
+def mark(op, site, state, **more):
+    return op.do(set_worksite_state, SetWorksiteState(worksite=site, state=state, **more))
+
+
+def test_the_dead_come_off_the_confirmed_only_if_the_team_says_so(op):
+    site = op.worksite(2, 5, possible=1)
+    assignment = op.dig(alpha(op), site)
+    op.report(assignment, deceased=2, actor=ANA)
+    assert (op.site(site).confirmed, op.site(site).possible) == (2, 0)
+    assert "still count as trapped" in op.read(unseen)[0].text
+    op.report(assignment, deceased=1, deceased_confirmed=1)
+    assert (op.site(site).confirmed, op.site(site).deceased) == (1, 3)
+
+
+def test_people_left_at_a_finished_worksite_are_an_alert_until_they_are_accounted_for(store):
+    op = Operation(store)
+    site = op.worksite(8, 5)
+    done = op.report(op.dig(alpha(op), site), rescued=2, finished=True, actor=ANA)
+    assert "not brought out: 6" in done.message
+    assert alerts(op) == [("urgent", "W-1 (6) is finished with people unaccounted for")]
+    with pytest.raises(Conflict, match="By now 6"):
+        mark(op, site, "finished", why="Walked out.", inside=5)
+    mark(op, site, "finished", why="Walked out.", inside=6)
+    assert alerts(op) == []
+    op.do(reports.strike_out, reports.WhichReport(report=1))
+    assert op.site(site).unaccounted == 2
+    op.do(reports.restore, reports.WhichReport(report=1))
+    assert (op.site(site).unaccounted, op.site(site).rescued) == (0, 2)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_word_that_someone_is_inside_outweighs_a_teammates(op, order):
+    site = op.worksite(2, 5)
+    assignment = op.dig(alpha(op), site)
+    for actor, inside in [(ANA, False), (BEN, True)][::order]:
+        op.report(assignment, rescued=2, finished=True, anyone_inside=inside, actor=actor)
+    assert (op.site(site).rescued, op.assignment("Alpha")) == (2, None)
+    assert (op.site(site).state, op.site(site).confirmed) == ("open", 1)
+
+
+@pytest.mark.parametrize(("first", "second"), [(2, 2), (2, 3), (3, 2), (0, 3)])
+def test_finishing_twice_counts_the_larger_report(op, first, second):
+    site = op.worksite(3, 5)
+    assignment = op.dig(alpha(op), site)
+    op.report(assignment, rescued=first, finished=True, actor=ANA)
+    op.report(assignment, rescued=second, finished=True, actor=BEN)
+    assert op.site(site).rescued == max(first, second)
+    assert [report.rescued for report in op.read(reports.list_reports)] == [first, second]
+    for told in (op.read(unseen), op.read(unseen_by_responders)["Ben"]):
+        assert ("reported finished twice" in told[0].text) == bool(first)
+
+
+def test_a_new_shift_leaves_past_digging_alone(op, clock):
+    site = op.worksite(5, 20)
+    assignment, start = op.send(op.team("Alpha"), site), clock.now
+    clock.advance(3 * HOUR)
+    op.team("Alpha", shift_start="20:00", shift_hours=8)
+    clock.advance(2 * HOUR)
+    op.step(assignment, "digging", at=start)
+    assert op.site(site).worked_min == 180
+    op.team("Alpha")
+    clock.advance(HOUR)
+    assert op.site(site).worked_min == 240
+
+
+def test_a_closed_worksite_keeps_its_score(op, clock):
+    site = op.worksite(4, 14, material="wood")
+    assignment = op.dig(op.team("Alpha"), site)
+    clock.advance(5 * HOUR)
+    op.report(assignment, rescued=1, hours_left=3)
+    before = op.site(site)
+    op.report(assignment, rescued=3, finished=True)
+    op.do(set_rescue_settings, RescueSettings(points_wood=9))
+    op.report(assignment, hours_left=20)
+    assert (op.site(site).fema_score, op.site(site).category) == (before.fema_score, before.category)
+
+
+def test_a_worksite_on_hold_is_listed_and_a_settled_decline_is_not_urgent(op):
+    site = op.worksite(4, 3)
+    op.do(progress.decline, progress.Decline(assignment=op.send(alpha(op), site), reason="Unstable"), actor=ANA)
+    assert op.read(unseen)[0].urgent
+    op.send(op.team("Bravo"), site)
+    assert not op.read(unseen)[0].urgent
+    assert "Tell Bravo by radio" in mark(op, site, "on_hold").message
+    assert [line.id for line in op.read(read_board).set_aside] == [site]
+    assert alerts(op) == [("warning", "W-1 (4 confirmed alive) is on hold")]
