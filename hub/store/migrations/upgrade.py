@@ -1,15 +1,15 @@
 """An upgrade: a copy first, then all migrations in one transaction, which commits only if no row was lost."""
 
+import shutil
 import sqlite3
 from collections import Counter
 from contextlib import closing
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from alembic import command
 from alembic.config import Config
 from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, MetaData, create_engine, func, insert, inspect, select, table
+from sqlalchemy import URL, Connection, MetaData, column, create_engine, func, insert, inspect, select, table
 from sqlalchemy.exc import DBAPIError
 
 from hub.core.errors import AidlineError
@@ -18,6 +18,7 @@ from hub.store.engines import Engines
 from hub.store.migrations import FOLDER, REVISIONS, stored_revision
 
 _ROWS_AT_ONCE = 5000
+_IDS_SKIPPED = 10_000
 
 
 def upgrade(engines: Engines, data: Path) -> None:
@@ -50,6 +51,8 @@ def _run_checked(connection: Connection, revision: str) -> None:
     """A migration that removes rows or tables on purpose names them in its `REPLACES`."""
     config = alembic_config(connection)
     last_ids, dangling = row_ids.last_ids(connection), _dangling_references(connection)
+    if revision == "0001":
+        last_ids |= _past_removed_rows(connection, last_ids)
     before = _row_counts(connection)
     for script in reversed(list(ScriptDirectory.from_config(config).iterate_revisions("head", revision))):
         command.upgrade(config, script.revision)
@@ -62,6 +65,15 @@ def _run_checked(connection: Connection, revision: str) -> None:
     row_ids.continue_after(connection, last_ids)
     for (child, parent), rows in (_dangling_references(connection) - dangling).items():
         raise AidlineError(f"{rows:,} rows of {child} would refer to missing rows of {parent}")
+
+
+def _past_removed_rows(connection: Connection, last_ids: dict[str, int]) -> dict[str, int]:
+    """Format 0001 forgot the ids of removed rows, which a page left open during the upgrade may still name."""
+    highest = {
+        name: connection.scalar(select(func.max(column("id"))).select_from(table(name))) or 0
+        for name in ("users", "credentials", "shifts")
+    }
+    return {name: max(id, last_ids.get(name, 0)) + _IDS_SKIPPED for name, id in highest.items()}
 
 
 def _row_counts(connection: Connection) -> Counter[str]:
@@ -77,14 +89,20 @@ def _dangling_references(connection: Connection) -> Counter[tuple[str, str]]:
 
 def _keep_copy(engines: Engines, revision: str, path: Path) -> None:
     """From either database, as a SQLite file that the earlier release opens."""
-    with TemporaryDirectory(dir=path.parent) as scratch, engines.reading() as source:
-        (copy := Path(scratch, path.name)).touch(mode=0o600)
-        if isinstance(live := source.connection.driver_connection, sqlite3.Connection):
-            with closing(sqlite3.connect(copy)) as target:
-                live.backup(target)
-        else:
-            _copy_rows(source, revision, copy)
+    # The name is fixed, so that the next attempt removes what a killed one left. The writer lock guards it.
+    shutil.rmtree(scratch := path.with_name(".upgrade"), ignore_errors=True)
+    scratch.mkdir(mode=0o700)
+    try:
+        (copy := scratch / path.name).touch(mode=0o600)
+        with engines.reading() as source:
+            if isinstance(live := source.connection.driver_connection, sqlite3.Connection):
+                with closing(sqlite3.connect(copy)) as target:
+                    live.backup(target)
+            else:
+                _copy_rows(source, revision, copy)
         copy.replace(path)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _copy_rows(source: Connection, revision: str, path: Path) -> None:

@@ -1,11 +1,17 @@
 """Upgrading a well-filled hub of the first release, on both databases, through good and bad migrations."""
 
 import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
 
 import pytest
 from sqlalchemy import MetaData, create_engine, select, text
 
 from hub.core.errors import AidlineError
+from hub.incident.access.users import NewUser, create_user
 from hub.incident.notices import unseen
 from hub.store import Store, database, migrations
 from hub.store.migrations import REVISIONS, upgrade
@@ -82,6 +88,27 @@ def test_a_bad_step_leaves_the_old_database_whole(old, add_step, body, cause):
     with pytest.raises(AidlineError, match=f"could not be upgraded from format 0001: .*({cause})"):
         Store(data, url)
     assert contents(data / "hub.sqlite", url) == before
+
+
+def test_an_upgrade_killed_while_copying_leaves_nothing_behind_after_the_next(tmp_path):
+    data = first_release(tmp_path)
+    before = contents(data / "hub.sqlite")
+    killed = (
+        "import os, pathlib, sys; from hub.store import Store;"
+        "pathlib.Path.replace = lambda *_: os.kill(os.getpid(), 9); Store(pathlib.Path(sys.argv[1]))"
+    )
+    assert subprocess.run([sys.executable, "-c", killed, data], check=False).returncode == -signal.SIGKILL
+    Store(data).close()
+    (copy,) = data.rglob("before-upgrade-*")
+    assert contents(copy) == before
+
+
+def test_the_id_of_a_user_removed_before_the_upgrade_is_not_reused(tmp_path):
+    data = first_release(tmp_path)
+    with closing(sqlite3.connect(data / "hub.sqlite")) as old:
+        (removed,) = old.execute("SELECT max(id) + 1 FROM users").fetchone()  # that format keeps no trace of it
+    with Store(data) as store, store.write() as tx:
+        assert create_user(tx, NewUser(name="New", role="viewer")) > removed
 
 
 def test_ids_stay_used_through_a_rebuild_and_foreign_keys_are_on_afterwards(tmp_path, add_step):
