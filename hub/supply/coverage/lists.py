@@ -92,6 +92,6 @@ def route_page(tx: Transaction, browse: BrowseRoutes) -> Page[RouteRow]:
         select(routes, warehouses.c.name.label("warehouse_name"), places.c.name.label("place_name"))
         .select_from(routes.join(warehouses).join(places))
         .where(*(routes.c[name] == key for name, key in ends if key))
-        .order_by(routes.c.reachable, routes.c.minutes, *routes.primary_key)
+        .order_by(routes.c.reachable, routes.c.minutes.nulls_first(), *routes.primary_key)
     )
     return page_of_query(tx, RouteRow, query, browse, (warehouses.c.name, places.c.name))
