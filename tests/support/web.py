@@ -11,6 +11,32 @@ from hub.web.app import create_app
 _TEMPLATES = {}
 
 
+def pytest_addoption(parser):
+    parser.addoption("--http-on-postgres", action="store_true", help="Run only the HTTP tests, and on PostgreSQL.")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "sqlite_only: an HTTP test that --http-on-postgres leaves out")
+    if config.getoption("http_on_postgres"):
+        config.pluginmanager.register(_OnPostgres())
+
+
+class _OnPostgres:
+    @pytest.fixture
+    def sqlite_store(self, postgres_store):
+        """Overrides the store that `app` and its tests share."""
+        return postgres_store
+
+    def pytest_collection_modifyitems(self, config, items):
+        wanted = {item for item in items if _calls_the_app(item) and not item.get_closest_marker("sqlite_only")}
+        config.hook.pytest_deselected(items=[item for item in items if item not in wanted])
+        items[:] = [item for item in items if item in wanted]
+
+
+def _calls_the_app(item):
+    return "app" in item.fixturenames or item.path.name == "test_both_databases.py"
+
+
 def user_of(tx, role, warehouses=()):
     name = " ".join((role.capitalize(), *warehouses))
     return find_user(tx, name) or create_user(tx, NewUser(name=name, role=role, warehouses=list(warehouses)))
