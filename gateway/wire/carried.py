@@ -1,10 +1,10 @@
 """Messages in a file, to be carried on a USB stick: a fixed first line, then each message after its length."""
 
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
+from gateway.disk import flush_file, flush_folder
 from gateway.wire.envelope import MAX_MESSAGE_BYTES, Malformed
 
 BATCHES = ".batches"
@@ -42,8 +42,7 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     try:
         with unfinished.open("wb") as file:
             file.writelines(chunks)
-            file.flush()
-            os.fsync(file.fileno())
+            flush_file(file)
         unfinished.replace(path)
     except OSError as error:
         error.filename = str(path)
@@ -51,8 +50,4 @@ def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     finally:
         if unfinished.exists():
             unfinished.unlink()
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    flush_folder(path.parent)

@@ -23,6 +23,7 @@ from hub.exchange.reader import Sheet
 from hub.exchange.tables import MINUTE_0, TABLES
 from hub.incident.settings import epoch
 from hub.store import Transaction
+from hub.store.ages import cutoff
 from hub.store.tables.exchange import uploads
 
 NO_COLUMN = "(none)"
@@ -109,7 +110,7 @@ def upload_file(tx: Transaction, request: UploadFile, file: Upload) -> Uploaded:
 
 
 def forget_old_uploads(tx: Transaction) -> None:
-    tx.execute(delete(uploads).where(uploads.c.at < tx.now - KEPT_S))
+    tx.execute(delete(uploads).where(uploads.c.at < cutoff(tx, KEPT_S)))
 
 
 def propose_import(tx: Transaction, request: Choices) -> Proposal:

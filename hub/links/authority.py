@@ -15,9 +15,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
+from gateway.file_locks import file_lock
 from gateway.wire.addresses import HUB_NAME, announced_name
 from hub.core.errors import AidlineError
-from hub.core.file_locks import file_lock
 from hub.core.files import TLS_FOLDER, private_file
 
 _PEM = serialization.Encoding.PEM

@@ -1,4 +1,4 @@
-"""Backing up a running hub, restoring it, and moving it to PostgreSQL."""
+"""A backup: a zip file with the database as SQLite, whichever the hub runs on, its certificates and its map tiles."""
 
 import shutil
 import sqlite3
@@ -8,102 +8,83 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from hashlib import sha256
 from pathlib import Path
 from typing import IO
 
 import msgspec
+from sqlalchemy import select
 
-from hub.core.actor import COMMAND_LINE
 from hub.core.errors import AidlineError, Conflict
 from hub.core.files import MBTILES_FILE, TLS_FOLDER, private_file
-from hub.store import Store
-from hub.store.database import DATABASE_FILE, URL_FILE
-from hub.store.locks import folder_in_use
-from hub.store.settings import EPOCH, new_epoch
-from hub.store.transfer import Progress, copy_store
+from hub.store import Store, Transaction
+from hub.store.database import DATABASE_FILE
+from hub.store.tables.store import audit
+from hub.store.transfer import copy_store
 
 VERSION = 1
 _MANIFEST = "aidline-backup.json"
 _FILES = (*(f"{TLS_FOLDER}/{name}" for name in ("authority.key", "authority.pem", "hub.key", "hub.pem")), MBTILES_FILE)
-_HUB_FILES = (DATABASE_FILE, f"{DATABASE_FILE}-wal", f"{DATABASE_FILE}-shm", URL_FILE, TLS_FOLDER, MBTILES_FILE)
+IN_MEMORY_BYTES = 200_000_000  # a smaller database is copied in memory, so that a full disk does not matter
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, msgspec.MsgspecError)
 
 
 class Manifest(msgspec.Struct):
     version: int
     made_at: datetime
+    hub: str | None = None
 
 
-def write_backup(store: Store, file: IO[bytes]) -> None:
-    """A zip file with the database as SQLite, whichever the hub runs on, its certificates and its map tiles."""
-    with _scratch(store.data) as scratch, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_MANIFEST, msgspec.json.encode(Manifest(VERSION, datetime.now(UTC).replace(microsecond=0))))
-        if store.url:
-            with Store(scratch) as copy:
-                copy_store(store, copy)
-        else:
-            with _sqlite(store.data) as live, _sqlite(scratch) as snapshot:
-                live.backup(snapshot)
-        archive.write(scratch / DATABASE_FILE, DATABASE_FILE)
+def hub_id(tx: Transaction) -> str | None:
+    """Tells hubs apart by the first entry of their audit log, which a restore or a move keeps. None before that."""
+    first = tx.scalar(select(audit.c.at).order_by(audit.c.id).limit(1))
+    return None if first is None else sha256(repr(first).encode()).hexdigest()[:8]
+
+
+def back_up(store: Store, path: Path) -> None:
+    """An earlier backup at `path` stays until the new one is checked, on disk, and read back."""
+    if not path.parent.is_dir():
+        raise AidlineError(f"There is no folder {path.parent}.")
+    if path.exists() and path.stat().st_size:
+        _refuse_to_replace(store, path)
+    with writing_explained(path.parent), private_file(path, check=_read_back) as file:
+        write_backup(store, file, path.parent)
+
+
+def write_backup(store: Store, file: IO[bytes], spare_folder: Path | None = None) -> None:
+    """Refused if the database is damaged. A large one is first copied to a disk with room, such as `spare_folder`."""
+    with store.read() as tx:
+        manifest = Manifest(VERSION, datetime.now(UTC).replace(microsecond=0), hub_id(tx))
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+        archive.writestr(_entry(_MANIFEST), msgspec.json.encode(manifest))
+        try:
+            _add_database(store, archive, spare_folder)
+        except sqlite3.DatabaseError as error:
+            if isinstance(error, sqlite3.OperationalError):
+                raise
+            raise AidlineError(
+                f"The hub's database is damaged ({error}), so no backup was made, and earlier ones are as they were."
+                " Export what can still be read, then restore the newest backup."
+            ) from error
         for name in _FILES:
             if (store.data / name).exists():
                 archive.write(store.data / name, name)
 
 
-def back_up(store: Store, path: Path) -> None:
-    """An earlier backup at `path` stays until the new one is whole and on disk."""
-    if path.exists() and not zipfile.is_zipfile(path):
-        raise Conflict(f"{path} exists and is not a backup. Choose another name.")
-    if not path.parent.is_dir():
-        raise AidlineError(f"There is no folder {path.parent}.")
-    with private_file(path) as file:
-        write_backup(store, file)
+def roomiest(*folders: Path | None) -> Path:
+    """The first, unless another has more than twice as much room. The system's temporary folder is tried too."""
+    present = [folder for folder in folders if folder]
+    try:
+        present.append(Path(tempfile.gettempdir()))
+    except FileNotFoundError:  # it is full
+        return max(present, key=lambda folder: shutil.disk_usage(folder).free)
+    return max(present, key=lambda folder: shutil.disk_usage(folder).free * (2 if folder == present[0] else 1))
 
 
-def restore(path: Path, data: Path, database: str | None, *, replace: bool) -> tuple[Manifest, Path | None]:
-    """Also gives the folder to which a replaced hub was moved. Nothing changes unless the whole backup is sound."""
-    data.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with folder_in_use(data, alone=True), _scratch(data) as scratch:
-        if not replace and any((data / name).exists() for name in (DATABASE_FILE, URL_FILE)):
-            raise Conflict(f"There is a hub in {data}. Choose an empty folder, or set it aside with --replace.")
-        manifest = _unpack(path, scratch)
-        with Store(scratch) as restored:
-            with restored.write(COMMAND_LINE) as tx:
-                EPOCH.set(tx, new_epoch())
-                tx.audit("restore", f"The hub was restored from a backup of {manifest.made_at:%Y-%m-%d %H:%M} UTC.")
-            if database:
-                _copy_to(restored, database, lambda done, total: None)
-        if database:
-            (scratch / DATABASE_FILE).unlink()
-        aside = _set_aside(data, _HUB_FILES, "replaced")
-        for name in reversed(_HUB_FILES):
-            if (scratch / name).exists():
-                (scratch / name).replace(data / name)
-    return manifest, aside
-
-
-def move_to_postgres(data: Path, url: str, progress: Progress) -> tuple[int, Path | None]:
-    """Gives the number of rows, and the folder in which the SQLite file is kept."""
-    with Store(data, create=False) as store:
-        if store.url:
-            raise Conflict(f"The hub in {data} is on PostgreSQL already.")
-        with folder_in_use(data, alone=True):
-            rows = _copy_to(store, url, progress)
-            store.close()
-            return rows, _set_aside(data, _HUB_FILES[:3], "moved")
-
-
-def _copy_to(store: Store, url: str, progress: Progress) -> int:
-    with Store(store.data, url) as target:
-        rows = copy_store(store, target, progress)
-    with private_file(store.data / URL_FILE) as file:
-        file.write(f"{url}\n".encode())
-    return rows
-
-
-def _unpack(path: Path, folder: Path) -> Manifest:
+def unpack(path: Path, folder: Path) -> Manifest:
     try:
         with zipfile.ZipFile(path) as archive:
-            manifest = msgspec.json.decode(archive.open(_MANIFEST).read(10_000), type=Manifest)
+            manifest = _manifest(archive)
             if manifest.version > VERSION:
                 raise AidlineError(f"{path} was made by a newer Aidline. Upgrade Aidline. Nothing was changed.")
             for name in (DATABASE_FILE, *(name for name in _FILES if name in archive.namelist())):
@@ -112,34 +93,86 @@ def _unpack(path: Path, folder: Path) -> Manifest:
                 (folder / name).parent.mkdir(mode=0o700, exist_ok=True)
                 with archive.open(name) as packed, private_file(folder / name) as file:
                     shutil.copyfileobj(packed, file)
-        with _sqlite(folder) as database:
-            database.execute("SELECT * FROM alembic_version")
-            if (verdict := database.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
-                raise sqlite3.DatabaseError(verdict)
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, msgspec.MsgspecError, sqlite3.DatabaseError) as error:
+        with _sqlite(folder / DATABASE_FILE) as database:
+            _check(database, "quick_check")
+    except (*_UNREADABLE, sqlite3.DatabaseError) as error:
         raise AidlineError(f"{path} is damaged, or is not an Aidline backup ({error}). Nothing was changed.") from error
     return manifest
 
 
-def _set_aside(data: Path, names: tuple[str, ...], why: str) -> Path | None:
-    if not (present := [name for name in names if (data / name).exists()]):
-        return None
-    folder = Path(tempfile.mkdtemp(prefix=f"{why}-{datetime.now(UTC):%Y%m%d-%H%M}-", dir=data))
-    for name in present:
-        (data / name).replace(folder / name)
-    return folder
-
-
-def _sqlite(folder: Path) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(folder / DATABASE_FILE, timeout=60))
+@contextmanager
+def writing_explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.OperationalError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise AidlineError(f"Writing to {folder} failed: {cause}. Nothing was changed.") from error
 
 
 @contextmanager
-def _scratch(inside: Path) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix=".aidline-", dir=inside) as folder:
-        try:
-            yield Path(folder)
-        except (OSError, sqlite3.OperationalError) as error:
-            if getattr(error, "filename", None):
-                raise
-            raise AidlineError(f"Writing failed: {error}. Nothing was changed.") from error
+def scratch_folder(inside: Path) -> Iterator[Path]:
+    with writing_explained(inside), tempfile.TemporaryDirectory(prefix=".aidline-", dir=inside) as folder:
+        yield Path(folder)
+
+
+def _add_database(store: Store, archive: zipfile.ZipFile, spare_folder: Path | None) -> None:
+    live = store.data / DATABASE_FILE
+    if not store.url and live.stat().st_size < IN_MEMORY_BYTES:
+        with _sqlite(live) as source, _sqlite(":memory:") as snapshot:
+            source.backup(snapshot)
+            _check(snapshot, "integrity_check")
+            archive.writestr(_entry(DATABASE_FILE), snapshot.serialize(), zipfile.ZIP_DEFLATED, 1)
+        return
+    with scratch_folder(roomiest(store.data, spare_folder)) as scratch:
+        if store.url:
+            with Store(scratch) as copy:
+                copy_store(store, copy)
+        else:
+            with _sqlite(live) as source, _sqlite(scratch / DATABASE_FILE) as snapshot:
+                source.backup(snapshot)
+        with _sqlite(scratch / DATABASE_FILE) as snapshot:
+            _check(snapshot, "integrity_check")
+        archive.write(scratch / DATABASE_FILE, DATABASE_FILE)
+
+
+def _entry(name: str) -> zipfile.ZipInfo:
+    """Without a date, since zip cannot hold that of a clock which has fallen back to 1970."""
+    entry = zipfile.ZipInfo(name)
+    entry.external_attr = 0o600 << 16
+    return entry
+
+
+def _check(database: sqlite3.Connection, pragma: str) -> None:
+    if (verdict := database.execute(f"PRAGMA {pragma}(1)").fetchone()[0]) != "ok":
+        raise sqlite3.DatabaseError(verdict.splitlines()[-1])
+    database.execute("SELECT * FROM alembic_version")
+
+
+def _refuse_to_replace(store: Store, path: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            theirs = _manifest(archive).hub
+    except _UNREADABLE as error:
+        raise Conflict(f"{path} exists and is not a backup. Choose another name.") from error
+    with store.read() as tx:
+        if theirs not in (None, hub_id(tx)):
+            raise Conflict(f"{path} is the backup of another hub. Choose another name.")
+
+
+def _read_back(path: Path) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            sound = archive.testzip() is None
+    except _UNREADABLE:
+        sound = False
+    if not sound:
+        raise AidlineError(f"The disk of {path.parent} did not give back what was written to it. Use another disk.")
+
+
+def _manifest(archive: zipfile.ZipFile) -> Manifest:
+    with archive.open(_MANIFEST) as file:
+        return msgspec.json.decode(file.read(10_000), type=Manifest)
+
+
+def _sqlite(path: Path | str) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(path, timeout=60))

@@ -9,8 +9,8 @@ from typing import Any, Protocol
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
 
+from gateway.file_locks import file_lock
 from hub.core.errors import AidlineError
-from hub.core.file_locks import file_lock
 from hub.core.words import unaccented
 from hub.store.collation import name_key
 

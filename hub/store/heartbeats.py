@@ -17,13 +17,17 @@ _WITHOUT = {
 }
 
 
-def beat(store: Store, part: str, fault: str = "") -> None:
-    with suppress(StoreUnavailable), store.write() as tx:
+def beat(store: Store, part: str, fault: str = "", *, essential: bool = False) -> None:
+    with suppress(StoreUnavailable), store.write(essential=essential) as tx:
         tx.upsert(heartbeats, [{"part": part, "at": tx.now, "fault": fault}])
 
 
 def silence_s(tx: Transaction) -> dict[str, float]:
     return {row.part: tx.now - row.at for row in tx.rows(select(heartbeats)) if row.part in _WITHOUT}
+
+
+def fault_of(tx: Transaction, part: str) -> str:
+    return tx.scalar(select(heartbeats.c.fault).where(heartbeats.c.part == part)) or ""
 
 
 def hub_alerts(tx: Transaction) -> list[Alert]:

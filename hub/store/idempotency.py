@@ -3,6 +3,7 @@
 from sqlalchemy import delete, select
 
 from hub.store import Store, Transaction
+from hub.store.ages import cutoff
 from hub.store.tables.store import replies
 
 KEPT_S = 30 * 86_400
@@ -19,4 +20,4 @@ def keep(tx: Transaction, key: str, body: str) -> None:
 
 def forget_old(store: Store) -> None:
     with store.write() as tx:
-        tx.execute(delete(replies).where(replies.c.at < tx.now - KEPT_S))
+        tx.execute(delete(replies).where(replies.c.at < cutoff(tx, KEPT_S)))

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
+from gateway.file_locks import file_lock
 from hub.core.errors import Conflict
-from hub.core.file_locks import file_lock
 from hub.store.database import Store, outages_explained
 
 _PLANNER_LOCK = 0xA1D11F

@@ -37,7 +37,7 @@ class Setting(Generic[T]):
 
 def made_once(store: Store, setting: Setting[str], make: Callable[[], str] = secrets.token_hex) -> str:
     """The setting's value, made by whichever process asks first."""
-    with store.write() as tx:
+    with store.write(essential=True) as tx:
         if not (value := setting.get(tx)):
             setting.set(tx, value := make())
         return value

@@ -4,8 +4,10 @@ import shutil
 
 import pytest
 
-from hub.store import Store
+from hub.store import Store, reserve
 from tests.support.postgres import PostgresServer
+
+reserve.RESERVE_BYTES = 4096  # thousands of stores are made; hubs that run as processes keep the real size
 
 
 class Clock:

@@ -18,6 +18,7 @@ from hub.response.rescue.proposals import replan as replan_rescue
 from hub.response.tasks.monitor import TaskMonitor
 from hub.response.tasks.situation import CAPACITY_TABLES
 from hub.store import Store
+from hub.store.backup_schedule import BackupJob
 from hub.store.idempotency import forget_old
 from hub.store.tables.allocation import plan_studies
 from hub.store.tables.rescue import rescue_reports, team_assignments, teams, worksites
@@ -54,6 +55,7 @@ def all_jobs() -> dict[str, Job]:
     """For one store, since some jobs keep a cache between their runs."""
     rescue_tables = (teams, worksites, team_assignments, rescue_reports)
     return {
+        "backups": Job(BackupJob(), every_s=30, follows=(settings,)),
         "old_replies": Job(forget_old, every_s=3600),
         "old_uploads": Job(_forget_old_uploads, every_s=3600),
         "phone_push": Job(announce, every_s=60, follows=(*FOLLOWED_TABLES, settings)),

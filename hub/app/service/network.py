@@ -35,7 +35,7 @@ def lan_names(given: tuple[str, ...] = (), only: str | None = None) -> tuple[str
 
 def gateway_ports(store: Store, mqtt: int | None, coap: int | None, *, remember: bool = True) -> tuple[int, int]:
     """Those asked for; else those of last time, which gateways have in their configs; else the usual, if free."""
-    with store.write() as tx:
+    with store.write(essential=True) as tx:
         last = _PORTS.get(tx) if remember else Ports()
         chosen = _port(socket.SOCK_STREAM, mqtt, last.mqtt, 1883), _port(socket.SOCK_DGRAM, coap, last.coap, 5683)
         if remember:

@@ -81,7 +81,7 @@ def _move_links(store: Store, former: Sequence[str], address: str) -> None:
         web, gateways = WEB_ADDRESSES.get(tx), GATEWAY_ADDRESSES.get(tx)
     now = WebAddresses(moved(web.main), web.plain and moved(web.plain)), [*map(moved, gateways.urls)]
     if now != (web, gateways.urls):
-        with store.write() as tx:
+        with store.write(essential=True) as tx:
             WEB_ADDRESSES.set(tx, now[0])
             GATEWAY_ADDRESSES.set(tx, replace(gateways, urls=now[1]))
 

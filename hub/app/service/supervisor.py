@@ -73,7 +73,7 @@ def _prepared(
     app.extensions.update(extensions, own_authority=options.lan and not (options.certificate or options.public_url))
 
     def start(stack: ExitStack) -> WebAddresses:
-        with store.write() as tx:
+        with store.write(essential=True) as tx:
             WEB_ADDRESSES.set(tx, addresses)
         stack.enter_context(serving(_behind_proxy(app, options.proxy) if options.public_url else app, main, tls))
         if plain:

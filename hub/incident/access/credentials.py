@@ -30,6 +30,17 @@ class Kind(StrEnum):
     JOIN = "join"  # lets phones join: as its responder, or as anyone new if it has none
     PHONE = "phone"
 
+    @property
+    def label(self) -> str:
+        return _LABELS.get(self, self.value)
+
+
+_LABELS = {
+    Kind.INVITATION: "link for a password",
+    Kind.LINK: "link that signs in",
+    Kind.TOKEN: "API token",
+    Kind.JOIN: "join code",
+}
 
 LIFETIME_S = {Kind.INVITATION: 48 * _HOUR, Kind.LINK: 48 * _HOUR, Kind.SESSION: 30 * 24 * _HOUR, Kind.JOIN: 24 * _HOUR}
 
@@ -118,7 +129,7 @@ def revoke(tx: Transaction, request: Revoke) -> Done:
     if found is None or not (tx.actor.role is Role.ADMINISTRATOR or found.kind in (Kind.PHONE, Kind.JOIN)):
         raise NotFound("That has expired or has been revoked.")
     tx.execute(delete(credentials).where(credentials.c.id == found.id))
-    what = "join code" if found.kind is Kind.JOIN else found.kind.value
+    what = found.kind.label
     return Done(f"The {what} of {found.holder} is revoked." if found.holder else f"The {what} is revoked.")
 
 

@@ -48,7 +48,7 @@ def sign_in(store: Store, request: SignIn, device: str) -> str:
     # An unknown name takes as long to refuse as a wrong password.
     if not check_password_hash((user and user.password) or _decoy(), request.password) or not (user and user.password):
         raise Forbidden(_("The name or the password is wrong."))
-    with store.write(Actor(user.name, Role(user.role))) as tx:
+    with store.write(Actor(user.name, Role(user.role)), essential=True) as tx:
         tx.audit("sign-in", f"{user.name} signed in.")
         return issue(tx, Kind.SESSION, user=user.id, label=device)
 
@@ -59,7 +59,7 @@ def accept_invitation(store: Store, request: Welcome, device: str) -> str:
         if find(tx, Kind.INVITATION, request.invitation) is None:
             raise NotFound(_(USED_LINK))
     hashed = hash_password(request.password)
-    with store.write() as tx:
+    with store.write(essential=True) as tx:
         invitation = use_up(tx, Kind.INVITATION, request.invitation)
         if invitation is None or (invitation.user is None and has_administrator(tx)):
             raise NotFound(_(USED_LINK))

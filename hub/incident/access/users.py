@@ -95,6 +95,16 @@ def invite(tx: Transaction, request: WhichUser) -> Secret:
     return Secret(message, secret=invitation(tx, request.id), qr=True)
 
 
+def reset_password(tx: Transaction, request: WhichUser) -> Secret:
+    """End a user's password and sessions at once, and get the link by which they choose a new one."""
+    name = _name(tx, request.id)
+    tx.execute(update(users).where(users.c.id == request.id).values(password=None))
+    _keep_an_administrator(tx)
+    revoke_all(tx, request.id, Kind.SESSION, Kind.LINK)
+    message = f"The password of {name} no longer works. They choose a new one with this link, within two days."
+    return Secret(message, secret=invitation(tx, request.id), qr=True)
+
+
 def invitation(tx: Transaction, user: int | None) -> str:
     """An address that ends any earlier one. Without a user, it makes the first administrator."""
     revoke_all(tx, user, Kind.INVITATION)

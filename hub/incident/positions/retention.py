@@ -7,7 +7,7 @@ from sqlalchemy import delete, exists, select
 
 from hub.core.requests import Done, Request
 from hub.core.words import count
-from hub.store import Store, Transaction
+from hub.store import Store, Transaction, ages
 from hub.store.settings import Setting
 from hub.store.tables.positions import positions, tracks
 
@@ -36,7 +36,8 @@ def delete_old_positions(store: Store) -> None:
     with store.read() as tx:
         if (days := RETENTION.get(tx).days) is None:
             return
-        cutoff = tx.now - days * 86_400
+    with store.write() as tx:
+        cutoff = ages.cutoff(tx, days * 86_400)
         old = positions.c.at < cutoff
         due = tx.scalars(select(tracks.c.id).where(exists().where(positions.c.track == tracks.c.id, old)))
     for track in due:

@@ -96,6 +96,17 @@ def renew_key(tx: Transaction, request: DeviceRequest) -> Done:
     return Done(f"“{device.name}” has a new key, and must be set up again.")
 
 
+def carry_over_keys(tx: Transaction, replaced: Transaction) -> None:
+    """After a restore: devices stay revoked, and keep the keys that they were given since the backup."""
+    for row in replaced.rows(select(devices.c.id, devices.c.key, devices.c.enrolment, devices.c.revoked_at)):
+        tx.execute(update(devices).where(devices.c.id == row.id).values(row._asdict()))
+
+
+def list_unrevoked(tx: Transaction) -> list[Device]:
+    query = select(*devices.c[Device.__struct_fields__]).where(devices.c.revoked_at.is_(None))
+    return [Device(*row) for row in tx.rows(query.order_by(NameOrder(devices.c.name)))]
+
+
 def find_devices(tx: Transaction, ids: Collection[str]) -> dict[str, Device]:
     # Ids come from strangers, and PostgreSQL cannot even compare with some text.
     plausible = [id for id in ids if len(id) == 2 * DEVICE_ID_BYTES and id.isascii() and id.isalnum()]

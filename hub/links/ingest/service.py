@@ -42,7 +42,7 @@ def running(store: Store, options: Options) -> Iterator[GatewayAddresses]:
             addresses.urls.append(_url("mqtts" if tls else "mqtt", options.names[0], port))
         port = listeners.open("CoAP", options.coap_port, serving_coap(intake, options))
         addresses.urls.append(_url("coap", options.names[0], port))
-        with store.write() as tx:
+        with store.write(essential=True) as tx:
             GATEWAY_ADDRESSES.set(tx, addresses)
         yield addresses
 

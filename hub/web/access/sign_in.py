@@ -38,7 +38,7 @@ def welcome_page(tx: Transaction, invitation: str) -> str:
 def enter(store: Store, actor: Actor, secret: str) -> Response:
     if request.method == "HEAD":
         return Response()
-    with store.write() as tx:
+    with store.write(essential=True) as tx:
         found = use_up(tx, Kind.LINK, secret)
         new_session = found and issue(tx, Kind.SESSION, user=found.user, label=device_name())
     if new_session:
@@ -91,7 +91,7 @@ def sign_out(tx: Transaction) -> Done:
     return Done("", go="/sign-in")
 
 
-area.action("/sign-in", sign_in, ANYONE, audit=False)
-area.action("/welcome", welcome, ANYONE, audit=False)
+area.action("/sign-in", sign_in, ANYONE, audit=False, essential=True)
+area.action("/welcome", welcome, ANYONE, audit=False, essential=True)
 area.action("/password", change_password, _DESK, audit=False)
-area.action("/sign-out", sign_out, _DESK, audit=False)
+area.action("/sign-out", sign_out, _DESK, audit=False, essential=True)

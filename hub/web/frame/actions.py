@@ -57,7 +57,7 @@ def _once(route: Endpoint, arguments: dict[str, Any], in_english: Callable[[str]
         if not (shape.prepares or key or route.audit):
             return _encoded(outcome)
         apply = outcome if shape.prepares else lambda _: outcome
-    with store.write(actor) as tx:
+    with store.write(actor, essential=route.essential) as tx:
         if key and (earlier := idempotency.find(tx, key)):
             return earlier
         require_current(tx, route.edits, request.form)

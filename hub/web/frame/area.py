@@ -49,6 +49,7 @@ class Endpoint:
     # Also served over plain HTTP. Whoever calls is a stranger here, so there is no session to forge.
     plain: bool = False
     edits: Sequence[Edited] = ()
+    essential: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,7 @@ class Area:
         max_bytes: int = MAX_BYTES,
         plain: bool = False,
         edits: Sequence[Edited] = (),
+        essential: bool = False,
     ) -> None:
         """POST /api/v1 + `path`, as JSON or a form: the use case runs in a write transaction and returns a `Done`.
 
@@ -112,9 +114,21 @@ class Area:
         what it returns holds up other writers.
 
         `edits` names what its forms show and overwrite, so that one which was left open cannot undo a newer change.
+        An `essential` one works on a full disk too.
         """
         self.routes.append(
-            Endpoint("action", API + path, use_case, roles, ("POST",), max_bytes, audit, plain=plain, edits=edits)
+            Endpoint(
+                "action",
+                API + path,
+                use_case,
+                roles,
+                ("POST",),
+                max_bytes,
+                audit,
+                plain=plain,
+                edits=edits,
+                essential=essential,
+            )
         )
 
     def route(

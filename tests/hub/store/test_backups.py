@@ -2,15 +2,17 @@ import io
 import sqlite3
 import threading
 import zipfile
+from unittest.mock import Mock
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from hub.core.errors import AidlineError, Conflict
 from hub.links.authority import Authority
-from hub.store import Store
-from hub.store.backups import back_up, move_to_postgres, restore
+from hub.store import Store, idempotency
+from hub.store.backups import back_up
 from hub.store.locks import folder_in_use
+from hub.store.restoration import move_to_postgres, restore
 from hub.store.settings import EPOCH
 from hub.store.tables import all_tables
 from hub.store.tables.store import audit
@@ -80,10 +82,76 @@ def test_a_restore_never_destroys_a_hub(sqlite_store, tmp_path):
         restore(backup, data, None, replace=True)
     with pytest.raises(Conflict, match="is not a backup"):
         back_up(sqlite_store, data / "hub.sqlite")
-    _, aside = restore(backup, data, None, replace=True)
+    aside = restore(backup, data, None, replace=True).aside
     with Store(aside) as old, Store(data) as new:
         assert contents(old) == before
         assert contents(new)["movements"] == []
+
+
+def test_a_backup_replaces_only_an_earlier_backup_of_the_same_hub(sqlite_store, tmp_path):
+    with zipfile.ZipFile(workbook := tmp_path / "stock.xlsx", "w") as file:
+        file.writestr("xl/workbook.xml", "<workbook/>")
+    with sqlite_store.write() as tx:
+        tx.audit("first", "This hub has a history.")
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    back_up(sqlite_store, backup)
+    before = workbook.read_bytes(), backup.read_bytes()
+    with pytest.raises(Conflict, match="is not a backup"):
+        back_up(sqlite_store, workbook)
+    with Store(tmp_path / "new") as other, pytest.raises(Conflict, match="another hub"):
+        back_up(other, backup)
+    assert (workbook.read_bytes(), backup.read_bytes()) == before
+
+
+@pytest.mark.parametrize("in_memory_bytes", [10**9, 0])
+@pytest.mark.parametrize("part", ["table", "index"])
+def test_a_damaged_database_never_replaces_a_good_backup(sqlite_store, tmp_path, monkeypatch, part, in_memory_bytes):
+    monkeypatch.setattr("hub.store.backups.IN_MEMORY_BYTES", in_memory_bytes)
+    with sqlite_store.write() as tx:
+        idempotency.keep(tx, "the key", "an answer")
+        name = {"table": "replies", "index": "sqlite_autoindex_replies_1"}[part]
+        page = tx.scalar(text("SELECT rootpage FROM sqlite_master WHERE name = :name").bindparams(name=name))
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    good = backup.read_bytes()
+    sqlite_store.close()
+    content = bytearray((file := sqlite_store.data / "hub.sqlite").read_bytes())
+    at = slice((page - 1) * 4096, page * 4096)
+    content[at] = bytes(4096) if part == "table" else content[at].replace(b"the key", b"the kez")
+    file.write_bytes(content)
+    with pytest.raises(AidlineError, match="database is damaged"):
+        back_up(sqlite_store, backup)
+    assert backup.read_bytes() == good
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["b.zip", "hub"]
+
+
+@pytest.mark.parametrize("content", [b"", b"S", bytes(8192)])
+def test_an_emptied_database_is_no_new_hub_and_can_be_restored(sqlite_store, tmp_path, content):
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    sqlite_store.close()
+    (sqlite_store.data / "hub.sqlite").write_bytes(content)
+    with pytest.raises(AidlineError, match="restore"):
+        Store(sqlite_store.data)
+    assert (sqlite_store.data / "hub.sqlite").read_bytes() == content
+    restore(backup, sqlite_store.data, None, replace=True)
+    Store(sqlite_store.data).close()
+
+
+def test_a_first_start_that_was_cut_off_starts_again(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(AidlineError, match="power cut"):
+        patch.setattr("hub.store.migrations.upgrade.upgrade", Mock(side_effect=AidlineError("power cut")))
+        Store(tmp_path)
+    Store(tmp_path).close()
+    assert not (tmp_path / "hub.new").exists()
+
+
+def test_after_a_restore_no_id_is_given_out_again(sqlite_store, tmp_path):
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    with sqlite_store.write() as tx:
+        given = [tx.add(audit, at=0, actor="", action="", message="") for _ in range(5)]
+    sqlite_store.close()
+    restore(backup, sqlite_store.data, None, replace=True)
+    with sqlite_store.read() as tx:
+        assert tx.scalars(select(audit.c.id)) == [given[-1] + 1]
 
 
 def _rewritten(backup, name, change):

@@ -18,7 +18,7 @@ def command(data: Path, database: str | None, name: str | None) -> None:
     from hub.incident.access.users import find_user, has_administrator, invitation, list_users
     from hub.store import Store
 
-    with Store(data, database, create=False) as store, store.write(COMMAND_LINE) as tx:
+    with Store(data, database, create=False) as store, store.write(COMMAND_LINE, essential=True) as tx:
         user = find_user(tx, name) if name else None
         if user is None and (name or has_administrator(tx)):
             known = listed([user.name for user in list_users(tx)], 20) or "none yet"

@@ -11,7 +11,7 @@ from hub.app.cli.output import progress_bar, say
 @click.argument("url")
 def command(data: Path, url: str) -> None:
     """Move a stopped hub from SQLite to the empty PostgreSQL database at URL."""
-    from hub.store.backups import move_to_postgres
+    from hub.store.restoration import move_to_postgres
 
     with progress_bar("Moving") as progress:
         rows, aside = move_to_postgres(data, url, progress)

@@ -75,7 +75,7 @@ def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **g
             if addresses is None:
                 say(f"Running {' and '.join(parts)}. Ctrl-C stops it.")
             else:
-                with store.write() as tx:
+                with store.write(essential=True) as tx:
                     first = None if has_administrator(tx) else invitation(tx, None)
                 say("Aidline is running. Ctrl-C stops it.")
                 if given["lan"] and not (given["certificate"] or given["public_url"]):

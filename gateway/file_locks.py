@@ -15,7 +15,7 @@ def file_lock(path: Path, *, shared: bool = False, wait: bool = True) -> Iterato
     """Yields whether the lock is held, which it always is with `wait`."""
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
     try:
-        held = _lock(descriptor, shared, wait)
+        held = lock_descriptor(descriptor, shared=shared, wait=wait)
         try:
             yield held
         finally:
@@ -30,24 +30,26 @@ if sys.platform == "win32":
     import msvcrt
 
     _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
-    _Overlapped = ctypes.c_uint64 * 4  # zeroes: the locked byte is the file's first
+    _Overlapped = ctypes.c_uint64 * 4  # its third field is the offset
+    _OFFSET = 2**30  # a locked byte cannot be read, so it lies far past the file's end
     _FAIL_IMMEDIATELY, _EXCLUSIVE, _ERROR_LOCK_VIOLATION = 1, 2, 33
 
-    def _lock(descriptor: int, shared: bool, wait: bool) -> bool:
+    def lock_descriptor(descriptor: int, *, shared: bool = False, wait: bool = True) -> bool:
         flags = (0 if shared else _EXCLUSIVE) | (0 if wait else _FAIL_IMMEDIATELY)
-        if _kernel.LockFileEx(ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)), flags, 0, 1, 0, _Overlapped()):
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(descriptor))
+        if _kernel.LockFileEx(handle, flags, 0, 1, 0, _Overlapped(0, 0, _OFFSET)):
             return True
         if (error := ctypes.get_last_error()) != _ERROR_LOCK_VIOLATION:
             raise ctypes.WinError(error)
         return False
 
     def _unlock(descriptor: int) -> None:
-        _kernel.UnlockFileEx(ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)), 0, 1, 0, _Overlapped())
+        _kernel.UnlockFileEx(ctypes.c_void_p(msvcrt.get_osfhandle(descriptor)), 0, 1, 0, _Overlapped(0, 0, _OFFSET))
 
 else:
     import fcntl
 
-    def _lock(descriptor: int, shared: bool, wait: bool) -> bool:
+    def lock_descriptor(descriptor: int, *, shared: bool = False, wait: bool = True) -> bool:
         try:
             fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
         except BlockingIOError:
