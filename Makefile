@@ -1,4 +1,4 @@
-# Needs only Python 3.11 or later. Everything is installed in .venv.
+# Needs only Python 3.11 to 3.14. Everything is installed in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
 
@@ -33,7 +33,7 @@ pins: .venv/has-tools
 install = $(BIN)/uv pip install --quiet --python .venv $(1) || $(BIN)/pip install --quiet $(1)
 
 .venv/has-uv:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Aidline needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Aidline needs Python 3.11 to 3.14. Try: make PYTHON=python3.13")'
 	@echo "Setting up in .venv. This needs the internet once." >&2
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt uv

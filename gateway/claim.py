@@ -1,7 +1,7 @@
 """One gateway for each data folder. The lock file also holds the gateway's health, for `doctor` to read."""
 
-import fcntl
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import msgspec
 
 from edge.events import Health
 from gateway.errors import GatewayError
+from gateway.file_locks import lock_descriptor
 
 _NAME = "running"
 
@@ -24,21 +25,21 @@ class Claim:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._descriptor = os.open(folder / _NAME, os.O_RDWR | os.O_CREAT, 0o600)
         self._published: Health | None = None
-        try:
-            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
+        if not lock_descriptor(self._descriptor, wait=False):
             self.close()
-            raise AlreadyRunning(f"Another gateway is already running on {folder}") from error
+            raise AlreadyRunning(f"Another gateway is already running on {folder}")
         os.ftruncate(self._descriptor, 0)  # the health of an earlier run
-        with suppress(OSError):  # or `sudo aidline-gateway doctor` would lock the service out
-            os.fchown(self._descriptor, folder.stat().st_uid, -1)
+        if sys.platform != "win32":
+            with suppress(OSError):  # or `sudo aidline-gateway doctor` would lock the service out
+                os.fchown(self._descriptor, folder.stat().st_uid, -1)
 
     def publish(self, health: Health) -> None:
         """Written only on a change, to spare the SD card."""
         steady = Health(health.reader, health.gps, None if health.fix_age_s is None else 0)
         if steady != self._published:
             with suppress(OSError):  # a full disk
-                os.ftruncate(self._descriptor, os.pwrite(self._descriptor, msgspec.json.encode(steady), 0))
+                os.lseek(self._descriptor, 0, os.SEEK_SET)
+                os.ftruncate(self._descriptor, os.write(self._descriptor, msgspec.json.encode(steady)))
                 self._published = steady
 
     def close(self) -> None:

@@ -1,6 +1,7 @@
 """The real gateway with its real drivers, on emulated hardware that the caller can handle."""
 
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from gateway.runner import Gateway
 from gateway.station import COMMAND_LABELS, Outcome
 from hardware.clock import Clock, SystemClock
 from hardware.emulators.board import EmulatedBoard
+from hardware.emulators.cable import SocketCable
 from hardware.emulators.gps import EmulatedGps, LatLon
 from hardware.emulators.keyboard import EmulatedScanner
 
@@ -29,6 +31,7 @@ class EmulatedGateway:
     """A Pi with an RC522, a barcode scanner, lights, and a GPS if it has a `position` or its config names one.
 
     Whatever hardware the config names is replaced by these. Use it in a `with` block.
+    With `on_sockets`, as anywhere but on Linux, the scanner and the GPS are serial devices on loopback.
     """
 
     def __init__(
@@ -38,7 +41,9 @@ class EmulatedGateway:
         *,
         clock: Clock | None = None,
         on_outcome: Callable[[Outcome], None] = lambda outcome: None,
+        on_sockets: bool = sys.platform != "linux",
     ) -> None:
+        self._on_sockets = on_sockets
         self.board = EmulatedBoard(doze_s=0.5)
         self.gps: EmulatedGps | None = None
         self._config = config
@@ -53,10 +58,10 @@ class EmulatedGateway:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             ports = Path(stack.enter_context(TemporaryDirectory(prefix="aidline-ports-")))
-            self.scanner = EmulatedScanner(ports / "scanner")
+            self.scanner = SocketCable() if self._on_sockets else EmulatedScanner(ports / "scanner")
             stack.callback(self.scanner.unplug)
             if self._position is not None or self._config.gps is not None:
-                self.gps = EmulatedGps(ports / "gps", self._position)
+                self.gps = EmulatedGps(SocketCable() if self._on_sockets else ports / "gps", self._position)
                 stack.callback(self.gps.close)
             self.gateway = stack.enter_context(Gateway(self._rewired(), self.board, self._clock, self._hear))
             self._close = stack.pop_all().close
@@ -113,16 +118,24 @@ class EmulatedGateway:
     def _rewired(self) -> Config:
         chips = [reader for reader in self._config.reader if isinstance(reader, sections.Rc522Reader)]
         chip = replace(chips[0], bus=0, device=0, reset_pin=25) if chips else sections.Rc522Reader()
+        scanner = (
+            sections.SerialReader(path=self.scanner.port, format=Format.BARCODE)
+            if isinstance(self.scanner, SocketCable)
+            else sections.KeyboardReader(path=str(self.scanner.path), format=Format.BARCODE)
+        )
         return replace(
             self._config,
-            reader=(chip, sections.KeyboardReader(path=str(self.scanner.path), format=Format.BARCODE)),
-            gps=self.gps and sections.SerialGpsSource(path=str(self.gps.port.path)),
+            reader=(chip, scanner),
+            gps=self.gps and sections.SerialGpsSource(path=self.gps.port.port),
             signals=sections.Signals(),
         )
 
     def _type(self, text: str) -> None:
         if not 0 < len(text.strip()) <= 300 or not text.replace("\x1d", "").isprintable():
             raise GatewayError("A barcode holds one line of 1 to 300 characters")
+        if isinstance(self.scanner, SocketCable):
+            self.scanner.send(f"{text}\r".encode())
+            return
         try:
             self.scanner.scan(text)
         except ValueError as error:

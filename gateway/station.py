@@ -131,7 +131,7 @@ class Station:
 
     def _remembered_mode(self) -> Mode:
         try:
-            mode = Mode(self._mode_file.read_text().strip())
+            mode = Mode(self._mode_file.read_text(encoding="utf-8").strip())
         except (OSError, ValueError):
             return self._modes[0]
         return mode if len(self._modes) > 1 else self._modes[0]
@@ -147,7 +147,7 @@ def _as_read(tag: str) -> str:
 
 def _overwrite(path: Path, text: str) -> None:
     """In place, so that it also works on a full disk."""
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w", encoding="utf-8") as file:
         file.write(text)
         file.flush()
         os.fsync(file)

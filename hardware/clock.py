@@ -1,6 +1,7 @@
 """A Pi has no battery clock, so its wall time can be days out. Time since boot is always right."""
 
 import secrets
+import sys
 import time
 from pathlib import Path
 from typing import Protocol
@@ -21,7 +22,7 @@ class Clock(Protocol):
 class SystemClock:
     def __init__(self) -> None:
         try:
-            self.boot_id = Path("/proc/sys/kernel/random/boot_id").read_text().strip().replace("-", "")[:16]
+            self.boot_id = Path("/proc/sys/kernel/random/boot_id").read_text("ascii").strip().replace("-", "")[:16]
         except OSError:
             self.boot_id = secrets.token_hex(8)  # not Linux: each process counts as a boot
 
@@ -30,6 +31,6 @@ class SystemClock:
 
     def monotonic(self) -> float:
         # Unlike time.monotonic(), this keeps counting while a laptop sleeps.
-        if hasattr(time, "CLOCK_BOOTTIME"):
+        if sys.platform == "linux":
             return time.clock_gettime(time.CLOCK_BOOTTIME)
         return time.monotonic()

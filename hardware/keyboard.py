@@ -1,10 +1,10 @@
 """A USB reader that acts as a keyboard, read from Linux's evdev interface, so that it needs no screen or login."""
 
 import errno
-import fcntl
 import os
 import select
 import struct
+import sys
 import time
 
 from hardware.line_readers import DAMAGED
@@ -34,6 +34,10 @@ _KEYPAD = dict(enumerate("789-456+1230.", start=71)) | {55: "*", 96: "\n", 98: "
 
 class Keyboard:
     def __init__(self, path: str) -> None:
+        if sys.platform != "linux":
+            raise HardwareError("the keyboard driver needs Linux: use the driver stdin or serial")
+        import fcntl
+
         self._path = path
         self._held: set[int] = set()
         self._caps_lock = False

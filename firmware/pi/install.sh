@@ -114,6 +114,9 @@ umask 022
 python3 -c 'import sys; exit(sys.version_info < (3, 11))' ||
     fail "Python 3.11 or later is needed, as in Raspberry Pi OS Bookworm"
 
+[ "$(getconf LONG_BIT)" = 64 ] ||
+    echo "Warning: some libraries have no ready build for a 32-bit system. If this fails, use the 64-bit Pi OS." >&2
+
 echo "Installing the gateway in $venv"
 install_debian_packages
 install_program

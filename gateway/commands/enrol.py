@@ -1,5 +1,6 @@
 import os
 import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def _replace(path: Path, text: str) -> None:
             os.fsync(file.fileno())
         load_config(new)
         new.chmod(0o600)
-        if path.exists():
+        if path.exists() and sys.platform != "win32":
             old = path.stat()
             os.chown(new, old.st_uid, old.st_gid)
             new.chmod(old.st_mode & 0o660)

@@ -12,12 +12,14 @@ import cbor2
 import msgspec
 
 from gateway.wire import compact
+from gateway.wire.plain_cbor import check_plain
 
 CBOR, COMPACT = 1, 2
 DEVICE_ID_BYTES = 6
 KEY_BYTES = 32
 MAX_MESSAGE_BYTES = 64 * 1024
 MAX_DEPTH = 6
+_DECODER_HAS_LIMITS = hasattr(cbor2, "shareable_decoder")  # from cbor2 6, which has no wheel for Intel Macs
 
 _HEADER_BYTES = 1 + DEVICE_ID_BYTES
 _MAC_BYTES = {CBOR: 16, COMPACT: 10}  # RFC 2104 asks for at least 80 bits
@@ -81,10 +83,17 @@ def unseal(message: bytes, key: bytes, purpose: Purpose, shape: type[Body]) -> B
         if format_of(message) == COMPACT:
             content: object = compact.decode(body, shape)
         else:
-            content = cbor2.loads(body, max_depth=MAX_DEPTH, semantic_decoders=_NO_TAGS, strict_hashable_types=True)
+            content = _decoded(body)
         return msgspec.convert(content, shape, builtin_types=(bytes,))
     except (cbor2.CBORDecodeError, msgspec.ValidationError, ValueError) as error:
         raise Malformed(str(error)) from error
+
+
+def _decoded(body: bytes) -> object:
+    if _DECODER_HAS_LIMITS:
+        return cbor2.loads(body, max_depth=MAX_DEPTH, semantic_decoders=_NO_TAGS, strict_hashable_types=True)
+    check_plain(body, MAX_DEPTH)
+    return cbor2.loads(body)
 
 
 def _mac(key: bytes, purpose: Purpose, signed: bytes) -> bytes:

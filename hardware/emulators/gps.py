@@ -10,6 +10,7 @@ from functools import reduce
 from operator import xor
 from pathlib import Path
 
+from hardware.emulators.cable import Cable
 from hardware.emulators.serial_device import EmulatedSerialDevice
 
 LatLon = tuple[float, float]
@@ -38,10 +39,10 @@ def _angle(degrees: float, width: int, signs: str) -> str:
 
 
 class EmulatedGps:
-    """With `position` None it sees no sky."""
+    """It appears at a path, or on a cable that it is given. With `position` None it sees no sky."""
 
-    def __init__(self, path: Path, position: LatLon | None, baud: int = 9600, interval_s: float = 1.0) -> None:
-        self.port = EmulatedSerialDevice(path, baud)
+    def __init__(self, at: Path | Cable, position: LatLon | None, baud: int = 9600, interval_s: float = 1.0) -> None:
+        self.port = EmulatedSerialDevice(at, baud) if isinstance(at, Path) else at
         self.position = position
         self._interval_s = interval_s
         self._route: deque[LatLon] = deque()

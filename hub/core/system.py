@@ -1,5 +1,6 @@
 """What Linux, macOS and Windows each do in their own way, for processes and addresses."""
 
+import asyncio
 import ipaddress
 import socket
 import subprocess
@@ -42,6 +43,30 @@ def own_process_group() -> dict[str, Any]:
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
+
+
+def new_server_loop() -> asyncio.AbstractEventLoop:
+    if sys.platform == "win32":
+        return asyncio.ProactorEventLoop(_PatientProactor())
+    return asyncio.new_event_loop()
+
+
+if sys.platform == "win32":
+
+    class _PatientProactor(asyncio.IocpProactor):
+        """asyncio's own closes a listening socket for good if one caller hangs up before it is accepted."""
+
+        def accept(self, listener: socket.socket) -> asyncio.Future[Any]:
+            return asyncio.ensure_future(self._accept_one(listener))
+
+        async def _accept_one(self, listener: socket.socket) -> Any:
+            while True:
+                try:
+                    return await super().accept(listener)
+                except OSError:
+                    if listener.fileno() == -1:
+                        raise
+                    await asyncio.sleep(0.02)
 
 
 def own_addresses() -> list[str]:

@@ -1,9 +1,6 @@
 """A whole hub: pages in this process, ingest and the planner beside it."""
 
-import os
-import signal
 import socket
-import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
@@ -90,17 +87,3 @@ def _behind_proxy(app: Wsgi, proxy: str) -> Wsgi:
 
     forwarded = ProxyFix(app, x_for=1, x_proto=1)
     return lambda environ, reply: (forwarded if environ.get("REMOTE_ADDR") == proxy else app)(environ, reply)
-
-
-def stop_signal() -> threading.Event:
-    """Set by Ctrl-C or SIGTERM. A second one ends the process at once, which is safe for what is stored."""
-    stop = threading.Event()
-
-    def handle(*_: object) -> None:
-        if stop.is_set():
-            os._exit(1)
-        stop.set()
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, handle)
-    return stop

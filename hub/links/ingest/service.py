@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from gateway.wire.addresses import HUB_NAME
 from hub.core.errors import AidlineError
 from hub.core.options import Options
-from hub.core.system import allow_open_files
+from hub.core.system import allow_open_files, new_server_loop
 from hub.links.certificates import Certificates
 from hub.links.devices.setup import GATEWAY_ADDRESSES, LOOPBACK, GatewayAddresses
 from hub.links.ingest.broker import serving_mqtt
@@ -62,7 +62,7 @@ class _Listeners:
     """An event loop in a thread of its own."""
 
     def __enter__(self) -> "_Listeners":
-        self._loop = asyncio.new_event_loop()
+        self._loop = new_server_loop()
         self._open = AsyncExitStack()
         self._thread = threading.Thread(target=self._loop.run_forever, name="listeners", daemon=True)
         self._thread.start()

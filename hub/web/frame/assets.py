@@ -1,10 +1,16 @@
 """Where templates and static files lie: `rescue/board.html` is in `rescue/templates/`, and `base.html` in the frame."""
 
+import mimetypes
 from pathlib import Path
 
 from jinja2 import BaseLoader, ChoiceLoader, FileSystemLoader, PrefixLoader
 
 WEB = Path(__file__).parents[1]
+
+# On Windows these come from the registry, where programs may have made them text/plain. Browsers then refuse them.
+mimetypes.add_type("text/javascript", ".js")
+mimetypes.add_type("text/css", ".css")
+mimetypes.add_type("image/svg+xml", ".svg")
 
 
 def template_loader() -> BaseLoader:

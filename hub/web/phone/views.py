@@ -66,7 +66,7 @@ def _worker_source() -> str:
         "version": hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12],
         "files": [f"/static/{name}" for name in files] + [f"/vendor/{f}" for f in _LIBRARY_FILES],
     }
-    return f"const APP = {json.dumps(app)};\n{files['phone/worker.js'].read_text()}"
+    return f"const APP = {json.dumps(app)};\n{files['phone/worker.js'].read_text('utf-8')}"
 
 
 def screen(tx: Transaction, known: Known) -> Screen:

@@ -3,12 +3,13 @@ import io
 
 import cbor2
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gateway.wire import carried, enrolment
 from gateway.wire.envelope import MAX_MESSAGE_BYTES, Forged, Malformed, Oversized, WireError, derive, seal, unseal
 from gateway.wire.messages import MAX_EVENTS, Batch, Part, Receipt
+from gateway.wire.plain_cbor import check_plain
 
 DEVICE, KEY = "0123456789ab", bytes(range(32))
 BATCH = Batch(7, 1, 5000, 1_800_000_000_000, [Part(7, 1_799_999_995_000, scans=[(1, 4000, "DEADBEEF", "receive")])])
@@ -80,9 +81,23 @@ def test_any_signed_content_is_malformed_or_a_batch_that_can_be_sealed_again(con
     ],
     ids=["deep", "endless list", "tag", "huge number", "too many events", "huge sum"],
 )
-def test_content_past_a_limit_is_malformed(content):
+@pytest.mark.parametrize("as_on_an_intel_mac", [False, True])
+def test_content_past_a_limit_is_malformed(content, as_on_an_intel_mac, monkeypatch):
+    if as_on_an_intel_mac:
+        monkeypatch.setattr("gateway.wire.envelope._DECODER_HAS_LIMITS", False)
+    assert unseal(SEALED, KEY, "batch", Batch)
     with pytest.raises(Malformed):
         unseal(signed(content), KEY, "batch", Batch)
+
+
+@given(values, st.booleans())
+def test_our_own_check_of_cbor_walks_any_value_to_what_follows_it(value, indefinite):
+    before = cbor2.dumps(value, indefinite_containers=indefinite)
+    assume(b"\xc2" not in before and b"\xc3" not in before)  # a huge number is written with a tag
+    check_plain(b"\x82" + before + b"\x00", 100)
+    for forbidden in (b"\xc2\x41\x01", b"\xa1\x80\x00", b"\x81" * 100 + b"\x00"):
+        with pytest.raises(ValueError, match="CBOR"):
+            check_plain(b"\x82" + before + forbidden, 100)
 
 
 def test_size_and_version_are_named():

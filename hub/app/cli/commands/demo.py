@@ -14,27 +14,33 @@ from hub.app.cli.output import say
 @click.option("--data", type=click.Path(file_okay=False, path_type=Path), metavar="DIR", help="Keep the demo here.")
 @click.option("--port", type=PORT, help="For the pages. Default: 8470, or any free port.")
 @lan_option
+@click.option("--mqtt-port", type=PORT, help="Default: any free port.")
+@click.option("--coap-port", type=PORT, help="Default: any free port.")
 @click.option("--for", "seconds", type=Within(0, 10**6), metavar="SECONDS", help="Stop this long after it is ready.")
-def command(data: Path | None, port: int | None, lan: bool, seconds: float | None) -> None:
+def command(
+    data: Path | None, port: int | None, lan: bool, mqtt_port: int | None, coap_port: int | None, seconds: float | None
+) -> None:
     """Run a flood in Surat on the real system, with emulated hardware."""
     from hub.app.demo.runner import running_demo
     from hub.app.service.network import free_port, lan_names
     from hub.app.service.parts import start_logging
-    from hub.app.service.supervisor import stop_signal
+    from hub.app.service.signals import StopSignal
     from hub.core.options import Options
     from hub.store import Store
 
-    stop = stop_signal()
+    stop = StopSignal()
     start_logging(logging.WARNING)
     with ExitStack() as stack:
-        data = data or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="aidline-demo-")))
+        if data is None:
+            scratch = tempfile.TemporaryDirectory(prefix="aidline-demo-", ignore_cleanup_errors=True)
+            data = Path(stack.enter_context(scratch))
         options = Options(
             data,
             lan=lan,
             names=lan_names() if lan else Options.names,
             port=free_port(socket.SOCK_STREAM, Options.port) if port is None else port,
-            mqtt_port=free_port(socket.SOCK_STREAM),
-            coap_port=free_port(socket.SOCK_DGRAM),
+            mqtt_port=mqtt_port or free_port(socket.SOCK_STREAM),
+            coap_port=coap_port or free_port(socket.SOCK_DGRAM),
         )
         link = stack.enter_context(running_demo(stack.enter_context(Store(data)), options, say))
         say("The demo is running. Ctrl-C stops it. This link signs you in, once:")

@@ -49,7 +49,8 @@ def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **g
     """Run the hub: pages, MQTT, CoAP and the planner."""
     from hub.app.service.network import gateway_ports, lan_names
     from hub.app.service.parts import start_logging
-    from hub.app.service.supervisor import PARTS, running_hub, stop_signal
+    from hub.app.service.signals import StopSignal
+    from hub.app.service.supervisor import PARTS, running_hub
     from hub.core.options import Options
     from hub.incident.access.users import has_administrator, invitation
     from hub.store import Store
@@ -64,7 +65,7 @@ def command(only: tuple[str, ...], names: tuple[str, ...], bind: str | None, **g
     if given["lan"]:
         given["names"], given["given_names"] = lan_names(names, bind), names
         given["lan_address"] = bind or Options.lan_address
-    stop, parts = stop_signal(), only or PARTS
+    stop, parts = StopSignal(), only or PARTS
     start_logging()
     with Store(given["data"], given["database"]) as store, nullcontext() if only else sole_whole_hub(store.data):
         ports = given.pop("mqtt_port"), given.pop("coap_port")
