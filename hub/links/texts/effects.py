@@ -19,6 +19,9 @@ from hub.links.texts.outbox import language_of
 from hub.links.texts.replies import Reading, Reply, keyword
 from hub.links.texts.steps import Perform
 from hub.links.texts.threads import Thread
+from hub.links.texts.wording import details_text
+from hub.response.phones.queues import Queues
+from hub.store.database import versions
 from hub.planning.geo import Point, km
 from hub.response.help.calls import Caller
 from hub.store import Transaction
@@ -44,14 +47,16 @@ def from_responder(
     if reading.point:
         _locate(tx, person, threads, reading.point, outcome)
     with speaking(language_of(tx, person)), keeping_originals() as in_english:
-        if reading.reply and thread:
+        if reading.reply == "more" and thread:
+            refusal = _tell_more(tx, person, thread, outcome)
+        elif reading.reply and thread:
             refusal = _take_step(tx, person, thread, reading.reply, reading.note, perform, outcome)
         else:
             refusal = _explanation(reading, threads) if reading.reply or reading.unclear else ""
         if refusal:
             outcome.needs_person(refusal)
+            outcome.answer = refusal
         outcome.sentences = [in_english(sentence) for sentence in outcome.sentences]
-    outcome.answer = refusal
     return outcome
 
 
@@ -63,6 +68,16 @@ def _explanation(reading: Reading, threads: list[Thread]) -> str:
     if reading.code:
         return _("Not applied: %(code)s is not one of your codes.", code=reading.code)
     return _("Not applied: add the assignment's code, as in %(example)s.", example=example)
+
+
+def _tell_more(tx: Transaction, person: Responder, thread: Thread, outcome: Outcome) -> str:
+    """Returns why there is nothing to tell."""
+    for assignment in Queues().of(tx, versions(tx), person.id):
+        if assignment.id == thread.assignment and thread.closed_at is None:
+            outcome.answer = details_text(assignment, thread.code)
+            outcome.sentences.append(f"They asked for the details: {outcome.answer}")
+            return ""
+    return _("%(code)s is closed, and needs nothing more: %(title)s", code=thread.code, title=thread.title)
 
 
 def _take_step(
@@ -96,7 +111,7 @@ def _take_step(
 
 def _locate(tx: Transaction, person: Responder, threads: list[Thread], point: Point, outcome: Outcome) -> None:
     """The position of a driver with a delivery is also the vehicle's."""
-    delivering = any(thread.closed_at is None and "back" in thread.steps for thread in threads)
+    delivering = any(thread.is_next_stop for thread in threads)
     driven = tx.scalars(select(vehicles.c.id).where(vehicles.c.driver == person.id)) if delivering else []
     vehicle = driven[0] if len(driven) == 1 else None
     fixes = (positions.latest(tx, "responder").get(person.id), positions.latest(tx, "vehicle").get(vehicle or ""))

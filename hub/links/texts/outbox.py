@@ -27,7 +27,7 @@ IS_WAITING = texts.c.state == "waiting"
 _ANSWERS_AN_HOUR = 3
 _ANSWERS_A_DAY = 10
 _LONGEST_PAUSE_S = 600
-_WRITTEN_MESSAGES = 4
+_MOST_MESSAGES = 4
 
 
 class TextSettings(Request, kw_only=True):
@@ -97,7 +97,7 @@ def queue(tx: Transaction, to: str, text: str, kind: Kind, **links: object) -> N
 
 def answer(tx: Transaction, responder: Responder, to: str, text: str) -> None:
     """An automatic answer, unless this address has had the same one lately, or too many."""
-    text = shortened(text, carrier_for(to))
+    text = shortened(text, carrier_for(to), _MOST_MESSAGES)
     lately = (texts.c.address == to, texts.c.at > tx.now - DAY_S, texts.c.kind == "answer")
     today = tx.rows(select(texts.c.at, texts.c.text).where(*lately))
     this_hour = [row.text for row in today if row.at > tx.now - 3600]
@@ -112,7 +112,7 @@ def write_text(tx: Transaction, request: Write) -> Done:
         raise AidlineError(f"{responder.name} has no phone number." if responder else "Say whom the text is for.")
     if not (text := plain(request.text)):
         raise AidlineError("The text is empty.")
-    if not fits(text, carrier_for(to), _WRITTEN_MESSAGES):
+    if not fits(text, carrier_for(to), _MOST_MESSAGES):
         raise AidlineError("The text is too long. Keep to about 600 letters for SMS, and 200 for the mesh.")
     queue(tx, to, text, "written", responder=request.responder)
     return Done(f"A text to {responder.name if responder else to} is waiting to be sent.")

@@ -18,10 +18,11 @@ from hub.core.words import unaccented
 from hub.planning.geo import Point
 from hub.planning.position_formats import BadPosition, is_view_only, read_position
 
-Reply = Literal["accept", "decline", "go", "arrived", "start", "done", "back"]
+Reply = Literal["more", "accept", "decline", "go", "arrived", "start", "done", "back"]
 
 # What texts tell people to answer. The translations of these are understood too.
 KEYWORDS: dict[Reply, str] = {
+    "more": N_("MORE"),
     "accept": "OK",
     "decline": N_("NO"),
     "go": N_("GO"),
@@ -31,13 +32,15 @@ KEYWORDS: dict[Reply, str] = {
     "back": N_("BACK"),
 }
 _SYNONYMS: dict[Reply, str] = {
+    "more": "info details detail detalles",
     "accept": "okay oki yes yep y accept accepted roger wilco confirmed oui accepte daccord "
     "si entendido vale acepto aceptado 👍",
     "decline": "n nope decline declined refuse refused reject cannot cant unable non refus rechazo rechazado 👎",
-    "go": "going omw onmyway ontheway leaving departed enroute parti partons encamino salgo salimos",
+    "go": "going omw onmyway ontheway leaving departed loaded enroute parti partons charge encamino salgo "
+    "salimos cargado",
     "arrived": "arrive here onsite arrives arrivee surplace llegue llegado llegamos llegada aqui",
     "start": "started digging begun commence debut empiezo empezamos",
-    "done": "finished finish complete completed delivered fini termine fait livre livraisonfaite hecho listo "
+    "done": "finished finish complete completed delivered unloaded fini termine fait livre livraisonfaite hecho listo "
     "terminado entregado",
     "back": "returned retour rendu devuelto",
 }

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from hub.core.requests import Done
 from hub.links.texts.replies import Reply
-from hub.response.assignments import Assignment, Stage, Step
+from hub.response.assignments import FINISHED, Assignment, Stage, Step
 from hub.store import Transaction
 
 Perform = Callable[[Transaction, str, Mapping[str, str]], Done]
@@ -30,11 +30,12 @@ _REPLIES: dict[str, Reply] = {
 
 
 class TextStep(Struct):
-    """`note` names the field, if any, for the rest of the reply."""
+    """`note` names the field, if any, for the rest of the reply. `ends` says that the assignment is over after it."""
 
     action: str
     values: dict[str, str]
     note: str = ""
+    ends: bool = False
 
 
 def steps_by_reply(assignment: Assignment) -> dict[Reply, TextStep]:
@@ -42,7 +43,7 @@ def steps_by_reply(assignment: Assignment) -> dict[Reply, TextStep]:
     found: dict[Reply, TextStep] = {}
     for reply, step in _replies(assignment.stages.values()):
         values = {name: str(value) for name, value in step.values.items()}
-        chosen = found.setdefault(reply, TextStep(step.action, values))
+        chosen = found.setdefault(reply, TextStep(step.action, values, ends=step.then == FINISHED))
         if (chosen.action, chosen.values) == (step.action, values) and not chosen.note:
             chosen.note = next((field.name for field in step.fields if field.name in ("note", "notes", "reason")), "")
     return found
@@ -59,7 +60,10 @@ def replies_ahead(assignment: Assignment) -> set[Reply]:
 
 def _replies(stages: Iterable[Stage]) -> list[tuple[Reply, Step]]:
     steps = [step for stage in stages for step in stage.steps if not any(field.required for field in step.fields)]
-    return [(reply, step) for step in steps if (reply := _REPLIES.get(_name(step)))]
+    named = [(reply, step) for step in steps if (reply := _REPLIES.get(_name(step)))]
+    # Whatever else completes the work, such as setting off from a stop that only loads, also answers to "done".
+    last = [step for step in steps if step.then == FINISHED and _REPLIES.get(_name(step)) not in ("decline", "back")]
+    return named + [("done", step) for step in last]
 
 
 def _name(step: Step) -> str:

@@ -30,7 +30,6 @@ FOLLOWS = tuple(dict.fromkeys((*FOLLOWED_TABLES, responders, notices, reports)))
 
 # No character that is easily taken for another.
 _DIGITS, _LETTERS = "23456789", "ACDEFGHJKMNPRTUVWXY"
-_ENDINGS = {"decline", "done", "back"}
 _MOVED_S = 15 * 60  # a smaller change of the start is not worth a text
 _FRESH_NEWS_S = 3600
 _STALE = (texts.c.thread.is_(None), texts.c.carrier != "radio")
@@ -49,6 +48,10 @@ class Thread(Struct):
     steps: dict[Reply, TextStep]
     replies: list[Reply]
     closed_at: float | None
+
+    @property
+    def is_next_stop(self) -> bool:
+        return self.closed_at is None and self.gist.startswith("delivery")
 
 
 def list_threads(tx: Transaction, *where: ColumnElement[bool]) -> list[Thread]:
@@ -122,20 +125,24 @@ def _changes_for(
         gist = _gist(person, assignment) if assignment.id in to_tell else ""
         if thread is None and not gist:
             continue
-        if thread is None or gist != thread.gist or _was_changed(thread, assignment, news, now):
+        # A step that lies ahead again has been undone, so its reply is no longer a repeat.
+        undone = (replies_ahead(assignment) - {"decline"}).intersection(thread.replies) if thread else set()
+        if thread and undone:
+            changes.append(
+                partial(_update, thread=thread, replies=[one for one in thread.replies if one not in undone])
+            )
+        if not thread or gist != thread.gist or _ends(thread, undone) or _was_changed(thread, assignment, news, now):
             changes.append(partial(_tell, person=person, assignment=assignment, thread=thread, gist=gist))
-        if thread is not None:
-            # A step that lies ahead again has been undone, so its reply is no longer a repeat.
-            steps, ahead = steps_by_reply(assignment), replies_ahead(assignment)
-            if steps != thread.steps or not ahead.isdisjoint(thread.replies):
-                replies = [reply for reply in thread.replies if reply not in ahead]
-                changes.append(partial(_update, thread=thread, steps=msgspec.to_builtins(steps), replies=replies))
     for thread in by_assignment.values():
         # A notice gives the reason. Without one, and unless they ended it themselves, they must still hear of it.
-        unexplained = not news and _ENDINGS.isdisjoint(thread.replies)
+        unexplained = not news and not _ends(thread, thread.replies)
         text = _("%(code)s is closed, and needs nothing more: %(title)s", code=thread.code, title=thread.title)
         changes.append(partial(_close, thread=thread, to=person.phone if unexplained else "", text=text))
     return changes
+
+
+def _ends(thread: Thread, replies: Collection[Reply]) -> bool:
+    return any(reply == "done" or thread.steps[reply].ends for reply in replies)
 
 
 def _to_tell(work: list[Assignment]) -> set[str]:
@@ -148,7 +155,7 @@ def _to_tell(work: list[Assignment]) -> set[str]:
 def _gist(person: Responder, assignment: Assignment) -> str:
     point = assignment.point and f"{assignment.point.lat:.4f},{assignment.point.lon:.4f}"
     leg = "out" if "done" in replies_ahead(assignment) else "back"
-    return f"{person.phone} {leg} {point} {assignment.title}"
+    return f"{assignment.kind} {person.phone} {leg} {point} {assignment.title}"
 
 
 def _was_changed(thread: Thread, assignment: Assignment, news: list[Notice], now: float) -> bool:
@@ -161,11 +168,16 @@ def _was_changed(thread: Thread, assignment: Assignment, news: list[Notice], now
 
 def _tell(tx: Transaction, person: Responder, assignment: Assignment, thread: Thread | None, gist: str) -> None:
     """An empty `gist` is for a stop that is no longer the next one."""
-    steps = msgspec.to_builtins(steps_by_reply(assignment))
-    values = {"title": assignment.title, "gist": gist, "starts_at": assignment.at, "steps": steps}
+    steps = steps_by_reply(assignment)
+    if thread and "done" in replies_ahead(assignment) and _done_values(thread.steps) != _done_values(steps):
+        # It is other work now, as after a diversion. A reply to the earlier text must still mean what that said.
+        _close(tx, thread)
+        thread = None
+    values = {"title": assignment.title, "gist": gist, "starts_at": assignment.at}
     if thread is None:
         code = _new_code(tx, person.id)
-        id = tx.add(text_threads, responder=person.id, assignment=assignment.id, code=code, replies=[], **values)
+        new = {"responder": person.id, "assignment": assignment.id, "code": code, "replies": []}
+        id = tx.add(text_threads, steps=msgspec.to_builtins(steps), **new, **values)
     else:
         id, code = thread.id, thread.code
         _update(tx, thread, **values)
@@ -174,6 +186,10 @@ def _tell(tx: Transaction, person: Responder, assignment: Assignment, thread: Th
         with speaking(language_of(tx, person)):
             text = assignment_text(assignment, code, carrier_for(person.phone))
         queue(tx, person.phone, text, "assignment", responder=person.id, thread=id)
+
+
+def _done_values(steps: dict[Reply, TextStep]) -> dict[str, str]:
+    return steps["done"].values if "done" in steps else {}
 
 
 def _close(tx: Transaction, thread: Thread, to: str = "", text: str = "") -> None:

@@ -34,14 +34,22 @@ def assignment_text(assignment: Assignment, code: str, carrier: Carrier) -> str:
     def whole(title: str, details: list[str]) -> str:
         return plain(" ".join(filter(None, [start, _sentence(title), where, *map(_sentence, details), hint])))
 
+    if fits(whole(title, details), carrier):
+        return whole(title, details)
+    more = [_("Details: %(more)s", more=f"{keyword('more')} {code}")] if details else []
     title = title[:_READ_OUT]
-    while len(title) > 10 and not fits(whole(title, []), carrier):
+    while len(title) > 10 and not fits(whole(title, more), carrier):
         title = title[:-1]
-    kept: list[str] = []
-    for detail in details:
-        if fits(whole(title, [*kept, detail]), carrier):
-            kept.append(detail)
-    return whole(title, kept)
+    kept = 0
+    while fits(whole(title, [*details[: kept + 1], *more]), carrier) and kept < len(details):
+        kept += 1
+    while kept and details[kept - 1].endswith(":"):  # a heading without its list
+        kept -= 1
+    return whole(title, [*details[:kept], *more])
+
+
+def details_text(assignment: Assignment, code: str) -> str:
+    return " ".join([code, *map(_sentence, [assignment.title, *assignment.details])])
 
 
 def how_to_answer(ahead: set[Reply], code: str) -> str:
@@ -66,10 +74,9 @@ def fits(text: str, carrier: Carrier, messages: int = 1) -> bool:
     return pdu.count_parts(text) <= (messages if pdu.is_gsm(text) else 2 * messages)
 
 
-def shortened(text: str, carrier: Carrier) -> str:
-    """For news and answers, which may take two messages."""
-    text = plain(text)[: 2 * _READ_OUT]
-    while not fits(text, carrier, 2):
+def shortened(text: str, carrier: Carrier, messages: int = 2) -> str:
+    text = plain(text)[: (messages + 1) * _READ_OUT]
+    while not fits(text, carrier, messages):
         text = f"{text[:-13]}..."
     return text
 
@@ -86,4 +93,4 @@ def _folded(letter: str) -> str:
 
 
 def _sentence(text: str) -> str:
-    return text if text.endswith((".", "!", "?")) else f"{text}."
+    return text if text.endswith((".", "!", "?", ":")) else f"{text}."

@@ -2,6 +2,7 @@
 
 from hub.core.words import count, duration
 from hub.incident.map_layers import Layer, Look, Marker, Shape, Tone
+from hub.incident.positions import accuracy, latest
 from hub.planning.geo import Point
 from hub.response.rescue.board import WorksiteLine, read_board, read_teams
 from hub.response.rescue.form import CATEGORIES
@@ -34,7 +35,8 @@ def worksite_layer(tx: Transaction) -> Layer:
 
 
 def team_layer(tx: Transaction) -> Layer:
-    layer = Layer("teams", "Rescue teams", _TEAM_LOOKS, [], [])
+    layer = Layer("teams", "Rescue teams", _TEAM_LOOKS | accuracy.LOOK, [], [])
+    own = latest(tx, "team")
     for line in read_teams(tx):
         team, site = line.team, line.worksite
         if team.stood_down:
@@ -44,6 +46,8 @@ def team_layer(tx: Transaction) -> Layer:
         details = [line.status.words + (f": {site.name}" if site else "")]
         look = _TEAM_LOOK.get(line.status.key, "away")
         layer.markers.append(Marker(team.id, *point, team.name, look, details, team_url(team.id)))
+        if (fix := own.get(team.id)) and fix.point == point:
+            layer.shapes += accuracy.circle(team.id, team.name, point, fix.accuracy_m)
         for look, goal, words in (
             ("way", None if there else site, "is sent to"),
             ("proposal", line.proposed, "could go to"),

@@ -12,7 +12,7 @@ from sqlalchemy import func, select
 from hub.core.errors import AidlineError
 from hub.core.requests import Id, Request
 from hub.incident.map_layers import Layer, Look, Marker, Shape
-from hub.incident.positions import Position, track
+from hub.incident.positions import Position, accuracy, track
 from hub.incident.roads import travel
 from hub.incident.settings import epoch
 from hub.planning.geo import Point, km
@@ -58,7 +58,7 @@ def vehicle_layer(tx: Transaction, only: str | None = None) -> Layer:
     out = defaultdict(list)
     for shipment in list_shipments(tx, shipments.c.state.in_((State.ON_THE_WAY, State.ARRIVED))):
         out[shipment.vehicle].append(shipment)
-    markers = []
+    markers, areas = [], []
     for vehicle in list_vehicles(tx, *([] if only is None else [vehicles.c.id == only])):
         if (position := vehicle.position) is None:
             continue
@@ -69,7 +69,10 @@ def vehicle_layer(tx: Transaction, only: str | None = None) -> Layer:
         )
         url = "/vehicle?" + urlencode({"id": vehicle.id})
         markers.append(Marker(vehicle.id, position.lat, position.lon, vehicle.name, look, details, url))
-    return Layer("vehicles", "Vehicles", _VEHICLE_LOOKS, markers)
+        if position.is_rough:
+            details.append(f"The position is {accuracy.in_words(position.accuracy_m)}.")
+            areas += accuracy.circle(vehicle.id, vehicle.name, position.point, position.accuracy_m)
+    return Layer("vehicles", "Vehicles", _VEHICLE_LOOKS | accuracy.LOOK, markers, areas)
 
 
 def route_layer(tx: Transaction) -> Layer:

@@ -22,6 +22,7 @@ from hub.links.carriers import modem as modem_carrier
 from hub.links.carriers.service import running_carriers
 from hub.response.help.calls import open_calls
 from hub.store.tables.civilians import reports
+from hub.supply.shipments.layers import vehicle_layer
 from hub.web.areas import AREAS
 from hub.web.texts.steps import performer
 from tests.support.ingest import Depot, sending_by_mesh
@@ -113,6 +114,7 @@ def test_a_stock_node_is_offered_enrolled_and_shown_as_coarse(desk, air, hub, cl
     device = desk.client.act("/devices/enrol", address=node.id, name="Lorry", at="vehicle:V1")["device"]
     desk.client.act("/devices/enrol", 409, address=node.id, name="Lorry", at="vehicle:V1")
     assert (depot.marker().is_rough, round(depot.marker().accuracy_m)) == (True, 2915)
+    assert [area.details for area in depot.ask(vehicle_layer).shapes] == [["The position is only good to 2,915 m."]]
     assert "rounded to about 2.9 km" in desk.client.page(f"/devices/{device}")
 
     node.report_position(21.2, 72.9, at=clock.now)

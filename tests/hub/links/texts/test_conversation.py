@@ -14,6 +14,7 @@ from hub.response.tasks import steps
 from hub.store.tables.civilians import reports
 from tests.support.depot import Depot
 from tests.support.rescue import Operation
+from tests.support.river import River
 from tests.support.texts import ASHA, BEN, STRANGER, TextDesk
 from tests.support.web import Client, make_app, user_of
 
@@ -145,6 +146,41 @@ def test_a_driver_gets_one_stop_at_a_time_and_then_what_to_bring_back(desk, sqli
     assert desk.receive(ASHA, f"BACK {row['code']} 21.1001,72.8001") == "applied"
     assert desk.do(positions.latest, "vehicle")["T1"].point == (21.1001, 72.8001)
     assert (depot.stock("pump"), desk.outbox()) == (1, [])
+
+
+def test_a_whole_tour_is_driven_by_text_one_stop_at_a_time(desk, sqlite_store, client, clock):
+    river = River(sqlite_store, vehicles=["Truck"])
+    desk.by_text("Truck driver", BEN)
+    client.act("/tours/plan")
+    client.act("/tours/approve", proposal=client.ask("/tours")["proposal"]["id"])
+    stops = river.ahead()["Truck"]
+    for number, stop in enumerate(stops):
+        [row] = desk.send_all()
+        assert (stop.name in row["text"], pdu.count_parts(row["text"])) == (True, 1)
+        if number == 0:
+            assert f"Details: MORE {row['code']}" in row["text"]
+            desk.receive(BEN, f"more {row['code']}")
+            [details] = desk.send_all()
+            assert [place in details["text"] for place in ("Hill", "Mill", "Farm")] == [True] * 3
+            assert desk.receive(BEN, f"OK {row['code']}") == "applied"
+        clock.advance(600)
+        assert [desk.receive(BEN, f"DONE {row['code']}") for _ in range(2)] == ["applied", "repeat"]
+    assert (len(stops), river.received(), desk.outbox()) == (4, {"Hill": 30, "Mill": 20, "Farm": 25}, [])
+    river.verify()
+
+
+def test_a_reply_to_the_text_before_a_diversion_is_not_booked_at_the_new_place(desk, sqlite_store):
+    depot = Depot(sqlite_store)
+    depot.vehicle(driver="Asha")
+    depot.type("receive", 10)
+    [shipment] = depot.send("P1", rice=4)
+    [before] = desk.send_all()
+    desk.receive(ASHA, f"GO {before['code']}")
+    desk.client.act("/shipments/divert", shipment=shipment, place="P2")
+    [after] = [row for row in desk.outbox() if row["code"]]
+    assert ("Camp 2" in after["text"], after["code"] != before["code"]) == (True, True)
+    desk.receive(ASHA, f"DONE {before['code']}")
+    assert depot.shipment(shipment).place == "P1" or not depot.shipment(shipment).delivered_at
 
 
 @pytest.mark.parametrize("replies", [["OK", "ARRIVED", "START", "DONE"], ["DONE"]])
