@@ -148,6 +148,7 @@ class ResponderRow(Row, frozen=True, kw_only=True):
     skills: tuple[str, ...] = ()
     phone: str | None = None
     on_duty: bool | None = None
+    by_text: bool | None = None
 
 
 class TaskRow(Row, frozen=True, kw_only=True):

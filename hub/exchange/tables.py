@@ -317,7 +317,7 @@ ROUTES = Table(
 RESPONDERS = Table(
     "responders",
     sheet_rows.ResponderRow,
-    (_ID, *_POSITION, _SPEED, _SKILLS, _NAME, _text("phone", text.parse_id), _yes_no("on_duty")),
+    (_ID, *_POSITION, _SPEED, _SKILLS, _NAME, _text("phone", text.parse_id), _yes_no("on_duty"), _yes_no("by_text")),
     _check_position,
 )
 TASKS = Table(

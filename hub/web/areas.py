@@ -3,7 +3,6 @@
 from hub.web.access import sign_in, users
 from hub.web.allocation import views as allocation
 from hub.web.civilians import views as civilians
-from hub.web.demo import texts as demo_texts
 from hub.web.demo import views as demo
 from hub.web.devices import device_calls
 from hub.web.devices import views as devices
@@ -36,7 +35,6 @@ from hub.web.tours import views as tours
 AREAS = [
     help_calls.area,
     demo.area,
-    demo_texts.area,
     device_calls.area,
     devices.area,
     discrepancies.area,

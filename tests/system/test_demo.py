@@ -30,6 +30,8 @@ def test_a_visitor_scans_cuts_a_link_approves_and_drives_and_every_page_is_sound
         row.get_by_role("button", name="Restore link").click()
         expect(row.locator(".number")).to_have_text(["0", "40"])
 
+        expect(page.get_by_role("row", name="Truck 2")).to_contain_text("LoRa mesh", timeout=180_000)
+
         page.get_by_role("button", name="Driver 1's phone").click()
         phone = visitors.open(shown_link(page), PHONE)
         tap(phone, "Accept")

@@ -95,6 +95,9 @@ class Fleet:
         (self.cut.discard if up else self.cut.add)(owner)
         self._apply_link(owner)
 
+    def text_the_hub(self, text: str, *, as_stranger: bool) -> None:
+        self.radios.text_the_hub(text, as_stranger=as_stranger)
+
     def follow_range(self) -> None:
         """The truck with a mesh node has Wi-Fi only at a depot."""
         owner = surat.MESH_TRUCK

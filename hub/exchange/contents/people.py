@@ -21,10 +21,10 @@ from hub.store.tables.vehicles import vehicles
 
 def _responders(tx: Transaction) -> tuple[list[str], list[Values]]:
     rows: list[Values] = [
-        (each.id, each.lat, each.lon, each.speed_kmh, ";".join(each.skills), each.name, each.phone, each.on_duty)
-        for each in list_responders(tx)
+        (one.id, one.lat, one.lon, one.speed_kmh, ";".join(one.skills), one.name, one.phone, one.on_duty, one.by_text)
+        for one in list_responders(tx)
     ]
-    return ["id", "lat", "lon", "speed_kmh", "skills", "name", "phone", "on_duty"], rows
+    return ["id", "lat", "lon", "speed_kmh", "skills", "name", "phone", "on_duty", "by_text"], rows
 
 
 def _tasks(tx: Transaction) -> tuple[list[str], list[Values]]:

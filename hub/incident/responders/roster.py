@@ -110,7 +110,7 @@ def upsert_responders(tx: Transaction, rows: Sequence[SheetRow]) -> None:
     for row in rows:
         given = {
             name: value
-            for name in ("name", "phone", "speed_kmh", "lat", "lon")
+            for name in ("name", "phone", "speed_kmh", "lat", "lon", "by_text")
             if (value := getattr(row, name, None)) is not None
         }
         if "lat" in given:

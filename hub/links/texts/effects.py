@@ -20,11 +20,11 @@ from hub.links.texts.replies import Reading, Reply, keyword
 from hub.links.texts.steps import Perform
 from hub.links.texts.threads import Thread
 from hub.links.texts.wording import details_text
-from hub.response.phones.queues import Queues
-from hub.store.database import versions
 from hub.planning.geo import Point, km
 from hub.response.help.calls import Caller
+from hub.response.phones.queues import Queues
 from hub.store import Transaction
+from hub.store.database import versions
 from hub.store.tables.texts import text_threads, texts
 from hub.store.tables.vehicles import vehicles
 

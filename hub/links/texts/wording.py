@@ -36,7 +36,8 @@ def assignment_text(assignment: Assignment, code: str, carrier: Carrier) -> str:
 
     if fits(whole(title, details), carrier):
         return whole(title, details)
-    more = [_("Details: %(more)s", more=f"{keyword('more')} {code}")] if details else []
+    ask = f"{keyword('more')} {code}"
+    more = [_("Details: %(more)s", more=ask)] if details else []
     title = title[:_READ_OUT]
     while len(title) > 10 and not fits(whole(title, more), carrier):
         title = title[:-1]

@@ -1,9 +1,10 @@
 """The demo's emulated hardware, for a visitor to handle. These routes answer only in the demo."""
 
 from collections.abc import Mapping
-from typing import Literal, Protocol
+from typing import Annotated, Literal, Protocol
 
 from flask import current_app
+from msgspec import Meta
 
 from edge.events import Mode
 from gateway.station import Outcome
@@ -36,6 +37,8 @@ class Fleet(Protocol):
 
     def set_link(self, owner: str, *, up: bool) -> None: ...
 
+    def text_the_hub(self, text: str, *, as_stranger: bool) -> None: ...
+
 
 class Scan(Request, kw_only=True):
     gateway: Id
@@ -45,6 +48,11 @@ class Scan(Request, kw_only=True):
 class Link(Request, kw_only=True):
     gateway: Id
     up: bool
+
+
+class Text(Request, kw_only=True):
+    text: Annotated[str, Meta(min_length=1, max_length=600)]
+    as_stranger: bool = False
 
 
 def _fleet(gateway: str | None = None) -> Fleet:
@@ -85,5 +93,12 @@ def set_link(_store: Store, request: Link) -> Done:
     )
 
 
+def text_the_hub(_store: Store, request: Text) -> Done:
+    """In the demo: send an SMS to the emulated modem."""
+    _fleet().text_the_hub(request.text, as_stranger=request.as_stranger)
+    return Done("The text is on its way to the modem.")
+
+
+area.action("/demo/text", text_the_hub, COORDINATE)
 area.action("/demo/scan", scan, COORDINATE)
 area.action("/demo/link", set_link, COORDINATE)

@@ -4,8 +4,10 @@ import pytest
 from sqlalchemy import select
 
 from hardware.modem import pdu
+from hub.core.sheet_rows import ResponderRow
 from hub.incident import positions
 from hub.incident.access.credentials import Kind, issue
+from hub.incident.responders.roster import upsert_responders
 from hub.links.texts import inbox
 from hub.links.texts.incoming import Incoming
 from hub.links.texts.threads import _free_code
@@ -340,3 +342,8 @@ def test_codes_grow_when_the_short_ones_are_taken():
 
 def test_reaching_someone_by_text_needs_an_address(desk):
     assert "phone number" in desk.client.act("/responders/save", 400, name="Cy", by_text=True)["error"]
+
+
+def test_a_sheet_can_say_who_is_reached_by_text(desk):
+    desk.do(upsert_responders, [ResponderRow(id="Ben", phone=BEN, by_text=True), ResponderRow(id="Asha", name="A")])
+    assert [row["by_text"] for row in desk.client.ask("/responders")] == [True, True]
