@@ -3,7 +3,6 @@
 The GS1 and EPC libraries are large, so they are imported only when such a code is met.
 """
 
-import importlib
 import re
 from enum import StrEnum
 
@@ -90,8 +89,10 @@ def describe(tag: str) -> TagFacts:
 
 def load_decoder(format: Format) -> None:
     """Imports now what a format needs, so that the first scan does not wait for it."""
-    if format in (Format.EPC, Format.GS1, Format.BARCODE):
-        importlib.import_module("edge.tags.epc" if format is Format.EPC else "edge.tags.gs1")
+    if format is Format.EPC:
+        import edge.tags.epc
+    elif format in (Format.GS1, Format.BARCODE):
+        import edge.tags.gs1  # noqa: F401
 
 
 def _barcode(text: str) -> str:

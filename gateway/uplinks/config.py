@@ -8,8 +8,7 @@ from msgspec import Meta, Struct
 
 from gateway.wire.envelope import DEVICE_ID_BYTES, KEY_BYTES
 
-# For each scheme: the module of gateway.uplinks whose `connect` speaks it, and its usual port.
-SCHEMES = {"mqtt": ("mqtt", 1883), "mqtts": ("mqtt", 8883), "coap": ("coap", 5683)}
+USUAL_PORTS = {"mqtt": 1883, "mqtts": 8883, "coap": 5683}  # by URL scheme
 
 
 class HubConfig(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -41,11 +40,11 @@ class HubConfig(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=T
 def parse_url(url: str) -> tuple[SplitResult, str, int]:
     """The URL's parts, its host and its port."""
     parts = urlsplit(url)
-    if parts.scheme not in SCHEMES or not parts.hostname:
-        kinds = ", ".join(f"{scheme}://HOST:PORT" for scheme in SCHEMES)
+    if parts.scheme not in USUAL_PORTS or not parts.hostname:
+        kinds = ", ".join(f"{scheme}://HOST:PORT" for scheme in USUAL_PORTS)
         raise ValueError(f"{without_password(url)!r} is not a link's address; write one of {kinds}")
     parts.hostname.encode("idna")  # raises a ValueError for what cannot be a host's name
-    return parts, parts.hostname, parts.port or SCHEMES[parts.scheme][1]
+    return parts, parts.hostname, parts.port or USUAL_PORTS[parts.scheme]
 
 
 def without_password(url: str) -> str:

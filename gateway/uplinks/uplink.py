@@ -1,12 +1,11 @@
 """What the sender asks of a way to the hub."""
 
-import importlib
 import threading
 import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from gateway.uplinks.config import SCHEMES, HubConfig, parse_url
+from gateway.uplinks.config import HubConfig, parse_url
 from gateway.uplinks.discovery import hub_name, look_up
 from gateway.wire.envelope import CBOR, WireError, seal, unseal
 from gateway.wire.messages import Batch, Receipt
@@ -51,12 +50,14 @@ def connect(url: str, config: HubConfig, stopping: threading.Event) -> Uplink:
     """If the hub does not answer where it was, the network is asked where it is now."""
     parts, host, port = parse_url(url)
     # Imported only when used: CoAP's libraries would add half to the memory of a gateway on MQTT.
-    module = importlib.import_module(f"gateway.uplinks.{SCHEMES[parts.scheme][0]}")
+    if parts.scheme == "coap":
+        from gateway.uplinks.coap import connect as open_link
+    else:
+        from gateway.uplinks.mqtt import connect as open_link
 
     def connect_to(address: str) -> Uplink:
         there = url if address == host else f"{parts.scheme}://{address}:{port}"
-        uplink: Uplink = module.connect(there, config, Deadline(config.timeout_s, stopping))
-        return uplink
+        return open_link(there, config, Deadline(config.timeout_s, stopping))
 
     name = None if parts.scheme == "mqtt" or _is_local(host) or parts.username else hub_name(config.authority)
     if name is None:

@@ -13,13 +13,25 @@ from hub.store.transaction import Transaction
 
 _NAMED = 3
 _COUNTED = 1000
+# Tables whose names would mean nothing to a user.
+_WORDS = {
+    **dict.fromkeys(("movements", "balances", "place_balances", "flows", "mixings"), "the ledger"),
+    **dict.fromkeys(("approved_lines", "approved_transfers", "queued_needs"), "an approved plan"),
+    **dict.fromkeys(("shipments", "shipment_lines", "shipment_events", "releases"), "shipments"),
+    **dict.fromkeys(("kit_parts", "kit_contents"), "a kit"),
+    **dict.fromkeys(("needs", "dated_needs"), "needs"),
+    **dict.fromkeys(("distributions", "distribution_lines"), "distributions"),
+    "pins": "a fixed line of the plan",
+    "stocktakes": "a count",
+    "tracks": "recorded positions",
+}
 
 
 def refuse_if_referred_to(
     tx: Transaction, table: Table, key: str, name: str, *, advice: str = "", parts: tuple[Table, ...] = ()
 ) -> None:
     """Rows that go with it do not count: those deleted by a cascade, and the `parts` that the caller deletes."""
-    if found := list(_referrers(tx, table, key, parts)):
+    if found := list(dict.fromkeys(_referrers(tx, table, key, parts))):
         raise Conflict(f"{name} cannot be removed. It is still named by {listed(found, 8)}. {advice}".strip())
 
 
@@ -51,6 +63,8 @@ def _conditions(other: Table, table: Table, key: str) -> Iterator[ColumnElement[
 
 
 def _described(table: str, rows: int, names: Sequence[str]) -> str:
+    if table in _WORDS:
+        return _WORDS[table]
     kind = table.replace("_", " ")
     if names:
         shown = ", ".join(f"“{name}”" for name in names) + (", …" if rows > len(names) else "")

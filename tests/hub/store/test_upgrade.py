@@ -120,3 +120,11 @@ def test_ids_stay_used_through_a_rebuild_and_foreign_keys_are_on_afterwards(tmp_
         tx.audit("test", "")
         assert tx.scalar(text("SELECT id FROM audit")) == 2
         assert tx.scalar(text("PRAGMA foreign_keys")) == 1
+
+
+def test_staff_lose_a_warehouse_that_the_first_release_removed(tmp_path):
+    data = first_release(tmp_path)
+    with closing(sqlite3.connect(data / "hub.sqlite")) as old, old:
+        old.execute("INSERT INTO users VALUES (99, 'Staff', 'staff', 'warehouse', ?, NULL)", ['["Gone", "W1"]'])
+    with Store(data) as store, store.read() as tx:
+        assert tx.scalar(text("SELECT warehouses FROM users WHERE id = 99")) == '["W1"]'
