@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import func, select
 
 from hub.store import Transaction
 from hub.store.period import Period
@@ -17,7 +17,7 @@ from hub.supply.distributions.records import STANDS
 
 COUNTS = ("households", "people", *SEX_AND_AGE)
 
-Counts = dict[str, int | None]  # None where no distribution says
+Counts = dict[str, int | None]  # None where no distribution counted any
 
 
 class Served(NamedTuple):
@@ -29,41 +29,37 @@ class Served(NamedTuple):
     first_at: float
     last_at: float
     times: int
-    counts: Sequence[int | None]
+    counts: Sequence[int]
 
 
-def served(tx: Transaction, period: Period, *where: ColumnElement[bool]) -> list[Served]:
+def served(tx: Transaction, period: Period) -> list[Served]:
     keys, at = (distributions.c.place, distribution_lines.c.item, distributions.c.part), distributions.c.at
+    largest = (func.coalesce(func.max(distributions.c[name]), 0) for name in COUNTS)
     query = (
-        select(*keys, func.min(at), func.max(at), func.count(), *(func.max(distributions.c[name]) for name in COUNTS))
+        select(*keys, func.min(at), func.max(at), func.count(), *largest)
         .join_from(distributions, distribution_lines)
-        .where(STANDS, *period.holds(at), *where)
+        .where(STANDS, *period.holds(at))
         .group_by(*keys)
     )
-    return [Served(row[0], row[1], row[2], row[3], row[4], row[5], row[6:]) for row in tx.rows(query)]
+    return [Served(row[0], row[1], row[2], row[3], row[4], row[5], row[6:]) for row in map(tuple, tx.rows(query))]
 
 
 def reach(rows: Iterable[Served]) -> Counts:
     """Each person once, however many of `rows` served them."""
-    by_place: defaultdict[str, defaultdict[str, list[Sequence[int | None]]]] = defaultdict(lambda: defaultdict(list))
+    by_place: defaultdict[str, defaultdict[str, list[Sequence[int]]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         by_place[row.place][row.part].append(row.counts)
     places = []
     for parts in by_place.values():
-        whole = _largest(parts.pop("", []))
-        places.append(_largest([whole, _added(map(_largest, parts.values()))]))
-    return dict(zip(COUNTS, _added(places), strict=True))
+        whole = parts.pop("", [])
+        places.append(_largest([*whole, _added(map(_largest, parts.values()))]))
+    return {name: people or None for name, people in zip(COUNTS, _added(places), strict=True)}
 
 
-def _largest(counts: list[Sequence[int | None]]) -> list[int | None]:
-    known = _known(counts)
-    households, people, *by_sex_and_age = (max(values, default=None) for values in known)
-    return [households, max(people or 0, sum(filter(None, by_sex_and_age))) or people, *by_sex_and_age]
+def _largest(counts: Iterable[Sequence[int]]) -> list[int]:
+    households, people, *by_sex_and_age = map(max, zip(*counts, strict=True))
+    return [households, max(people, sum(by_sex_and_age)), *by_sex_and_age]
 
 
-def _added(counts: Iterable[Sequence[int | None]]) -> list[int | None]:
-    return [sum(values) if values else None for values in _known(list(counts))]
-
-
-def _known(counts: list[Sequence[int | None]]) -> list[list[int]]:
-    return [[value for each in counts if (value := each[at]) is not None] for at in range(len(COUNTS))]
+def _added(counts: Iterable[Sequence[int]]) -> list[int]:
+    return list(map(sum, zip([0] * len(COUNTS), *counts, strict=True)))

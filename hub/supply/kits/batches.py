@@ -72,6 +72,7 @@ class Provenance:
         self._contents: defaultdict[str, list[Content]] = defaultdict(list)
         for batch, *content in tx.rows(select(kit_contents.c.batch, *kit_contents.c[Content._fields])):
             self._contents[batch].append(Content(*content))
+        self._donors: dict[str, set[str]] = {}
         self._shares: dict[tuple[str, str], list[Share]] = {}
 
     def shares(self, source: str, item: str) -> list[Share]:
@@ -81,7 +82,9 @@ class Provenance:
         return self._shares[source, item]
 
     def donors(self, source: str) -> set[str]:
-        return {share.donor for share in self.shares(source, "")}
+        if source not in self._donors:
+            self._donors[source] = {share.donor for share in self.shares(source, "")}
+        return self._donors[source]
 
     def sources_of(self, donor: str) -> set[str]:
         return {source for source in self.sources if donor in self.donors(source)}

@@ -2,52 +2,63 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, FromClause, func, select, union_all
+from sqlalchemy import ColumnElement, func, select, union_all
 
-from hub.store import AnyRow, AnySelect, Transaction
+from hub.store import AnyRow, Transaction
 from hub.store.tables.ledger import flows, movements
 from hub.supply.ledger.model import Account
 from hub.supply.ledger.rows import DAY_S
 
 _NULLABLE = ("warehouse", "place", "reason")
+_KEYS = ("item", "source", "kind", "origin", "destination", *_NULLABLE)
+_OF_FLOWS: dict[str, ColumnElement[Any]] = {
+    name: func.nullif(flows.c[name], "") if name in _NULLABLE else flows.c[name] for name in (*_KEYS, "quantity")
+}
+# Concatenating makes the index on `at` the one that is used.
+_OF_MOVEMENTS: dict[str, ColumnElement[Any]] = {name: movements.c[name].concat("") for name in _KEYS}
+_OF_MOVEMENTS["quantity"] = movements.c.quantity
+
+
+class Stretch(NamedTuple):
+    columns: Mapping[str, ColumnElement[Any]]
+    where: list[ColumnElement[bool]]
 
 
 def totals(
-    tx: Transaction, by: Sequence[str], since: float | None = None, until: float | None = None, **equal: str
+    tx: Transaction, by: Sequence[str], since: float | None = None, until: float | None = None, **equal: str | set[str]
 ) -> Sequence[AnyRow]:
-    """Rows of (*by, quantity) for `since` <= at < `until`. `by` and `equal` name columns of `flows`.
+    """Rows of (*by, quantity) for `since` <= at < `until`. `by` and `equal` name columns of `flows`."""
+    parts = []
+    for columns, where in stretches(since, until):
+        keys = [columns[name].label(name) for name in by]
+        same = [columns[name].in_({value} if isinstance(value, str) else value) for name, value in equal.items()]
+        sums = select(*keys, func.sum(columns["quantity"]).label("quantity"))
+        parts.append(sums.where(*where, *same).group_by(*keys))
+    each = union_all(*parts).subquery()
+    groups, units = [each.c[name] for name in by], func.sum(each.c.quantity)
+    return tx.rows(select(*groups, units.label("quantity")).group_by(*groups).having(units != 0).order_by(*groups))
 
-    Whole days come from `flows`, and only the two days at the edges from the movements themselves.
-    """
+
+def stretches(since: float | None, until: float | None) -> list[Stretch]:
+    """The rows that make up a period: whole days from `flows`, and the two days at its edges from the movements."""
     start = since if since is not None and since > 0 else None
     end = until if until is not None and until < math.inf else None
     first = None if start is None else math.ceil(start / DAY_S)
     last = None if end is None else math.floor(end / DAY_S)
-
-    def part(table: FromClause, *where: ColumnElement[bool]) -> AnySelect:
-        def column(name: str) -> ColumnElement[Any]:
-            if table is flows:
-                return func.nullif(table.c[name], "") if name in _NULLABLE else table.c[name]
-            return table.c[name].concat("")  # so that the index on `at` is the one used
-
-        columns = [column(name).label(name) for name in by]
-        same = [column(name) == value for name, value in equal.items()]
-        return select(*columns, func.sum(table.c.quantity).label("quantity")).where(*where, *same).group_by(*columns)
-
     at = movements.c.at
     if first is not None and last is not None and first > last:
-        parts = [part(movements, at >= start, at < end)]
-    else:
-        days = [] if first is None else [flows.c.day >= first]
-        parts = [part(flows, *days, *([] if last is None else [flows.c.day < last]))]
-        parts += [] if first is None else [part(movements, at >= start, at < first * DAY_S)]
-        parts += [] if last is None else [part(movements, at >= last * DAY_S, at < end)]
-    each = union_all(*parts).subquery()
-    keys, units = [each.c[name] for name in by], func.sum(each.c.quantity)
-    return tx.rows(select(*keys, units.label("quantity")).group_by(*keys).having(units != 0).order_by(*keys))
+        return [Stretch(_OF_MOVEMENTS, [at >= start, at < end])]
+    found = [Stretch(_OF_FLOWS, [])]
+    if first is not None:
+        found[0].where.append(flows.c.day >= first)
+        found.append(Stretch(_OF_MOVEMENTS, [at >= start, at < first * DAY_S]))
+    if last is not None:
+        found[0].where.append(flows.c.day < last)
+        found.append(Stretch(_OF_MOVEMENTS, [at >= last * DAY_S, at < end]))
+    return found
 
 
 class ItemBalance(NamedTuple):

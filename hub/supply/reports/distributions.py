@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
-from sqlalchemy import func, select
+from sqlalchemy import func, null, select
 
 from hub.core.overview import Figure
 from hub.core.requests import Done, Name, Request
@@ -11,9 +11,9 @@ from hub.incident.settings import INCIDENT
 from hub.store import Transaction
 from hub.store.settings import Setting
 from hub.store.tables.shipments import shipment_lines, shipments
-from hub.supply import ledger
 from hub.supply.distributions.reach import Served, reach, served
 from hub.supply.ledger import Account
+from hub.supply.ledger.sums import stretches
 from hub.supply.reports.flows import EVERYWHERE, Term, gross
 from hub.supply.reports.labels import Labels, in_order
 from hub.supply.reports.model import ITEM, Column, Key, Report, Row, Scope, Table, figure
@@ -22,7 +22,7 @@ Pair = tuple[str, str]  # place and item
 
 _COLLECTED = [Account.SHIPMENT, Account.SHELF, Account.TRANSIT]
 _FIGURES = {
-    "delivered": gross(EVERYWHERE - {Account.LOSS}, [Account.PLACE]),
+    "delivered": gross(EVERYWHERE - {Account.LOSS, Account.PLACE}, [Account.PLACE]),
     "taken_back": gross([Account.PLACE], _COLLECTED),
     "handed_out": gross([Account.PLACE], [Account.HOUSEHOLDS]),
 }
@@ -68,7 +68,7 @@ def _read(tx: Transaction, scope: Scope, figures: Collection[str]) -> Table:
     people: defaultdict[Pair, list[Served]] = defaultdict(list)
     at_place: defaultdict[str, list[Served]] = defaultdict(list)
     for one in served(tx, scope.period):
-        if goods.get((one.place, one.item), Counter())["handed_out"]:
+        if (units := goods.get((one.place, one.item))) and units["handed_out"]:
             people[one.place, one.item].append(one)
             at_place[one.place].append(one)
     rows = []
@@ -92,19 +92,23 @@ def _read(tx: Transaction, scope: Scope, figures: Collection[str]) -> Table:
 def _goods(
     tx: Transaction, scope: Scope, figures: Collection[str], labels: Labels
 ) -> tuple[dict[Pair, Counter[str]], dict[Pair, set[str]]]:
-    theirs = labels.provenance.sources_of(scope.donor) if scope.donor else None
-    figure_of = {leg: name for name in figures for leg in _FIGURES[name]}
+    """The figures and the sources of each. One row for each source would be ten times as many, and too slow."""
     goods: defaultdict[Pair, Counter[str]] = defaultdict(Counter)
     sources: defaultdict[Pair, set[str]] = defaultdict(set)
-    by, period = ("place", "item", "source", "origin", "destination"), scope.period
-    for side in ("origin", "destination") if "delivered" in figures else ("origin",):
-        for place, item, source, *leg, units in ledger.totals(
-            tx, by, period.since, period.until, **{side: Account.PLACE}
-        ):
-            if (name := figure_of.get((leg[0], leg[1]))) and (theirs is None or source in theirs):
+    for name in figures:
+        origins, destinations = ({leg[side] for leg in _FIGURES[name]} for side in (0, 1))
+        for column, where in stretches(scope.period.since, scope.period.until):
+            chosen = [column["origin"].in_(origins), column["destination"].in_(destinations), column["quantity"] != 0]
+            if scope.donor:
+                chosen.append(column["source"].in_(labels.provenance.sources_of(scope.donor)))
+            keys = column["place"].label("place"), column["item"].label("item")
+            named = func.aggregate_strings(column["source"], " ") if "delivered" in figures else null()
+            query = select(*keys, func.sum(column["quantity"]), named).where(*where, *chosen).group_by(*keys)
+            for place, item, units, listed in tx.rows(query):
                 goods[place, item][name] += units
-                sources[place, item].add(source)
-    return goods, sources
+                if units and listed:
+                    sources[place, item].update(listed.split())
+    return {pair: units for pair, units in goods.items() if any(units.values())}, sources
 
 
 def _delivery_times(tx: Transaction, scope: Scope) -> dict[Pair, tuple[float, float]]:

@@ -53,8 +53,9 @@ def read_donors(tx: Transaction, scope: Scope) -> Table:
         (before(scope.period), {"opening": _HELD}),
         (scope.period, _FIGURES | {"change": _HELD}),
     ]
+    theirs = {"source": labels.provenance.sources_of(scope.donor)} if scope.donor else {}
     for period, figures in parts if labels.provenance.sources else ():
-        for (source, item), units in add_up(tx, period, ("source", "item"), figures).items():
+        for (source, item), units in add_up(tx, period, ("source", "item"), figures, **theirs).items():
             for share in labels.provenance.shares(source, item):
                 sums[share.donor, share.item].update({name: n * share.quantity for name, n in units.items()})
             if units["received"] and (given := labels.provenance.sources.get(source)):

@@ -49,7 +49,7 @@ def through(period: Period) -> Period:
 
 
 def add_up(
-    tx: Transaction, period: Period, by: Sequence[str], figures: Mapping[str, Signs], **equal: str
+    tx: Transaction, period: Period, by: Sequence[str], figures: Mapping[str, Signs], **equal: str | set[str]
 ) -> defaultdict[tuple[Any, ...], Counter[str]]:
     """Each of `figures`, for each value of the columns `by` that has any."""
     wanted = defaultdict(list)

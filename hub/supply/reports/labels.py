@@ -19,6 +19,7 @@ from hub.supply.reports.model import Row
 class Labels:
     def __init__(self, tx: Transaction) -> None:
         self._tx, self._zone = tx, zone(tx)
+        self._givers: dict[frozenset[str], str | None] = {}
         self.items = {row.id: row for row in tx.rows(select(*items.c["id", "name", "unit", "sector"]))}
 
     def item(self, item: str) -> Row:
@@ -37,8 +38,10 @@ class Labels:
         return self._donors.get(donor, donor)
 
     def donors_of(self, sources: Iterable[str]) -> str | None:
-        givers = {donor for source in sources for donor in self.provenance.donors(source)}
-        return "; ".join(sorted(map(self.donor, givers))) or None
+        if (key := frozenset(sources)) not in self._givers:
+            givers = set[str]().union(*map(self.provenance.donors, key))
+            self._givers[key] = "; ".join(sorted(map(self.donor, givers))) or None
+        return self._givers[key]
 
     def day(self, at: float) -> date:
         return datetime.fromtimestamp(at, self._zone).date()
