@@ -5,15 +5,16 @@ from datetime import date
 from typing import Annotated
 
 from msgspec import Meta, Struct
-from sqlalchemy import delete, select
+from sqlalchemy import case, delete, func, select
 
 from hub.core.actor import COORDINATE
 from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound
+from hub.core.language import N_
 from hub.core.requests import MAX_QUANTITY, Currency, Done, Id, Money, Name, Note, Request, Serial
 from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.pagination import Browse, Page, page_of_query
-from hub.store.tables.ledger import movements
+from hub.store.tables.ledger import movements, sources
 from hub.store.tables.losses import item_values
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
@@ -28,7 +29,7 @@ from hub.supply.shipments.records import get_shipment
 from hub.supply.shipments.states import Event
 from hub.supply.sites.lookup import Named, find_item, find_place, find_warehouse
 
-REASONS = ("damaged", "expired", "spoiled", "stolen", "missing", "other")
+REASONS = (N_("damaged"), N_("expired"), N_("spoiled"), N_("stolen"), N_("missing"), N_("other"))
 
 # Scans and shipments work out their own movements, and are corrected where they were reported.
 _TYPED = movements.c.scan.is_(None) & movements.c.shipment.is_(None)
@@ -72,6 +73,8 @@ class Loss(Struct):
     warehouse_name: str | None
     place_name: str | None
     shipment: int | None
+    value: float | None
+    currency: str | None
     can_withdraw: bool
 
 
@@ -123,7 +126,11 @@ def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
         movements.join(items, items.c.id == movements.c.item)
         .outerjoin(warehouses, warehouses.c.id == movements.c.warehouse)
         .outerjoin(places, places.c.id == movements.c.place)
+        .outerjoin(sources, sources.c.id == movements.c.source)
+        .outerjoin(item_values, item_values.c.item == movements.c.item)
     )
+    worth = func.coalesce(sources.c.unit_value, item_values.c.unit_value) * movements.c.quantity
+    currency = case((sources.c.unit_value.is_(None), item_values.c.currency), else_=sources.c.currency)
     query = (
         select(
             *movements.c["id", "at", "item", "quantity", "reason", "note", "actor", "shipment"],
@@ -131,6 +138,8 @@ def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
             items.c.unit,
             warehouses.c.name.label("warehouse_name"),
             places.c.name.label("place_name"),
+            worth.label("value"),
+            currency.label("currency"),
             _TYPED.label("can_withdraw"),
         )
         .select_from(joined)

@@ -18,6 +18,8 @@ from hub.response.civilians.submission import NewReport, Switch, report_from_pub
 from hub.response.rescue.teams import SaveTeam, save_team
 from hub.response.rescue.triage import Triage, triage_worksite
 from hub.store import Transaction
+from hub.supply.donations.pledges import SavePledge, save_pledge
+from hub.supply.kits.definitions import DefineKit, Part, define_kit
 from hub.supply.needs.edits import RecordNeed, record_need
 from hub.supply.sites.edits import SavePlace, SaveWarehouse, SetRoute, add_place, add_warehouse, set_route
 from hub.supply.stock.catalogue import SaveItem, save_item
@@ -50,6 +52,7 @@ def seed(tx: Transaction) -> dict[str, str]:
     set_password(tx, create_user(tx, NewUser(name=VISITOR, role="administrator")), hash_password(secrets.token_hex()))
     _sites(tx)
     mark_flood(tx, MarkFlood(outline=surat.FLOODED, note="Banks of the Tapi"))
+    _donations(tx)
     _people(tx)
     _worksites_and_reports(tx)
     devices = {}
@@ -100,6 +103,15 @@ def _sites(tx: Transaction) -> None:
         add_warehouse(tx, SaveWarehouse(id=id, name=warehouse.name, lat=warehouse.point.lat, lon=warehouse.point.lon))
         for closed in warehouse.cannot_reach:
             set_route(tx, SetRoute(warehouse=id, place=closed, reachable=False))
+
+
+def _donations(tx: Transaction) -> None:
+    promised = ("Textile guild", "tarpaulin", 200, 1, 90_000), ("Dairy union", "food", 150, 2, 120_000)
+    for donor, item, units, days, value in promised:
+        terms = SavePledge(donor=donor, item=item, quantity=units, warehouse="W1", value=value, currency="INR")
+        terms.due = today(tx) + timedelta(days)
+        save_pledge(tx, terms)
+    define_kit(tx, DefineKit(kit="Family kit", parts=[Part(item="water", quantity=2), Part(item="food", quantity=1)]))
 
 
 def _people(tx: Transaction) -> None:

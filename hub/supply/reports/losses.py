@@ -91,7 +91,7 @@ def _summary(rows: list[Row]) -> list[Figure]:
             worth[row["currency"] or ""] += row["value"]
     figures = [Figure("Value lost", f"{value:,.2f} {currency}".strip()) for currency, value in sorted(worth.items())]
     if unvalued := {row["item"] for row in rows if row["value"] is None}:
-        figures.append(Figure("Items with no value", len(unvalued), "not in the total"))
+        figures.append(Figure("Lost items with no value", len(unvalued), "not in the total"))
     return figures
 
 

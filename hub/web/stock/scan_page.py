@@ -8,10 +8,12 @@ from werkzeug.wrappers import Response
 
 from edge.tags import Format
 from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
+from hub.core.language import _
 from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
 from hub.supply.donations.overview import expected_at
 from hub.supply.journal.outcomes import scans_at
+from hub.supply.losses import REASONS
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
 from hub.supply.shipments.records import Shipment
 from hub.supply.sites.lookup import item_names
@@ -60,6 +62,7 @@ def scan_page(tx: Transaction, request: Station) -> str:
         to_unload=to_unload,
         due_back=due_back,
         offline_pages=pages,  # this page first
+        reasons=[(reason, _(reason)) for reason in REASONS],
         gifts=None if load else expected_at(tx, warehouse),
         counts=counts.counts_under_way(tx, warehouse),
         scans=scans_at(tx, warehouse),

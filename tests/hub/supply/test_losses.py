@@ -23,6 +23,7 @@ def test_losses_at_each_stage_have_the_donors_value_or_else_the_items(relief, cl
         ("in the warehouse", "Warehouse 1", "damaged", None, 5, 2.5, "EUR"),
     ]
     assert relief.table("balance", "item", "lost") == [("rice", 9), ("soap", 11)]
+    assert [(row["value"], row["currency"]) for row in client.ask("/losses")["rows"][:2]] == [(2.5, "EUR"), (80, "USD")]
     assert "180.00 USD" in client.page("/reporting/losses")
 
 
