@@ -7,6 +7,7 @@ were recorded afterwards. A need waits until it is met; a day's ration lapses, s
 
 import datetime
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -63,7 +64,8 @@ class Account:
     short: float = 0.0  # the part of that which nothing covers
     kept: float = 0.0  # for the days after today
     ration_short: float = 0.0
-    later: list[tuple[int, int]] = field(default_factory=list)  # needs dated after today: ordinal, units
+    later_days: list[int] = field(default_factory=list)  # the ordinals of needs dated after today
+    later_sums: list[int] = field(default_factory=lambda: [0])  # the units of the first 0, 1, 2… of them
     entries: list[Entry] = field(default_factory=list)
     towards_total: int = 0  # what counts against a running total, whether or not there is one
     forgotten: int = 0  # the part of that which met an earlier need, so that fair shares pass over it
@@ -79,8 +81,9 @@ class Account:
         return whole(self.asked + self._ahead(days))
 
     def _ahead(self, days: int | None) -> float:
-        dated = sum(units for day, units in self.later if days is None or day < self.today + days) if self.later else 0
-        return self.daily * ((days or 1) - 1) + dated
+        if days is None:
+            return self.later_sums[-1]
+        return self.daily * (days - 1) + self.later_sums[bisect_left(self.later_days, self.today + days)]
 
 
 def whole(units: float) -> int:
@@ -117,14 +120,7 @@ def settle(
     account.towards_total, account.on_site = int(walk.over + _DUST), on_site
     if walk.ration_short > _DUST:
         account.since = midnight - _DAY_S * (today - max(walk.short_from, today - 365))
-    for claim in walk.claims:
-        if claim.day > today:
-            account.later.append((claim.day, int(claim.quantity)))
-        elif claim.left > _DUST or claim.served_day == today or claim.day in (0, today):
-            account.asked += claim.quantity
-            account.short += claim.left
-        if claim.left > _DUST:
-            account.since = min(account.since, midnight if claim is single else claim.since)
+    _add_claims(account, walk.claims, midnight)
     _enter(account, asked, claims)
     return account
 
@@ -136,6 +132,22 @@ def _running_total(row: Asked, sent: Sequence[Sent], today: int) -> Account:
     account.entries, account.towards_total = [Entry(row, has)], has
     account.forgotten = sum(goods.quantity for goods in sent if goods.at < row.since) if sent else 0
     return account
+
+
+def _add_claims(account: Account, claims: Sequence[_Claim], midnight: float) -> None:
+    today = account.today
+    for claim in (claim for claim in claims if claim.quantity):
+        if claim.day > today:
+            account.later_days.append(claim.day)
+            account.later_sums.append(account.later_sums[-1] + int(claim.quantity))
+        elif claim.left > _DUST or claim.served_day == today or claim.day in (0, today):
+            account.asked += claim.quantity
+            account.short += claim.left
+        if claim.left > _DUST:
+            # A dated need has waited from its day, however early it was recorded.
+            due = midnight - _DAY_S * max(0, today - claim.day) if claim.day else -math.inf
+            waiting = max(claim.since, due)
+            account.since = min(account.since, waiting if math.isfinite(waiting) else midnight)
 
 
 def _enter(account: Account, asked: Sequence[Asked], claims: Sequence[_Claim]) -> None:
@@ -152,11 +164,12 @@ def _enter(account: Account, asked: Sequence[Asked], claims: Sequence[_Claim]) -
 
 
 class _Walk:
-    """Goes through the days on which something happened, in order."""
+    """Goes through the days on which something happened, in order. `claims` come by the day on which they fall due."""
 
     def __init__(self, claims: list[_Claim], today: int, midnight: float) -> None:
-        self.claims, self._open = claims, [claim for claim in claims if claim.left]
-        self._today, self._midnight = today, midnight
+        self.claims, self._today, self._midnight = claims, today, midnight
+        self._due: list[_Claim] = []
+        self._later = [claim for claim in reversed(claims) if claim.left]
         self.day = self.short_from = 0
         self.rate = self.kept = self.ration_short = self.over = 0.0
 
@@ -166,25 +179,30 @@ class _Walk:
         self.day = day - 1
         self._eat(1)
         self.day = day
-        if self.kept:
-            dawn = self._midnight - _DAY_S * (self._today - day)
-            self.kept = self._serve(self.kept, [c for c in self._open if c.day == day and c.since < dawn])
+        while self._later and self._later[-1].day <= day:
+            self._due.append(self._later.pop())
+        dawn = self._midnight - _DAY_S * (self._today - day)
+        if self.kept and self._due and self._due[-1].day == day and self._due[-1].since < dawn:
+            self.kept = self._serve(self.kept, self._due[-1:])
 
     def deliver(self, goods: Sent) -> None:
         eaten = min(self.ration_short, goods.quantity)
         self.ration_short -= eaten
-        known = [claim for claim in self._open if claim.since <= goods.at]
-        units = self._serve(goods.quantity - eaten, [claim for claim in known if claim.day <= self.day])
-        room = math.inf if self.rate else sum(claim.left for claim in known if claim.day > self.day) - self.kept
+        units = goods.quantity - eaten
+        if self._due:
+            units = self._serve(units, [claim for claim in self._due if claim.since <= goods.at])
+        if not units:
+            return
+        room = math.inf if self.rate else sum(c.left for c in self._later if c.since <= goods.at) - self.kept
         keep = min(units, max(0.0, room))
         self.kept += keep
-        self.over += self._serve(units - keep, [claim for claim in self._open if claim.day <= self.day])
+        self.over += self._serve(units - keep, self._due) if units > keep else 0
 
     def _eat(self, days: int) -> None:
         """The rations of the days after `self.day`."""
         if days <= 0:
             return
-        full = int((self.kept + _DUST) / self.rate) if self.rate else days
+        full = int(min(days, (self.kept + _DUST) / self.rate)) if self.rate else days
         if full < days and (full or self.ration_short <= _DUST):
             self.short_from = self.day + 1 + full
         self.ration_short = min(self.rate, max(0.0, self.rate * days - self.kept))
@@ -196,6 +214,5 @@ class _Walk:
                 claim.left -= given
                 claim.served_day = self.day
                 units -= given
-                if not claim.left:
-                    self._open = [other for other in self._open if other is not claim]
+        self._due = [claim for claim in self._due if claim.left]
         return units

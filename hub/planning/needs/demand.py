@@ -12,6 +12,9 @@ from hub.planning.allocation.scenario import Item, Need, Place, Steering, Transf
 from hub.planning.needs.account import Account, Asked, Sent, settle, whole
 from hub.planning.needs.rations import Entitlements, Headcount, Key, Ration, entitlements
 
+# A cache of each account with what it was settled from, since a change seldom touches more than a few.
+_last_settled: dict[Key, tuple[object, Account]] = {}
+
 
 @dataclass(frozen=True)
 class Facts:
@@ -77,7 +80,7 @@ class Demand:
         return sorted(underway, key=attrgetter("warehouse", "place", "quantity")), delivered
 
     def notes(self) -> list[str]:
-        later = [day for account in self.accounts.values() for day, units in account.later if units]
+        later = [day for account in self.accounts.values() for day in account.later_days]
         last = self.today + timedelta((self.days or 1) - 1)
         if not (beyond := [day for day in later if day > last.toordinal()]):
             return self.assumed
@@ -97,17 +100,13 @@ def work_out_demand(facts: Facts) -> Demand:
     for goods in sorted(facts.sent, key=attrgetter("at")):
         sent[goods.place, goods.item].append(goods)
     upkeep = _add_upkeep(due, {item.id: item for item in facts.items if item.requires}, sent, today)
-    accounts = {
-        key: settle(
-            asked.get(key, ()),
-            whole(due.once.get(key, 0)),
-            due.daily.get(key, ()),
-            sent.get(key, ()),
-            today,
-            facts.midnight,
-        )
-        for key in dict.fromkeys([*asked, *due.daily, *due.once, *sent])
-    }
+    accounts = {}
+    for key in dict.fromkeys([*asked, *due.daily, *due.once, *sent]):
+        given = asked.get(key, ()), whole(due.once.get(key, 0)), due.daily.get(key, ()), sent.get(key, ())
+        inputs = *given, today, facts.midnight
+        if (known := _last_settled.get(key)) is None or known[0] != inputs:
+            known = _last_settled[key] = inputs, settle(*inputs)
+        accounts[key] = known[1]
     return Demand(facts.today, facts.steering.days, accounts, upkeep, due.notes)
 
 

@@ -49,7 +49,8 @@ def staying_at(tx: Transaction, place: str) -> list[Staying]:
     query = select(*line["shipment", "item", "received", "taken_back"], items.c.name, RELEASED)
     there = shipments.c.place == place, items.c.reusable, items.c.stays, line.received > line.taken_back
     return tx.all(
-        Staying, query.select_from(shipment_lines.join(shipments).join(items)).where(*there).order_by(line.shipment)
+        Staying,
+        query.select_from(shipment_lines.join(shipments).join(items)).where(*there).order_by(line.shipment, line.item),
     )
 
 
