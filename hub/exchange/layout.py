@@ -175,6 +175,10 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
         if len(rivals) > 1:
             choices = tuple(map(layout.choice, rivals))
             layout.questions.append(Question("column", f"Several columns could be {name}. Which is it?", choices, name))
+    if "pcode" in layout.chosen and "id" not in {*layout.chosen, *options.columns} and not layout.survey:
+        codes = [cell for cell in layout.cells(layout.chosen["pcode"]) if cell != ""]
+        if len(set(codes)) == len(codes):  # else they are those of areas that several places lie in
+            layout.chosen["id"] = layout.chosen["pcode"]
     if {"lat", "lon"} <= layout.chosen.keys():
         layout.chosen.pop(COORDINATES, None)
     elif table.has("lat") and not {"lat", "lon", COORDINATES} & {*layout.chosen, *options.columns}:

@@ -13,7 +13,7 @@ from hub.planning.allocation.defaults import assumptions
 from hub.planning.allocation.flow import BLENDS, Allocation, allocate
 from hub.planning.allocation.forwarding import restocks
 from hub.planning.allocation.market import Ints, Market, markets
-from hub.planning.allocation.notes import pin_notes, token_notes
+from hub.planning.allocation.notes import pin_notes, stay_notes, token_notes
 from hub.planning.allocation.plan import Cause, Figures, Line, Outcome, PlaceSupply, Plan, Trip
 from hub.planning.allocation.ranking import assess, in_waiting_order, turns
 from hub.planning.allocation.reasons import causes
@@ -56,6 +56,7 @@ class Allocator:
             if len(later.setdefault(item.id, [])) > self._max_trips:
                 later[item.id].pop()
                 cut_short.append(f"{item.name}: the schedule stops after {self._max_trips:,} trips, with need left.")
+        schedule = _schedule(scenario, solved, later)
         return Plan(
             warehouses=_names(scenario.warehouses),
             places=_names(scenario.places),
@@ -66,7 +67,7 @@ class Allocator:
             outcomes=_outcomes(scenario, solved),
             supplies=supplies,
             ranking=ranking,
-            schedule=_schedule(scenario, solved, later),
+            schedule=schedule,
             shortages=shortages(scenario, solved),
             figures=_figures(scenario, solved, later, supplies),
             notes=[
@@ -74,6 +75,7 @@ class Allocator:
                 *token_notes(scenario, solved),
                 *cut_short,
                 *scenario.notes,
+                *stay_notes(scenario, schedule),
                 *assumptions(scenario.places, scenario.steering),
             ],
             restocks=restocks(scenario, solved),

@@ -1,4 +1,4 @@
-"""What a coordinator should know of a plan: pins that cannot be met or cost units, and token amounts."""
+"""What a coordinator should know of a plan: pins that cannot be met or cost units, token amounts, and guesses."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,6 +9,7 @@ import numpy as np
 from hub.core.words import count, listed
 from hub.planning.allocation.flow import Allocation
 from hub.planning.allocation.market import Market
+from hub.planning.allocation.plan import Trip
 from hub.planning.allocation.scenario import Scenario
 
 Solved = Sequence[tuple[Market, Allocation]]
@@ -56,3 +57,12 @@ def token_notes(scenario: Scenario, solved: Solved) -> list[str]:
         return []
     names = listed([f"{item} ({count(places, 'place')})" for item, places in tokens.items()], 3)
     return [f"Some get under {TOKEN_SHARE:.0%} of their need: {names}. A minimum useful share avoids that."]
+
+
+def stay_notes(scenario: Scenario, schedule: Sequence[Trip]) -> list[str]:
+    """Later trips that rest on nothing but the default time on site may be of an item that stays."""
+    if not schedule or any(p.optimistic_min or p.likely_min or p.pessimistic_min for p in scenario.places):
+        return []
+    scheduled = {trip.item for trip in schedule}
+    names = listed([item.name for item in scenario.items if item.id in scheduled], 3)
+    return [f"Taken to come back and go out again: {names}. If an item stays until it is released, say so on the item."]

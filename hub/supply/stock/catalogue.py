@@ -101,6 +101,8 @@ def save_item(tx: Transaction, request: SaveItem) -> Done:
         raise Conflict(_("There is an item “%(item)s” already.", item=same[0].name))
     before = _reusable(tx)
     values = given_fields(request) | {"id": request.id or name, "name": name, "unit": request.unit or None}
+    if request.stays is True:  # the form's box is ticked until an item is known to come back by itself
+        values["stays"] = request.reusable and not request.self_driving
     if isinstance(request.requires, str):
         values["requires"] = find_item(tx, request.requires).id
     tx.upsert(items, [values])

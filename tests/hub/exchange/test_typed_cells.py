@@ -148,3 +148,9 @@ def test_places_on_both_sides_of_the_180th_meridian_are_not_called_far_apart(fil
         "places", "id,lat,lon\nA,-16.8,179.9\nB,-16.8,-179.9\nC,-16.9,179.8\nD,-16.7,-179.8\nE,-16.8,17.9"
     )
     assert next(note for note in review.sheet.notes if "Far from" in note).endswith(': "E".')
+
+
+@pytest.mark.parametrize(("second", "ids"), [("HT02", ["HT01", "HT02"]), ("HT01", ["Alder", "Birch"])])
+def test_p_codes_are_also_the_ids_unless_places_share_one(second, ids):
+    rows = good_rows("places", f"P-code,Name\nHT01,Alder\n{second},Birch")
+    assert [(row.id, row.pcode) for row in rows] == list(zip(ids, ["HT01", second], strict=True))
