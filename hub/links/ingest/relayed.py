@@ -131,7 +131,6 @@ def connect_traccar(tx: Transaction) -> Secret:
     secret = secrets.token_urlsafe(24)
     _TRACCAR_DIGEST.set(tx, _digest(secret))
     entries = {
-        "forward.enable": "true",
         "forward.type": "json",
         "forward.url": WEB_ADDRESSES.get(tx).for_strangers + TRACK_PATH,
         "forward.header": f"Authorization: Bearer {secret}",

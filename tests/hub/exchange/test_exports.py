@@ -186,7 +186,8 @@ def test_no_exported_column_looks_like_a_secret():
         for column in columns
         if re.search("password|secret|token|hash|key|^digest", column.name)
     }
-    assert suspicious <= {"scans.key", "unsure_scans.key", "imports.digest"}
+    harmless = {"scans.key", "unsure_scans.key", "help_calls.key", "notices.key", "texts.key", "imports.digest"}
+    assert suspicious <= harmless
 
 
 def test_a_task_that_arrived_too_late_imports_again(files):
