@@ -34,7 +34,7 @@ def assignments(tx: Transaction) -> list[Assignment]:
                 heading = _("Stop %(number)s of %(count)s, at about %(time)s") % {
                     "number": number,
                     "count": len(stops),
-                    "time": when(tx, stop.expected_at),
+                    "time": when(tx, stop.due_at),
                 }
                 cards.append(_card(tour, stop, drivers[tour.vehicle], number, heading, is_new and number == 1))
     return cards

@@ -89,7 +89,7 @@ class Ways:
                 km[located], minutes[located] = self._travel(mode).legs(self._points, self._points)
             if mode == "water":
                 # Two floods that do not touch are not joined by water, unless a site is said to be open to boats.
-                open_water = [_named_for_boats(site) or site.key in self._harbours for site in self.sites]
+                open_water = [_named_for_boats(site) for site in self.sites]
                 flood = np.where(open_water, _DRY, self._shore)
                 km[(flood[:, None] != flood) & (flood[:, None] != _DRY) & (flood != _DRY)] = np.inf
             self._legs[mode] = km, minutes

@@ -76,7 +76,7 @@ def approve_tours(tx: Transaction, request: ApproveTours) -> ToursApproved:
 
 def why_stale(tx: Transaction, proposal: Proposal, chosen: list[Tour]) -> str | None:
     if proposal.stamp != stamp(tx):
-        return "A road, a vehicle or a rule has changed since this was planned."
+        return "A road, a vehicle, a site or a rule has changed since this was planned."
     if (first := min((tour.depart_at for tour in chosen), default=tx.now)) < tx.now - _STALE_AFTER_S:
         return f"This plan was to start at {when(tx, first)}."
     return None

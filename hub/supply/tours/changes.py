@@ -32,7 +32,7 @@ def _counts(load: Load, loaded: set[int]) -> bool:
     return load.role != Role.LOAD or load.shipment not in loaded
 
 
-def changes(approved: Tour, proposed: Tour | None) -> list[str]:
+def changes(approved: Tour | None, proposed: Tour | None) -> list[str]:
     before, after = _work(approved), _work(proposed)
     words = [f"No longer {_VERBS[role]} {name}." for role, name in before if (role, name) not in after]
     for (role, name), goods in after.items():

@@ -7,9 +7,10 @@ from markupsafe import Markup
 from msgspec import Struct, structs
 
 from hub.core.charts.gantt_chart import Span, gantt
+from hub.core.daily_hours import as_clock
 from hub.core.overview import Alert
 from hub.core.words import count, duration, listed
-from hub.incident.settings import today, when, zone
+from hub.incident.settings import today, zone
 from hub.store import Transaction
 from hub.store.tables.tours import tours
 from hub.supply.tours.choices import day_choices
@@ -71,7 +72,7 @@ def timeline(tx: Transaction, day: Day) -> Markup:
         if end > start
     ]
     now = (tx.now - midnight) / 60
-    return gantt("Timeline", spans, show=lambda at: when(tx, midnight + 60 * at), now=now, kinds=SPAN_KINDS)
+    return gantt("Timeline", spans, show=lambda at: as_clock(at) or "", now=now, kinds=SPAN_KINDS)
 
 
 def _spans(tour: Tour) -> Iterator[tuple[float, float, str, str]]:
@@ -82,7 +83,7 @@ def _spans(tour: Tour) -> Iterator[tuple[float, float, str, str]]:
         left = ends
     for stop in tour.ahead:
         arrives = max(stop.expected_at, left)
-        starts = max(arrives, stop.start_at) if stop.start_at > stop.arrive_at else arrives
+        starts = max(arrives, stop.due_at)
         yield max(left, arrives - 60 * stop.drive_min), arrives, "", "Driving"
         left = starts + stop.work_s
         yield starts, left, stop.name, "Loading" if stop.kind == "load" else "Unloading"

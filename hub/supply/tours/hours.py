@@ -11,7 +11,7 @@ from hub.store import Transaction
 _SHORTEST_TOUR_MIN = 60
 
 
-class PlanDay:
+class PlannedDay:
     """Today, or tomorrow if no vehicle has time left today."""
 
     def __init__(self, tx: Transaction, start: float, fleet: Sequence[Vehicle]) -> None:

@@ -32,7 +32,7 @@ def tours_layer(tx: Transaction, tours: Iterable[Tour]) -> Layer:
             label, key = f"{name}, {number}: {title(stop)}", f"{tour.id}-{tour.vehicle}-{number}"
             if stop.point and stop.site.kind != "warehouse":
                 look = "done" if stop.status == "done" else "cut_off" if stop.cut_off else "stop"
-                words = [when(tx, stop.done_at or stop.expected_at), *details(tour, stop)]
+                words = [when(tx, stop.due_at), *details(tour, stop)]
                 url = f"/place?{urlencode({'id': stop.site.id})}" if stop.site.kind == "place" else ""
                 layer.markers.append(Marker(key, *stop.point, label, look, words, url))
             if stop.status == "ahead" and stop.way[1:]:

@@ -91,6 +91,12 @@ class Stop(Struct, kw_only=True):
         return self.arrived_at or self.eta or self.arrive_at
 
     @property
+    def due_at(self) -> float:
+        """When its work was done, or should begin: after a wait, if it is not open or the goods are not there yet."""
+        waits = self.start_at > self.arrive_at
+        return self.done_at or (max(self.expected_at, self.start_at) if waits else self.expected_at)
+
+    @property
     def work_s(self) -> float:
         return self.leave_at - self.start_at
 
@@ -125,7 +131,7 @@ class Tour(Struct, kw_only=True):
 
     @property
     def late_s(self) -> float:
-        return next((stop.expected_at - stop.arrive_at for stop in reversed(self.ahead)), 0.0)
+        return next((stop.due_at - stop.start_at for stop in reversed(self.ahead)), 0.0)
 
     def loading_order(self, stop: Stop) -> list[Load]:
         """A stop's loads with the last to come off first, so that the first is by the door."""

@@ -17,7 +17,7 @@ from hub.supply.tours.changes import changes, is_same
 from hub.supply.tours.choices import DayChoices
 from hub.supply.tours.model import Tour, in_words
 from hub.supply.tours.printout import one_more_in_words
-from hub.supply.tours.records import UNTOUCHED, lines_of
+from hub.supply.tours.records import UNTOUCHED, lines_of, open_tours
 from hub.supply.tours.snapshot import Snapshot, read_snapshot, stamp
 from hub.supply.tours.translation import Translation, for_the_planner
 
@@ -107,7 +107,8 @@ def propose(
 
     Without an `effort`, the search is a quick one. The vehicle that is `broken` counts as out of service.
     """
-    snapshot = read_snapshot(tx, choices, broken)
+    driving = {tour.vehicle for tour in (*open_tours(tx), *preferred) if tour.ahead}
+    snapshot = read_snapshot(tx, msgspec.structs.replace(choices, locked=choices.locked & driving), broken)
     effort = quick_effort(snapshot.problem) if effort is None else effort
     earlier = snapshot.tours | {tour.vehicle: tour for tour in preferred}
     known = [for_the_planner(tour, snapshot) for tour in earlier.values()]
@@ -129,9 +130,7 @@ def propose(
         ],
         replaced=list(translation.unused),
         changes=[
-            Change(vehicle, changes(snapshot.tours[vehicle], proposed.get(vehicle)))
-            if vehicle in snapshot.tours
-            else Change(vehicle, ["A new tour."])
+            Change(vehicle, changes(snapshot.tours.get(vehicle), proposed.get(vehicle)))
             for vehicle in (differing if snapshot.tours else ())
         ],
         left=_left_behind(snapshot, plan, sites),

@@ -23,7 +23,7 @@ from hub.store.database import versions
 from hub.store.tables.roads import closures, road_maps
 from hub.store.tables.shipments import shipments
 from hub.store.tables.site_access import place_access, warehouse_access
-from hub.store.tables.sites import routes
+from hub.store.tables.sites import places, routes, warehouses
 from hub.store.tables.stock import items
 from hub.store.tables.tours import tour_loads, tour_stops, tours
 from hub.store.tables.vehicles import vehicles
@@ -37,12 +37,13 @@ from hub.supply.shipments.commitments import commitments, returning
 from hub.supply.shipments.packer import destination
 from hub.supply.shipments.records import Shipment, list_shipments
 from hub.supply.tours.choices import STOP_TIMES, DayChoices
-from hub.supply.tours.hours import PlanDay
+from hub.supply.tours.hours import PlannedDay
 from hub.supply.tours.model import Role, Tour
 from hub.supply.tours.records import UNTOUCHED, lines_of, open_tours
 from hub.supply.vehicles import list_vehicles
 
 FRESH_FIX_S = 30 * 60
+_LONGEST_DAY_S = 16 * 3600
 _AT_A_SITE_KM = 0.3
 _OVERTIME_MIN = 90  # beyond the planned time, for a vehicle that still has goods aboard
 
@@ -64,10 +65,12 @@ def cargo_item(shipment: int) -> str:
 
 
 def stamp(tx: Transaction) -> str:
-    """Changes when a road, a vehicle, a forbidden line or an approved tour does, also within a transaction."""
+    """Changes when a road, a vehicle, a position, a weight, a ban or a tour does, also within a transaction."""
     counts = versions(tx)
     roads = [counts.get(table.name, 0) for table in (routes, closures, road_maps, warehouse_access, place_access)]
     fleet = [tuple(row) for row in tx.rows(select(vehicles).order_by(vehicles.c.id))]
+    figures = (warehouses.c["id", "lat", "lon"], places.c["id", "lat", "lon"], items.c["id", "weight_kg", "volume_m3"])
+    fleet += [tuple(row) for columns in figures for row in tx.rows(select(*columns).order_by(columns.id))]
     forbidden = sorted((pin.warehouse, pin.place, pin.item) for pin in list_pins(tx) if not pin.quantity)
     approvals = tuple(tx.rows(select(func.count(), func.max(tours.c.approved_at)))[0])
     return hashlib.sha256(repr((roads, SPEEDS.get(tx), fleet, forbidden, approvals)).encode()).hexdigest()
@@ -103,7 +106,7 @@ class _Reader:
         }
         scenario, times = self._releasing(read_scenario(tx), released), STOP_TIMES.get(tx)
         fleet = [vehicle for vehicle in read_fleet(tx).values() if self.vehicles[vehicle.id].in_service]
-        day = PlanDay(tx, self.start, fleet)
+        day = PlannedDay(tx, self.start, [] if any(self._is_out(vehicle.id) for vehicle in fleet) else fleet)
         access = {
             key: Access(each.vehicle_kinds, *day.hours(each.opens_min, each.closes_min))
             for key, each in read_access(tx).items()
@@ -147,15 +150,15 @@ class _Reader:
         needs = read_accounts(self.tx, places=scenario.places, shipped=staying).needs()
         return replace(scenario, stock=stock, batches=batches, needs=needs)
 
-    def _on_duty(self, vehicle: Vehicle, day: PlanDay) -> Vehicle:
+    def _on_duty(self, vehicle: Vehicle, day: PlannedDay) -> Vehicle:
         begins, ends = day.hours(vehicle.from_min, vehicle.until_min)
-        if ends is None and (tour := self.tours.get(vehicle.id)) and tour.done:
+        if ends is None and (tour := self.tours.get(vehicle.id)) and self._is_todays(tour):
             ends = (tour.depart_at - self.start) / 60 + USUAL_DAY_MIN
         return structs.replace(vehicle, from_min=begins, until_min=ends, locked=vehicle.id in self.choices.locked)
 
     def _under_way(self, vehicle: Vehicle, cargo: dict[int, Cargo]) -> Vehicle:
         tour, aboard = self.tours.get(vehicle.id), {number for number, each in cargo.items() if each.at == vehicle.id}
-        if not aboard and not (tour and tour.done):
+        if not aboard and not (tour and self._is_todays(tour)):
             return vehicle
         vehicle = structs.replace(vehicle, start=self._whereabouts(vehicle.id))
         if not aboard or vehicle.until_min is None:
@@ -165,6 +168,10 @@ class _Reader:
         needed += (tour.back_at - tour.stops[-1].leave_at) / 60 if tour and tour.stops else _OVERTIME_MIN
         begins = None if self._is_out(vehicle.id) else vehicle.from_min
         return structs.replace(vehicle, from_min=begins, until_min=max(vehicle.until_min, needed))
+
+    def _is_todays(self, tour: Tour) -> bool:
+        """Begun, and not merely left unreported since an earlier day."""
+        return bool(tour.done) and tour.depart_at > self.tx.now - _LONGEST_DAY_S
 
     def _is_out(self, vehicle: str) -> bool:
         return any(each.vehicle == vehicle and each.departed_at and each.is_undelivered for each in self.open)

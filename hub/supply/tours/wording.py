@@ -37,7 +37,7 @@ def as_text(tx: Transaction, tour: Tour, vehicle: str) -> str:
             where = (
                 f" ({stop.point.lat:.4f}, {stop.point.lon:.4f})" if stop.point and stop.site.kind != "warehouse" else ""
             )
-            lines.append(f"{number}. {when(tx, stop.expected_at)} {title(stop)}{where}")
+            lines.append(f"{number}. {when(tx, stop.due_at)} {title(stop)}{where}")
             lines += [f"   {line}" for line in details(tour, stop)]
     return "\n".join([*lines, _("Back by %(time)s", time=when(tx, tour.back_at + tour.late_s))])
 

@@ -57,6 +57,15 @@ def test_trucks_stay_out_of_a_flood_and_boats_off_the_roads():
     assert not boat_alone.tours and "not known to be by the water" in boat_alone.left[0].reason
 
 
+def test_a_boat_does_not_cross_dry_land_to_another_flood():
+    both = [*flood(0.2, 6).floods, *flood(-12, -8).floods]
+    terrain = Terrain(AroundFloods(StraightLine(), both), floods=both)
+    day = problem(
+        [place("near", 3), place("far", -10)], {"near": 50, "far": 50}, [vehicle(kind="boat")], terrain=terrain
+    )
+    assert delivered(planned(day)) == {"near": 50}
+
+
 def test_a_route_entered_by_hand_is_questioned_once_a_flood_covers_it():
     plan = planned(problem([place("A", 3)], {"A": 50}, terrain=flood(1, 6, [Route("W", "A", True, 10)])))
     assert not plan.tours and "flooded area" in plan.left[0].reason

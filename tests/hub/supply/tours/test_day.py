@@ -12,9 +12,12 @@ from hub.supply.ledger.levels import available
 from hub.supply.shipments.monitor import VehicleMonitor
 from hub.supply.shipments.records import get_shipment, list_shipments
 from hub.supply.stock.counts import book_sheet
+from hub.supply.tours.approval import ApproveTours, approve_tours
 from hub.supply.tours.day import alerts
+from hub.supply.tours.edits import PlanDay, plan_day
 from hub.supply.tours.etas import follow_tours
 from hub.supply.tours.layers import approved_layer
+from hub.supply.tours.progress import ReportStop, report_stop
 from tests.support.river import SITES, River
 from tests.support.supplies import do
 
@@ -42,7 +45,8 @@ class Desk:
 
 
 @pytest.fixture
-def desk_of(client, sqlite_store):
+def desk_of(client, sqlite_store, monkeypatch):
+    monkeypatch.setattr("hub.supply.tours.proposals.quick_effort", lambda problem: 0.05)
     return lambda *arguments, **options: Desk(client, River(sqlite_store, *arguments, **options))
 
 
@@ -61,7 +65,7 @@ def test_nothing_is_reserved_before_approval_and_a_second_approval_changes_nothi
     assert not desk.plan()["tours"], "nothing has changed, so the approved tour stays"
 
 
-@pytest.mark.parametrize("change", ["flood", "need", "stock", "another plan", "an hour"])
+@pytest.mark.parametrize("change", ["flood", "need", "stock", "place", "another plan", "an hour"])
 def test_a_proposal_that_was_overtaken_is_refused_whole(desk_of, client, clock, change):
     desk = desk_of()
     proposal = desk.plan()
@@ -69,6 +73,7 @@ def test_a_proposal_that_was_overtaken_is_refused_whole(desk_of, client, clock, 
         "flood": lambda: desk.river.flood(*SITES["Hill"]),
         "need": lambda: client.act("/needs/set", place="Mill", item="rice", quantity=5),
         "stock": lambda: do(desk.river.store, set_reserve, Reserve(warehouse="Depot", item="rice", quantity=480)),
+        "place": lambda: client.act("/places/remove", id="Mill"),
         "another plan": desk.plan,
         "an hour": lambda: clock.advance(3600),
     }[change]()
@@ -219,6 +224,33 @@ def test_a_pump_is_collected_once_its_stay_is_over(desk_of, client, clock):
     assert desk.river.ask(available)["Depot", "pump"] == 2
 
 
+def test_a_locked_tour_that_was_left_unreported_does_not_keep_its_vehicle_from_the_next_day(desk_of, client, clock):
+    desk = desk_of({"Hill": 200}, ["Truck"])
+    desk.approve()
+    client.act("/tours/lock", vehicle="Truck")
+    for stop in desk.river.ahead()["Truck"][:2]:
+        desk.finish(stop)
+    clock.advance(86_400)
+    client.act("/needs/add", place="Farm", item="rice", quantity=20)
+    assert "Farm" in stops(desk.plan(), "Truck")
+
+
+def test_a_day_with_a_handover_runs_on_either_database(store):
+    river = River(store, {"Island": 20, "Hill": 10})
+    with store.read() as tx:
+        save = plan_day(tx, PlanDay())
+    with store.write() as tx:
+        proposal = save(tx).proposal
+    do(store, approve_tours, ApproveTours(proposal=proposal))
+    while ahead := [stop for found in river.ahead().values() for stop in found]:
+        follow_tours(store)
+        VehicleMonitor()(store)
+        stop = min(ahead, key=lambda stop: stop.start_at)
+        do(store, report_stop, ReportStop(stop=stop.id, event="depart" if stop.kind == "load" else "deliver"))
+    assert river.received() == {"Island": 20, "Hill": 10}
+    river.verify()
+
+
 def test_when_all_hours_are_over_the_plan_is_for_tomorrow(desk_of, client, clock):
     desk = desk_of(vehicles=[])
     client.act("/vehicles/save", name="Early", kind="truck", warehouse="Depot", from_time="00:00", until_time="03:00")
@@ -240,8 +272,7 @@ def test_the_released_plan_gives_each_load_to_a_vehicle_that_can_get_there(desk_
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_any_day_ends_with_nothing_aboard_and_the_books_in_order(desk_of, client, sqlite_store, seed, monkeypatch):
-    monkeypatch.setattr("hub.supply.tours.proposals.quick_effort", lambda problem: 0.02)
+def test_any_day_ends_with_nothing_aboard_and_the_books_in_order(desk_of, client, sqlite_store, seed):
     rng, desk = Random(seed), desk_of({"Hill": 130, "Mill": 20, "Farm": 75, "Island": 40})
     desk.approve()
     for event in rng.sample(["flood", "breakdown", "need", "nothing"], 4):
