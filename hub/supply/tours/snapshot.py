@@ -135,8 +135,7 @@ class _Reader:
         return Snapshot(self.start, problem, self.tours, released, carried)
 
     def _releasing(self, scenario: Scenario, released: dict[int, Shipment]) -> Scenario:
-        if not released:
-            return scenario
+        """Unlike in the plan, cargo that is cut off still covers its need: another vehicle may bring it."""
         stock, batches = Counter(scenario.stock), list(scenario.batches)
         districts = {place.id: place.district for place in scenario.places}
         for shipment in released.values():
@@ -146,9 +145,10 @@ class _Reader:
                 parcels = ledger.held(self.tx, line.item, warehouse=shipment.warehouse) if district else []
                 if any(same_district(parcel.district, district) for parcel in parcels):  # they may be among its goods
                     batches.append(Batch(shipment.warehouse, line.item, line.quantity, district))
-        staying = [each for each in commitments(self.tx) if each.shipment not in released]
+        staying = [each._replace(cut_off=False) for each in commitments(self.tx) if each.shipment not in released]
         needs = read_accounts(self.tx, places=scenario.places, shipped=staying).needs()
-        return replace(scenario, stock=stock, batches=batches, needs=needs)
+        notes = [note for note in scenario.notes if not note.startswith("Shipments that are cut off")]
+        return replace(scenario, stock=stock, batches=batches, needs=needs, notes=notes)
 
     def _on_duty(self, vehicle: Vehicle, day: PlannedDay) -> Vehicle:
         begins, ends = day.hours(vehicle.from_min, vehicle.until_min)
@@ -202,7 +202,9 @@ class _Reader:
         return site.key
 
     def _cargo(self, found: list[Shipment]) -> dict[int, Cargo]:
-        ready = {each.shipment for each in returning(self.tx) if each.free_at <= self.tx.now}
+        ready: Counter[int] = Counter()
+        for each in returning(self.tx):
+            ready[each.shipment] += each.quantity * (each.free_at <= self.tx.now)
         collected = {
             load.shipment: tour.vehicle for tour, _, load in self.loads if load.role == Role.COLLECT and load.done_at
         }
@@ -213,7 +215,7 @@ class _Reader:
                 at, to = self._waits_at(shipment), destination(shipment)
             elif shipment.id in collected:
                 at, to = self._with(collected[shipment.id], home), home
-            elif shipment.delivered_at and shipment.id in ready:
+            elif shipment.delivered_at and ready[shipment.id] >= shipment.due_back:
                 at, to, collection = destination(shipment), home, True
             elif not shipment.delivered_at and shipment.departed_at and not shipment.returned_at:
                 at, to = self._waits_at(shipment), home
