@@ -19,10 +19,11 @@ HEADINGS = {
     ),
     "places": (
         "Site ID,GPS Lat,GPS Long,Camp name,No. of individuals,Priority,Kids,Older people,Optimistic (min),"
-        "Most likely (min),Pessimistic (min)",
+        "Most likely (min),Pessimistic (min),Families,Municipality,P-code,Reachable by,Opens at,Closes at",
         "Code site,Latitude,Longitude,Nom du site,Nombre de personnes,Priorité,Enfants,Personnes âgées,Optimiste,"
-        "Probable,Pessimiste",
-        "Código,Latitud,Longitud,Nombre,Población,Prioridad,Niños,Adultos mayores,Optimista,Más probable,Pesimista",
+        "Probable,Pessimiste,Ménages,Commune,P-code,Types de véhicule,Ouverture,Fermeture",
+        "Código,Latitud,Longitud,Nombre,Población,Prioridad,Niños,Adultos mayores,Optimista,Más probable,Pesimista,"
+        "Hogares,Distrito,P-code,Tipos de vehículo,Apertura,Cierre",
     ),
     "items": (
         "SKU,Description,UoM,Returnable,Unit weight (kg)",
@@ -72,9 +73,9 @@ HEADINGS = {
         "Código,Latitud,Longitud,Hallado,Atrapados,Montaje,Excavación,Pérdida diaria,FEMA,Categoría,Edificio",
     ),
     "vehicles": (
-        "Plate,Vehicle,Payload (kg),Depot,Driver",
-        "Immatriculation,Véhicule,Charge utile,Entrepôt,Chauffeur",
-        "Placa,Vehículo,Capacidad,Bodega,Conductor",
+        "Plate,Vehicle,Payload (kg),Depot,Driver,Type,Cargo volume,Speed,Available from,Back by",
+        "Immatriculation,Véhicule,Charge utile,Entrepôt,Chauffeur,Type,Volume utile,Vitesse,Début,Fin",
+        "Placa,Vehículo,Capacidad,Bodega,Conductor,Tipo,Volumen,Velocidad,Desde,Hasta",
     ),
     "tags": (
         "RFID,Product,Qty,Batch,Expires,Badge holder",
