@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 from gateway.uplinks.config import HubConfig, parse_url
@@ -46,18 +46,24 @@ class Uplink(Protocol):
     def close(self) -> None: ...
 
 
+def _connector(scheme: str) -> Callable[[str, HubConfig, Deadline], Uplink]:
+    # Imported only when used: CoAP's libraries would add half to the memory of a gateway on MQTT.
+    if scheme == "coap":
+        from gateway.uplinks import coap
+
+        return coap.connect
+    from gateway.uplinks import mqtt
+
+    return mqtt.connect
+
+
 def connect(url: str, config: HubConfig, stopping: threading.Event) -> Uplink:
     """If the hub does not answer where it was, the network is asked where it is now."""
     parts, host, port = parse_url(url)
-    # Imported only when used: CoAP's libraries would add half to the memory of a gateway on MQTT.
-    if parts.scheme == "coap":
-        from gateway.uplinks.coap import connect as open_link
-    else:
-        from gateway.uplinks.mqtt import connect as open_link
 
     def connect_to(address: str) -> Uplink:
         there = url if address == host else f"{parts.scheme}://{address}:{port}"
-        return open_link(there, config, Deadline(config.timeout_s, stopping))
+        return _connector(parts.scheme)(there, config, Deadline(config.timeout_s, stopping))
 
     name = None if parts.scheme == "mqtt" or _is_local(host) or parts.username else hub_name(config.authority)
     if name is None:
