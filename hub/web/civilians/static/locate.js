@@ -1,5 +1,5 @@
 // Browsers give a position only over HTTPS. Without one, the typed address is enough.
-import { locate } from "../phone/senses.js";
+import { isRough, locate } from "../phone/senses.js";
 
 const part = document.getElementById("locate");
 const note = part.querySelector("small");
@@ -7,7 +7,8 @@ const { lat, lon } = part.closest("form").elements;
 
 part.hidden = !isSecureContext;
 part.querySelector("button").addEventListener("click", async () => {
-  const here = await locate().catch(() => null);
+  // A rough position would send help to the wrong house.
+  const here = await locate().then((found) => (isRough(found) ? null : found), () => null);
   if (here) [lat.value, lon.value] = [here.lat, here.lon];
   note.textContent = here ? note.dataset.found : note.dataset.lost;
 });

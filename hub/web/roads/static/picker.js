@@ -2,6 +2,7 @@
 import { fill, parsePoint } from "./helpers.js";
 import "./map.js";
 
+const ROUGH_M = 200; // as in hub/incident/positions/recorder.py
 const PIN = { label: "", symbol: "pin", tone: "bad" };
 
 class AidPosition extends HTMLElement {
@@ -59,7 +60,8 @@ class AidPosition extends HTMLElement {
     navigator.geolocation.getCurrentPosition(
       ({ coords }) => {
         const point = [+coords.latitude.toFixed(6), +coords.longitude.toFixed(6)];
-        this.#set(point);
+        if (coords.accuracy > ROUGH_M) this.#say(this.dataset.rough);
+        else this.#set(point);
         this.map.look(point);
       },
       () => this.#say(this.dataset.lost),
