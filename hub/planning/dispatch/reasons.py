@@ -53,7 +53,7 @@ def _people_lacking(board: Board, task: Task) -> tuple[Cause, str] | None:
         return Cause.TEAM, _no_such_team(board, task)
     if pick_team(task, [responder for responder in everyone if responder.id not in task.declined]) is None:
         declined = board.names(sorted(task.declined & board.roster.keys()))
-        return Cause.DECLINED, f"{declined} declined or did not answer, and nobody else can take their place."
+        return Cause.DECLINED, f"{declined} declined, did not answer or had to be left out, and nobody else can go."
     return None
 
 

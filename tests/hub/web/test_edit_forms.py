@@ -10,6 +10,7 @@ from hub.incident.responders.skills import ensure_skills
 from hub.web.areas import AREAS
 from hub.web.frame.area import API
 from hub.web.frame.assets import WEB
+from tests.support.rescue import Operation
 
 # The user chooses the record in the form, which shows none of its stored values.
 SHOW_NOTHING_STORED = {"/plan/pins", "/routes/set"}
@@ -83,3 +84,18 @@ def test_the_page_merges_other_fields_and_asks_about_the_same_one(site):
     page.get_by_role("button", name="Save").click()
     expect(page.locator("#change")).to_be_hidden()
     assert stored() == ("333", 4, ["medic"])
+
+
+def test_a_triage_that_was_left_open_keeps_the_teams_newer_report(site):
+    op = Operation(site.store)
+    worksite = op.worksite(8, 5)
+    assignment = op.send(op.team("Alpha"), worksite)
+    page = site.open(f"/rescue/worksite?id={worksite}")
+    page.get_by_text("Change the triage").click()
+    page.get_by_label("Risk of further collapse").select_option("high")
+    op.report(assignment, rescued=2, hours_left=9, heavy_equipment=True)
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".toast")).to_contain_text("and kept: Confirmed alive")
+    now = op.site(worksite)
+    assert (now.confirmed, round(now.left_min / 60), now.recorded.heavy_equipment) == (6, 9, True)
+    assert now.recorded.risk == "high"

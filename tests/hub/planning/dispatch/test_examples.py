@@ -108,7 +108,7 @@ def test_each_kind_of_no_has_its_own_true_reason(policy):
         "Both": "No one person covers driver and medic; a team of 2 would.",
         "Crowd": "It needs 3 responders, and there are only 2.",
         "Past": "The work takes 10 min, and its window has closed.",
-        "Refused": "A declined or did not answer, and nobody else can take their place.",
+        "Refused": "A declined, did not answer or had to be left out, and nobody else can go.",
     }
     assert rejections["Clash"].window == pytest.approx(Period(50, 80), abs=1e-3)
     assert rejections["Dive"].window is None
