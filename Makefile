@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Without cached bytecode, each of the hub's processes takes seconds longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test check bench translations pins
+.PHONY: demo test check bench kit translations pins
 
 demo: .venv/has-aidline
 	@$(BIN)/aidline demo $(ARGS)
@@ -21,6 +21,9 @@ check: .venv/has-tools
 
 bench: .venv/has-tools
 	$(BIN)/python -m benchmarks $(ARGS)
+
+kit: .venv/has-uv
+	$(BIN)/python firmware/kit/build.py $(ARGS)
 
 translations: .venv/has-tools
 	$(BIN)/python -m hub.app.translations $(ARGS)

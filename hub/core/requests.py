@@ -9,7 +9,7 @@ MAX_QUANTITY = 10**9
 MAX_VALUE = 10**13
 
 Id = Annotated[str, Meta(min_length=1, max_length=200)]
-Name = Annotated[str, Meta(min_length=1, max_length=200)]
+Name = Annotated[str, Meta(min_length=1, max_length=200, description="Not blank, and with no control character")]
 Note = Annotated[str, Meta(max_length=2000)]
 Serial = Annotated[int, Meta(ge=1, le=2**31 - 1)]
 Quantity = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)]

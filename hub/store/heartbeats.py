@@ -11,6 +11,7 @@ from hub.store.tables.store import heartbeats
 
 EVERY_S = 10
 _SILENT_S = 45
+_IN_ORDER = select(heartbeats).order_by(heartbeats.c.part)
 _WITHOUT = {
     "ingest": "Scans and positions wait on the gateways until it is back.",
     "planner": "The plan, tasks and rescue proposals do not follow changes until it is back.",
@@ -23,7 +24,7 @@ def beat(store: Store, part: str, fault: str = "", *, essential: bool = False) -
 
 
 def silence_s(tx: Transaction) -> dict[str, float]:
-    return {row.part: tx.now - row.at for row in tx.rows(select(heartbeats)) if row.part in _WITHOUT}
+    return {row.part: tx.now - row.at for row in tx.rows(_IN_ORDER) if row.part in _WITHOUT}
 
 
 def fault_of(tx: Transaction, part: str) -> str:
@@ -36,5 +37,5 @@ def hub_alerts(tx: Transaction) -> list[Alert]:
         for part, seconds in silence_s(tx).items()
         if seconds > _SILENT_S
     ]
-    failing = tx.rows(select(heartbeats).where(heartbeats.c.fault != ""))
+    failing = tx.rows(_IN_ORDER.where(heartbeats.c.fault != ""))
     return silent + [Alert("urgent", f"The {row.part} is failing", row.fault, "/settings") for row in failing]

@@ -47,7 +47,7 @@ def eventually(condition):
 @contextmanager
 def running(*arguments):
     """Yields the link that it printed. It must then stop cleanly, having logged no error."""
-    command = [sys.executable, "-c", "from hub.app.cli import main; main()", *map(str, arguments), "--port", "0"]
+    command = [sys.executable, "-P", "-c", "from hub.app.cli import main; main()", *map(str, arguments), "--port", "0"]
     group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if WINDOWS else {}
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, **group)

@@ -57,7 +57,7 @@ def _prepared(
     store: Store, options: Options, main: socket.socket, plain: socket.socket | None, extensions: dict[str, object]
 ) -> Callable[[ExitStack], WebAddresses]:
     """Loads the pages while the children start. They are served last, so that /healthz speaks for all parts."""
-    from hub.app.service.presence import following_the_network
+    from hub.app.service.presence import announced_names, following_the_network
     from hub.links.certificates import web_tls
     from hub.web.app import create_app
     from hub.web.frame.guards import PLAIN_LISTENER
@@ -68,6 +68,8 @@ def _prepared(
     addresses = WebAddresses(options.public_url or own, plain_address)
     app = create_app(store)
     app.extensions.update(extensions, own_authority=options.lan and not (options.certificate or options.public_url))
+    if app.extensions["own_authority"] and (names := announced_names(options)):
+        app.extensions["announced"] = f"https://{names[0]}:{main.getsockname()[1]}"
 
     def start(stack: ExitStack) -> WebAddresses:
         with store.write(essential=True) as tx:

@@ -8,7 +8,9 @@ from hub.exchange.problems import BadCell
 
 MAX_TEXT = 200
 
-_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+)
 _ODD_SPACE = re.compile(r" *[^\S ]\s*")
 # Spreadsheets sign the exponent: 12345E67 is a real id, and 1.2345E+71 is that id mangled into a number.
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d{2,3}|\d[.,]\d+E\d{2,3}", re.IGNORECASE)

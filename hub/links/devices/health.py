@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from gateway.wire.messages import Status
 from hub.core.actor import Role
@@ -13,7 +13,7 @@ from hub.core.words import duration
 from hub.links.devices.register import DeviceType, owners
 from hub.store import AnySelect, Transaction
 from hub.store.collation import name_key
-from hub.store.tables.devices import device_contacts, devices
+from hub.store.tables.devices import device_contacts, devices, refusals
 from hub.store.tables.ingest import rejected_events
 
 State = Literal["silent", "faulty", "new", "working", "revoked"]
@@ -29,6 +29,7 @@ _STATUS = msgspec.json.Decoder(Status)
 _ALL = select(
     *devices.c["id", "name", "type", "kind", "owner", "revoked_at"],
     *device_contacts.c["at", "link", "clock_error_s", "status", "battery"],
+    select(func.max(refusals.c.last_at)).where(refusals.c.device == devices.c.id).scalar_subquery(),
 ).join_from(devices, device_contacts)
 
 
@@ -53,6 +54,7 @@ class DeviceHealth(Struct):
     gps: str | None
     last_fix: float | None
     dropped_lines: int
+    last_refused: float | None = None  # if that was after its last contact, as with a revoked device that still calls
 
 
 class RejectedEvent(Struct):
@@ -90,7 +92,7 @@ def problems_in(status: Status) -> list[str]:
 
 
 def _health(row: Any, names: dict[str, dict[str, str]], now: float) -> DeviceHealth:
-    id, name, type, kind, owner, revoked_at, at, link, clock_error_s, stored, battery = row
+    id, name, type, kind, owner, revoked_at, at, link, clock_error_s, stored, battery, refused_at = row
     status = stored_status(stored)
     problems = problems_in(status)
     if battery is not None and battery <= _LOW_BATTERY:
@@ -114,6 +116,7 @@ def _health(row: Any, names: dict[str, dict[str, str]], now: float) -> DeviceHea
         gps=status.gps,
         last_fix=None if at is None or status.fix_age_s is None else max(0, at - status.fix_age_s),
         dropped_lines=status.dropped_lines,
+        last_refused=refused_at if refused_at and refused_at > (at or 0) else None,
     )
 
 

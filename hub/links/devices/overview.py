@@ -12,6 +12,7 @@ from hub.core.words import count, listed
 from hub.incident import positions
 from hub.incident.map_layers import Layer, Look, Marker
 from hub.incident.positions.recorder import KINDS as MOVING_KINDS
+from hub.incident.settings import when
 from hub.links.devices.health import WORST_FIRST, DeviceHealth, State, list_devices
 from hub.links.devices.refusals import refusal_counts
 from hub.store import Transaction
@@ -69,7 +70,7 @@ def device_layer(tx: Transaction) -> Layer:
     for kind in MOVING_KINDS:
         where |= {(kind, id): (fix.lat, fix.lon) for id, fix in positions.latest(tx, kind).items()}
     markers = [
-        Marker(device.id, *point, device.name, device.state, [device.owner_name, *device.problems], _url(device.id))
+        Marker(device.id, *point, device.name, device.state, _lines(tx, device), _url(device.id))
         for device in list_devices(tx)
         if device.state in _LOOKS and (point := where.get((device.kind, device.owner)))
     ]
@@ -96,6 +97,11 @@ def device_metrics(tx: Transaction) -> Iterator[Metric]:
     for reason, total in refusal_counts(tx).items():
         refused.add_metric([reason], total)
     yield refused
+
+
+def _lines(tx: Transaction, device: DeviceHealth) -> list[str]:
+    heard = [] if device.last_contact is None else [f"Last heard {when(tx, device.last_contact)}"]
+    return [device.owner_name, *heard, *device.problems]
 
 
 def _trouble(device: DeviceHealth) -> str:

@@ -1,7 +1,7 @@
 """What a new device needs to know. The hub shows it only until the device's first contact."""
 
 from base64 import b64encode
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
 import msgspec
 from msgspec import Struct
@@ -21,6 +21,9 @@ from hub.store.tables.devices import device_contacts, devices
 TRACK_PATH = "/track"
 OWNTRACKS_PATH = "/owntracks"
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+# By default the app asks for medium accuracy, which leans on the internet, and says nothing while the phone lies still.
+TRACCAR_SETTINGS = {"accuracy": "high", "distance": "50", "heartbeat": "600", "buffer": "true"}
 
 _TRACKER_SECRET_BYTES = 16
 
@@ -63,9 +66,18 @@ def setup_of(tx: Transaction, id: str) -> GatewaySetup | TrackerSetup:
         if not GATEWAY_ADDRESSES.get(tx).urls:
             caution = "The hub has not run yet, so its address is not known. Start it before you set up the gateway."
         return GatewaySetup(f"sudo aidline-gateway enrol {web.main} {enrolment.code_for(device.key)}", caution)
-    base, secret = web.for_strangers, tracker_secret(device)
-    if web.plain is None and urlsplit(base).scheme == "https":
-        caution = "The apps may not trust the hub's certificate. If so, start the hub with --plain-port."
+    return tracker_setup(device, web.main, caution)
+
+
+def plain_tracker_setup(tx: Transaction, id: str) -> TrackerSetup | None:
+    """For a phone on which the hub's authority cannot be installed. None unless the hub serves plain HTTP too."""
+    device, plain = _waiting_device(tx, id), WEB_ADDRESSES.get(tx).plain
+    caution = "Anyone on the network can read this phone's positions, and send false ones in its name."
+    return tracker_setup(device, plain, caution) if plain and device.type == "tracker" else None
+
+
+def tracker_setup(device: Device, base: str, caution: str | None) -> TrackerSetup:
+    secret = tracker_secret(device)
     # OsmAnd fills in the numbered fields. Its speed is in metres a second, where Traccar's is in knots.
     osmand = f"{base}{TRACK_PATH}?id={secret}&lat={{0}}&lon={{1}}&timestamp={{2}}&speed_mps={{5}}&bearing={{6}}"
     login = {"auth": True, "username": device.id, "password": secret}
@@ -73,7 +85,7 @@ def setup_of(tx: Transaction, id: str) -> GatewaySetup | TrackerSetup:
     return TrackerSetup(
         secret=secret,
         traccar_url=base + TRACK_PATH,
-        traccar_link=f"{base}{TRACK_PATH}?id={secret}",
+        traccar_link=f"{base}{TRACK_PATH}?{urlencode({'id': secret} | TRACCAR_SETTINGS)}",
         osmand_url=osmand,
         owntracks_url=base + OWNTRACKS_PATH,
         owntracks_link=f"owntracks:///config?inline={quote(b64encode(owntracks), safe='')}",

@@ -9,7 +9,7 @@ from hub.core.errors import AidlineError
 from hub.core.requests import Done, Upload
 from hub.core.words import count
 from hub.links.devices.contacts import USB
-from hub.links.devices.refusals import Reason, Refusals, Refused
+from hub.links.devices.refusals import Refusals, Refused
 from hub.links.devices.register import Device, find_devices
 from hub.links.ingest.batches import Delivery, store_deliveries
 from hub.links.ingest.intake import authenticate, sender_of
@@ -43,6 +43,8 @@ class Carried:
     @property
     def summary(self) -> str:
         name = self.device.name if self.device else "a gateway"
+        if self.repeats and not (self.scans or self.fixes or self.fault):
+            return f"The hub already had all that this file from “{name}” holds. Nothing was counted twice."
         words = f"Took {count(self.scans, 'scan')} and {count(self.fixes, 'position')} from “{name}”."
         if self.repeats:
             words += f" The hub already had {count(self.repeats, 'other')}."
@@ -65,7 +67,7 @@ def take_file(store: Store, name: str, file: IO[bytes]) -> Carried:
     try:
         for message in carried.read_messages(file):
             try:
-                _take_batch(store, message, result, refusals)
+                _take_batch(store, message, result)
             except Refused as refused:
                 refusals.count(refused)
                 result.fault = f"a batch is {refused}"
@@ -80,12 +82,10 @@ def take_file(store: Store, name: str, file: IO[bytes]) -> Carried:
     return result
 
 
-def _take_batch(store: Store, message: bytes, result: Carried, refusals: Refusals) -> None:
+def _take_batch(store: Store, message: bytes, result: Carried) -> None:
     with store.read() as tx:
         device, batch = authenticate(message, find_devices(tx, [sender_of(message)]))
     [outcome] = store_deliveries(store, [Delivery(device, batch, USB, store.clock())])
-    if outcome.replayed:
-        refusals.count(Refused(Reason.REPLAYED, device.id))
     result.device = device
     result.receipts_name = f"aidline-{device.id}-{batch.run:x}{carried.RECEIPTS}"
     result.scans += outcome.new_scans

@@ -6,6 +6,7 @@ import unicodedata
 from hardware.mesh.airtime import MAX_PAYLOAD_BYTES
 from hardware.modem import pdu
 from hub.core.language import _
+from hub.core.names import before_numbers
 from hub.links.texts.addresses import Carrier
 from hub.links.texts.replies import KEYWORDS, Reply, keyword
 from hub.links.texts.steps import replies_ahead
@@ -32,7 +33,9 @@ def assignment_text(assignment: Assignment, code: str, carrier: Carrier) -> str:
     hint = how_to_answer(ahead, code)
 
     def whole(title: str, details: list[str]) -> str:
-        return plain(" ".join(filter(None, [start, _sentence(title), where, *map(_sentence, details), hint])))
+        return plain(
+            " ".join(filter(None, [start, before_numbers(_sentence(title)), where, *map(_sentence, details), hint]))
+        )
 
     if fits(whole(title, details), carrier):
         return whole(title, details)

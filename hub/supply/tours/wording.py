@@ -1,6 +1,7 @@
 """A tour in the driver's language, for the phone, the sheet and a message."""
 
 from hub.core.language import N_, _
+from hub.core.names import before_numbers
 from hub.incident.settings import when
 from hub.store import Transaction
 from hub.supply.tours.model import Load, Role, Stop, Tour, added_up, in_words
@@ -37,7 +38,7 @@ def as_text(tx: Transaction, tour: Tour, vehicle: str) -> str:
             where = (
                 f" ({stop.point.lat:.4f}, {stop.point.lon:.4f})" if stop.point and stop.site.kind != "warehouse" else ""
             )
-            lines.append(f"{number}. {when(tx, stop.due_at)} {title(stop)}{where}")
+            lines.append(f"{number}. {when(tx, stop.due_at)} {before_numbers(title(stop))}{where}")
             lines += [f"   {line}" for line in details(tour, stop)]
     return "\n".join([*lines, _("Back by %(time)s", time=when(tx, tour.back_at + tour.late_s))])
 

@@ -10,7 +10,7 @@ from hub.core.requests import Done
 from hub.core.throttle import Throttle
 from hub.incident.access import passwords
 from hub.incident.access.credentials import Kind, find, issue, use_up
-from hub.incident.access.users import has_administrator, login_of
+from hub.incident.access.users import has_administrator, list_users, login_of
 from hub.incident.settings import time_zones
 from hub.store import Store, Transaction
 from hub.web.frame import Area, render
@@ -24,7 +24,8 @@ _DESK = SIGNED_IN - RESPOND
 
 @area.page("/sign-in", ANYONE, live=False, translated=True)
 def sign_in_page(tx: Transaction) -> str:
-    return render("access/sign_in.html", next=local_path(request.args.get("next")), ready=has_administrator(tx))
+    following = local_path(request.args.get("next"))
+    return render("access/sign_in.html", next=following, ready=has_administrator(tx), may_enter=_at_the_demo())
 
 
 @area.page("/welcome/<invitation>", ANYONE, live=False, translated=True)
@@ -64,6 +65,22 @@ def sign_in(store: Store, sent: passwords.SignIn) -> Done:
     return Done("", go=local_path(request.args.get("next")))
 
 
+def enter_demo(tx: Transaction) -> Done:
+    """In the demo, on its own computer: sign in as its visitor."""
+    administrators = sorted(user.id for user in list_users(tx) if user.role == "administrator")
+    if not _at_the_demo():
+        raise NotFound("This works only in the demo, on the computer that runs it.")
+    start_session(issue(tx, Kind.SESSION, user=administrators[0], label=device_name()))
+    return Done("", go="/")
+
+
+def _at_the_demo() -> bool:
+    """Its visitor is an administrator, so nobody else on the network gets in so, nor a site whose name leads here."""
+    host, caller = request.host.partition(":")[0], request.remote_addr or ""
+    here = caller.startswith("127.") or caller == request.environ.get("SERVER_NAME")
+    return "demo" in current_app.extensions and here and host in ("localhost", request.environ.get("SERVER_NAME"))
+
+
 def _guess_limits(login: str) -> list[tuple[Throttle, object]]:
     """Tight for one name from one address; looser for each alone, so that a stranger cannot lock a user out quickly."""
     tight, loose = current_app.extensions.setdefault("guesses", (Throttle(5, 60), Throttle(30, 10)))
@@ -92,6 +109,7 @@ def sign_out(tx: Transaction) -> Done:
 
 
 area.action("/sign-in", sign_in, ANYONE, audit=False, essential=True)
+area.action("/demo/enter", enter_demo, ANYONE, audit=False)
 area.action("/welcome", welcome, ANYONE, audit=False, essential=True)
 area.action("/password", change_password, _DESK, audit=False)
 area.action("/sign-out", sign_out, _DESK, audit=False, essential=True)

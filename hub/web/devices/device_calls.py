@@ -36,7 +36,7 @@ def traccar_or_osmand(store: Store) -> Response:
     if document and isinstance(document.get("position"), dict):
         return _forwarded(store, document)
     fields = {**request.args.to_dict(), **(request.form.to_dict() if document is None else document)}
-    if request.method == "GET" and (fields.keys() <= {"id"} or fields.get("lat") == "{0}"):
+    if request.method == "GET" and (fields.keys() <= {"id"} or "buffer" in fields or fields.get("lat") == "{0}"):
         # A camera has opened a QR code in the browser. As the first contact, that would hide the settings.
         return Response(
             "This address is for the tracker app. Put it in the app's settings.", 400, mimetype="text/plain"

@@ -3,9 +3,10 @@
 from collections import Counter
 
 import segno
-from flask import Response, request
+from flask import Response, current_app, request
 
 from hub.core.actor import ADMINISTER, HANDLE_STOCK, VIEW, VIEW_STOCK
+from hub.incident.addresses import WEB_ADDRESSES
 from hub.incident.positions.retention import RETENTION, set_retention
 from hub.links.devices import overview, register, setup
 from hub.links.devices.health import device_health, latest_rejected, list_devices
@@ -55,11 +56,15 @@ def usb_page(tx: Transaction) -> str:
 def device_page(tx: Transaction, id: str) -> str:
     device = device_health(tx, id)
     heard = relayed.relayed_of(tx, id)
+    steps = setup.setup_of(tx, id) if device.state == "new" and tx.actor.role in ADMINISTER and not heard else None
+    plain = setup.plain_tracker_setup(tx, id) if steps else None
     return render(
         "devices/device.html",
         device=device,
         heard=heard,
-        steps=setup.setup_of(tx, id) if device.state == "new" and tx.actor.role in ADMINISTER and not heard else None,
+        steps=plain if plain and "plain" in request.args else steps,
+        has_plain=plain is not None,
+        trust_page=f"{WEB_ADDRESSES.get(tx).main}/trust" if current_app.extensions.get("own_authority") else None,
         qr=lambda text: segno.make(text).svg_data_uri(scale=4, light="#fff"),
         refusals=_refusals(tx, id),
         rejected=page_of_rows(latest_rejected(tx, id), browse("rejected", per_page=10), ("at", "event", "reason")),

@@ -18,6 +18,7 @@ from hub.response.refusals import keep_refused
 from hub.store import StoreUnavailable, Transaction, idempotency
 from hub.web.frame.area import API, Endpoint
 from hub.web.frame.arguments import signature
+from hub.web.frame.changes import differences, edited_values
 from hub.web.frame.context import current_actor, current_store
 from hub.web.frame.refusals import local_path, wants_html
 from hub.web.frame.versions import require_current
@@ -62,9 +63,12 @@ def _once(route: Endpoint, arguments: dict[str, Any], in_english: Callable[[str]
             return earlier
         require_current(tx, route.edits, request.form)
         tx.happened_at -= _waited_s()
+        sent, edits = _requests(arguments), route.edits if route.audit else ()
+        before = edited_values(tx, edits, sent) if edits else {}
         done = apply(tx)
         if route.audit and done.message:
-            tx.audit(route.path.removeprefix(f"{API}/"), in_english(done.message), logged_fields(_requests(arguments)))
+            changed = differences(before, edited_values(tx, edits, sent)) if before else {}
+            tx.audit(route.path.removeprefix(f"{API}/"), in_english(done.message), logged_fields(sent, changed))
         body = _encoded(done)
         if key:
             idempotency.keep(tx, key, _encoded(Done(done.message, done.go)) if isinstance(done, Secret) else body)

@@ -15,6 +15,7 @@ from hub.core.requests import Upload
 from hub.store import Store, Transaction
 from hub.web.frame.context import current_actor, current_store
 from hub.web.frame.decoder import from_fields, from_json
+from hub.web.frame.name_check import check_names
 from hub.web.frame.versions import VERSION_FIELD
 
 # Fields that the frame adds to every form.
@@ -43,6 +44,8 @@ class Signature:
                 found[name] = _upload(name, required=hint is Upload)
             elif _is_struct(hint):
                 found[name] = _decoded(hint, ignore_unknown)
+                if request.method == "POST":
+                    check_names(found[name])
         return found
 
     def given(self, tx: Transaction) -> dict[str, Transaction]:

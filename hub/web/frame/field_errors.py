@@ -51,9 +51,13 @@ def explained(error: msgspec.ValidationError) -> BadField:
     parts = re.findall(r"[^.\[\]`]+", path) + re.findall(r"(?:required|unknown) field `(.{0,60})", cause.rstrip("`"))
     field = ".".join(parts)
     name = next((part for part in reversed(parts) if not part.isdigit()), "request")
-    spoken = name if "unknown field" in cause else _(_SPOKEN[name]) if name in _SPOKEN else name.replace("_", " ")
+    label = name if "unknown field" in cause else spoken(name)
     for pattern, message in _CAUSES:
         if match := re.search(pattern, cause):
             limit = match.groupdict().get("limit", "").removesuffix(".0")
-            return BadField(field, _(message, field=spoken, limit=limit))
-    return BadField(field, f"“{spoken}”: {cause[:200]}.")
+            return BadField(field, _(message, field=label, limit=limit))
+    return BadField(field, f"“{label}”: {cause[:200]}.")
+
+
+def spoken(name: str) -> str:
+    return _(_SPOKEN[name]) if name in _SPOKEN else name.replace("_", " ")

@@ -13,6 +13,7 @@ from hub.core.errors import Conflict
 from hub.core.language import _
 from hub.store import Transaction
 from hub.store.settings import Setting
+from hub.store.transaction import AnyRow, AnySelect
 
 VERSION_FIELD = "_version"
 
@@ -27,14 +28,30 @@ class Rows:
     def __init__(self, table: Table, columns: Sequence[str] = (), /, **key: str) -> None:
         self.fields = list(key.values())
         self._key = [table.c[column] for column in key]
+        self._primary_key = list(table.primary_key)
         self._query = select(*(table.c[name] for name in columns or table.c.keys())).order_by(*table.primary_key)
 
     def read(self, tx: Transaction, *key: str) -> object:
+        rows = self._rows(tx, key, self._query)
+        return None if rows is None else [tuple(row) for row in rows]
+
+    def by_name(self, tx: Transaction, *key: str) -> dict[str, object]:
+        """Each value by its column's name, after the rest of its row's primary key."""
+        rest = [column for column in self._primary_key if not any(column is known for known in self._key)]
+        names = self._query.selected_columns.keys()
+        rows = self._rows(tx, key, self._query.add_columns(*(column.label(None) for column in rest))) or ()
+        return {
+            " ".join([*map(str, row[len(names) :]), name]): value
+            for row in rows
+            for name, value in zip(names, row, strict=False)
+        }
+
+    def _rows(self, tx: Transaction, key: Sequence[str], query: AnySelect) -> Sequence[AnyRow] | None:
         try:
             where = [column == column.type.python_type(text) for column, text in zip(self._key, key, strict=True)]
         except ValueError:
             return None
-        return [tuple(row) for row in tx.rows(self._query.where(*where))]
+        return tx.rows(query.where(*where))
 
 
 class Derived:

@@ -5,7 +5,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from flask import Response, send_file
+from flask import Response, current_app, send_file
 
 from hub.core.actor import ADMINISTER, VIEW, Actor
 from hub.core.overview import Alert, SetupStep
@@ -30,6 +30,7 @@ def settings_page(tx: Transaction, store: Store) -> str:
     schedule = SCHEDULE.get(tx)
     return render(
         "settings/settings.html",
+        announced=current_app.extensions.get("announced"),
         schedule=schedule,
         backups=backups_in(tx, Path(schedule.folder)) if schedule.folder else [],
         backup_fault=fault_of(tx, BACKUP_PART),

@@ -10,6 +10,7 @@ from hub.app.cli.options import data_option, database_option
 from hub.app.cli.output import print_json, print_table, say
 from hub.core.actor import COMMAND_LINE
 from hub.core.errors import AidlineError
+from hub.core.names import has_control_character, is_blank
 from hub.core.words import duration
 from hub.links.devices import register, setup
 from hub.links.devices.health import list_devices
@@ -62,6 +63,8 @@ def list_(data: Path, database: str | None, as_json: bool) -> None:
 def add(name: str, at: str, tracker: bool, config: Path | None, data: Path, database: str | None) -> None:
     """Add a device, and print what it needs to be set up."""
     fields = {"name": name.strip(), "at": at, "type": "tracker" if tracker else "gateway"}
+    if is_blank(name) or has_control_character(name):
+        raise AidlineError("A device's name must be text that is not blank and holds no control character.")
     try:
         request = msgspec.convert(fields, register.AddDevice)
     except (msgspec.ValidationError, UnicodeError) as error:

@@ -17,7 +17,7 @@ export async function refresh() {
   if (mine !== latest) return;
   if (response.redirected || response.status === 404) return location.reload();
   if (!response.ok) throw new Error(`The hub answered ${response.status}.`);
-  morph(document.getElementById("main"), fresh.getElementById("main"));
+  for (const part of document.querySelectorAll("#main, .side [data-live]")) morph(part, fresh.getElementById(part.id));
   cursor = fresh.body.dataset.cursor;
   refreshedAt = performance.now();
   document.dispatchEvent(new Event("aidline:changed"));

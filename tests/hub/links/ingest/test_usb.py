@@ -1,5 +1,6 @@
 """A stick goes from a gateway to the hub and back, by the commands that people use."""
 
+import io
 import time
 from contextlib import closing
 
@@ -12,6 +13,7 @@ from gateway.outbox import Outbox
 from gateway.wire.enrolment import hub_section
 from hardware.clock import SystemClock
 from hub.app import cli as hub_cli
+from hub.links.ingest.usb import take_file
 from tests.support.browser import PHONE, check_page
 from tests.support.gateways import backlog_of
 from tests.support.ingest import Depot, sending
@@ -136,3 +138,13 @@ def test_the_page_takes_a_file_and_gives_the_receipts(site, tmp_path, stick):
     check_page(page)
     assert depot.stock() == 2
     assert "The hub has everything" in door.run("usb", stick)
+
+
+def test_a_file_that_is_brought_twice_is_no_refusal(depot, tmp_path, stick):
+    door = Remote(depot, tmp_path)
+    door.store(*depot.name_tags(2))
+    door.run("usb", stick)
+    [file] = stick.glob("*.batches")
+    first, second = (take_file(depot.store, file.name, io.BytesIO(file.read_bytes())) for _ in range(2))
+    assert (first.scans, second.scans, depot.refusals()) == (2, 0, {})
+    assert second.summary.endswith("Nothing was counted twice.")
