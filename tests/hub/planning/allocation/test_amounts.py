@@ -1,7 +1,10 @@
 """Amounts that can be handed out: packs, useful shares, earmarks, shelf life, required items, forward warehouses."""
 
+import random
+from collections import Counter
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from typing import get_args
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +15,7 @@ from hub.planning.allocation.allocator import make_plan, with_required_items
 from hub.planning.allocation.batches import Lot, usable_stock
 from hub.planning.allocation.plan import Cause, Destination
 from hub.planning.allocation.reasons import main_cause, reason
-from hub.planning.allocation.scenario import Batch, Forward, Item, Need, Pin, Transfer
+from hub.planning.allocation.scenario import Aim, Batch, Forward, Item, Need, Pin, Remainder, Transfer
 from tests.support.integer_programme import best_worth, random_scenario, worth
 from tests.support.scenarios import CLOSED, got, scenario
 
@@ -158,3 +161,74 @@ def test_a_forward_warehouse_is_stocked_for_the_days_ahead_from_what_is_left():
     case = scenario([500, 30], [10, 10], [[10, 90], [90, 10]], forwards=[Forward("W1", "W0", days=3)])
     case = replace(case, needs=[structs.replace(need, daily=10) for need in case.needs])
     assert [(move.quantity, move.awaited) for move in make_plan(case).restocks] == [(10, 0)]
+
+
+def steered(seed):
+    """With pins, reserves, a forward warehouse, history and a required item, under any aim."""
+    rng, case = random.Random(seed), random_scenario(seed, warehouses=3, places=5)
+    reusable = rng.random() < 0.4
+    rules = {"reusable": reusable, "stays": reusable and rng.random() < 0.5, "requires": rng.choice([None, "fuel"])}
+
+    def some(kind, *more):
+        ends = {(f"W{rng.randrange(3)}", f"P{rng.randrange(5)}") for _ in range(rng.randrange(3))}
+        return [kind(*pair, "water", rng.choice([0, 7, 60]), *more) for pair in sorted(ends)]
+
+    return replace(
+        case,
+        items=[
+            structs.replace(case.items[0], **rules, requires_quantity=3),
+            Item("fuel", "Fuel", pack=rng.choice([1, 20])),
+        ],
+        stock={**case.stock, (f"W{rng.randrange(3)}", "fuel"): rng.randrange(900)},
+        needs=[*case.needs, Need("P1", "fuel", 50, upkeep=rng.choice([0, 30]))],
+        steering=structs.replace(case.steering, aim=rng.choice(get_args(Aim))),
+        pins=some(Pin, rng.random() < 0.5),
+        delivered=some(Transfer),
+        reserves={("W0", "water"): rng.choice([0, 40])},
+        forwards=rng.choice([[], [Forward("W1", "W0", 2, 30)]]),
+        arriving=[Batch("W1", "water", rng.randrange(1, 50))],
+    )
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6))
+def test_all_the_rules_together_send_no_more_than_there_is_and_explain_the_rest(seed):
+    plan = make_plan(case := steered(seed))
+    left, received = Counter(case.stock), Counter()
+    for line in [*plan.lines, *plan.restocks]:
+        assert line.quantity > 0
+        left[line.warehouse, line.item] -= line.quantity
+    for line in plan.lines:
+        received[line.place, line.item] += line.quantity
+    assert all(units >= min(case.reserves.get(key, 0), case.stock.get(key, 0)) for key, units in left.items())
+    for outcome in plan.outcomes:
+        assert received[outcome.place, outcome.item] == outcome.allocated < outcome.need + plan.items[outcome.item].pack
+        assert bool(main_cause(outcome)) == bool(outcome.unmet)
+        if plan.items[outcome.item].requires and not any(pin.quantity for pin in case.pins):
+            assert received[outcome.place, "fuel"] >= 3 * outcome.allocated
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10**6), st.sets(st.sampled_from(range(8)), min_size=1))
+def test_after_some_places_are_approved_the_others_get_the_same(seed, chosen):
+    whole = make_plan(case := random_scenario(seed, warehouses=3, places=8))
+    parts = {True: [], False: []}
+    stock, bound = Counter(case.stock), Counter({batch.warehouse: batch.quantity for batch in case.batches})
+    for line in whole.lines:
+        approved = int(line.place[1:]) in chosen
+        parts[approved].append(Transfer(line.warehouse, line.place, line.item, line.quantity))
+        stock[line.warehouse, line.item] -= line.quantity * approved
+        bound[line.warehouse] -= line.earmarked * approved
+    has = [units * (at in chosen) for at, units in enumerate(got(whole))]
+    rest = replace(
+        case,
+        stock=stock,
+        batches=[batch._replace(quantity=bound[batch.warehouse]) for batch in case.batches],
+        needs=[
+            Need(n.place, n.item, max(0, n.quantity - units), covered=units)
+            for n, units in zip(case.needs, has, strict=True)
+        ],
+        underway=parts[True],
+        remainder=Remainder(whole.inputs, [], parts[True], parts[False]),
+    )
+    assert [one + other for one, other in zip(got(make_plan(rest)), has, strict=True)] == got(whole)
