@@ -17,11 +17,11 @@ from benchmarks.report import figure, percentile
 from hub.app.service.job_runner import running_jobs
 from hub.core.sheet_rows import ItemRow, NeedRow, PlaceRow, RationRow, StockRow
 from hub.incident.settings import today
-from hub.planning.allocation.allocator import make_plan
+from hub.planning.allocation.allocator import Allocator, make_plan
 from hub.planning.allocation.scenario import Route
 from hub.store import Store, Transaction
 from hub.supply.allocation.overrides import SetDays, set_days
-from hub.supply.allocation.refresh import approve_current, replan
+from hub.supply.allocation.refresh import LIVE_TRIPS, approve_current, replan
 from hub.supply.needs.bulk import upsert_needs
 from hub.supply.needs.rations import upsert_rations
 from hub.supply.shipments.progress import Report, report
@@ -93,17 +93,17 @@ def live() -> None:
         with store.write() as tx:
             begin_day(tx, DAYS)
             set_days(tx, SetDays(days=DAYS))
-        started = time.process_time()
-        replan(store)
-        figure(
-            f"A whole plan, {SIZE}, {DAYS} days, after {delivered:,} shipments",
-            time.process_time() - started,
-            "CPU s",
-            most=2,
-        )
+        planner, changes, seconds = Allocator(LIVE_TRIPS), [a_headcount_changes, a_need_grows, a_route_closes] * 3, []
+        for change in [lambda tx: None, *changes]:
+            with store.write() as tx:
+                change(tx)
+            started = time.process_time()
+            replan(store, planner)
+            seconds.append(time.process_time() - started)
+        figure(f"The day's first plan, {SIZE}, {DAYS} days, after {delivered:,} shipments", seconds[0], "CPU s", most=2)
+        figure(f"The plan after a change, the slowest of {len(changes)}", max(seconds[1:]), "CPU s", most=2)
         with running_jobs(store):
-            changes = [a_headcount_changes, a_need_grows, a_route_closes] * 7
-            delays = [seconds_to_follow(store, change) for change in changes]
+            delays = [seconds_to_follow(store, change) for change in changes * 2][1:]  # the job starts cold
         figure("From a change to the new live plan, p95", percentile(delays, 0.95), "s", most=2)
 
 
