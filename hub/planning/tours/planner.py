@@ -20,13 +20,12 @@ from hub.planning.tours.shortening import shorten
 from hub.planning.tours.token_trips import without_crumbs, without_tokens
 from hub.planning.tours.ways import Ways
 
-_ROUNDS_PER_SITE = 150
+_ROUNDS_PER_SITE = 115
 _MOST_ROUNDS = 12_000
 _SHORTENING_ROUNDS_PER_STOP = 600
 _MOST_SHORTENING_ROUNDS = 90_000
-_QUICK_NEEDS = 100
+_QUICK_NEEDS = 70
 _EXTRA_VEHICLES_TRIED = 6
-WORTH_A_CHANGE = 0.02  # of the value of all needs: a smaller gain does not justify changing tours that people know
 
 
 def plan_tours(
@@ -34,9 +33,12 @@ def plan_tours(
     seed: int = 0,
     effort: float = 1.0,
     earlier: Sequence[Tour] = (),
-    worth_a_change: float = WORTH_A_CHANGE,
+    steady: bool = True,
 ) -> Plan:
-    """`effort` scales the search; 0 gives a first plan. `earlier` tours are kept where a change would gain little."""
+    """`effort` scales the search, which starts from the `earlier` tours; 0 gives a first plan.
+
+    If `steady`, an earlier tour is changed only for a clear gain.
+    """
     rng, ways = Random(seed), Ways(problem.sites, problem.terrain, problem.vehicles)
     problem = complete(problem, ways)
     locked_ids = {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
@@ -44,7 +46,7 @@ def plan_tours(
     free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
     handovers = arrange_handovers(_remainder(locked, free), rng)
     model = _with_returns(handovers.model, ways)
-    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, worth_a_change)))
+    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, steady)))
     itineraries = [*locked.itineraries, *handovers.joined(draft.itineraries)]
     order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
     tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
@@ -68,17 +70,23 @@ def quick_effort(problem: Problem) -> float:
     return min(0.3, _QUICK_NEEDS / max(1, len(problem.needs)))
 
 
-def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour], worth_a_change: float) -> Draft:
-    search = Search(model, rng)
-    kept = restore(model, earlier)
+def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour], steady: bool) -> Draft:
+    search, kept = Search(model, rng), restore(model, earlier)
+    stops = {tour.vehicle: len(tour.stops) for tour in earlier if steady}
+    settled = frozenset(
+        number
+        for number, itinerary in enumerate(kept.itineraries)
+        if 0 < len(itinerary.sites) - 2 == stops.get(itinerary.carrier.vehicle.id)
+    )
     first = without_tokens(search.begin(kept))
     rounds = int(effort * min(_MOST_ROUNDS, _ROUNDS_PER_SITE * len(search.sites)))
-    draft = search.improve(first, rounds if first.has_work() else rounds // 3)
-    share = effort * (0.03 if draft.has_work() else 1.0)
-    draft = shorten(draft, rng, share * _SHORTENING_ROUNDS_PER_STOP, int(share * _MOST_SHORTENING_ROUNDS))
+    draft = search.improve(first, rounds if first.has_work() else rounds // 3, settled)
+    if not settled:
+        share = effort * (0.03 if draft.has_work() else 1.0)
+        draft = shorten(draft, rng, share * _SHORTENING_ROUNDS_PER_STOP, int(share * _MOST_SHORTENING_ROUNDS))
     draft = search.complete(without_tokens(draft))
     gain = draft.score(0.3 * search.rate) - first.score(0.3 * search.rate)
-    return first if kept.value > 0 and gain < worth_a_change * search.worth else draft
+    return first if steady and kept.value > 0 and gain < search.change_cost else draft
 
 
 def _remainder(draft: Draft, carriers: list[Carrier]) -> Model:

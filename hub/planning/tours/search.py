@@ -17,6 +17,7 @@ from hub.planning.tours.quantities import best_quantities
 # Temperatures and the price of driving are in minutes of a vehicle's time.
 _HOT, _COLD = 25.0, 1.5
 _DRIVING_PRICE = 0.3
+_CHANGE_MIN = 45.0
 _ROUNDS_BETWEEN_PROGRAMS = 250
 _FIRST_SHARES = (0.2, 0.55)
 _MOST_REMOVED = 6
@@ -79,29 +80,37 @@ class Search:
             if draft.value <= before:
                 return draft
 
-    def improve(self, draft: Draft, rounds: int) -> Draft:
+    @property
+    def change_cost(self) -> float:
+        """What it must gain to change a tour that people know already."""
+        return _CHANGE_MIN * self.rate
+
+    def improve(self, draft: Draft, rounds: int, settled: frozenset[int] = frozenset()) -> Draft:
+        """An itinerary whose number is `settled` is changed only by a round that gains its `change_cost`."""
         if not self.sites or not draft.itineraries or not rounds:
             return draft
         self.rate = self.worth / max(1.0, sum(itinerary.busy for itinerary in draft.itineraries))
-        best = draft = best_quantities(draft)
-        tie_break, done = _TIE_BREAK * self.rate, 0
-        best_score = best.score(tie_break)
+        best = draft = draft if settled else best_quantities(draft)
+        tie_break, done, steady = _TIE_BREAK * self.rate, 0, bool(settled)
+        best_score = best.score(tie_break) + self.change_cost * len(settled)
         one_supplier = len({pile.site for pile in self.model.piles}) == 1
         while done < rounds and not (one_supplier and not any(best.wanted)):
             progress = done / rounds
             temperature = self.rate * _HOT * (_COLD / _HOT) ** progress
             price = self.rate * _DRIVING_PRICE * (1 - 0.7 * progress)
             trial = self._round(draft)
-            if trial.is_feasible() and trial.score(price) > draft.score(price) + temperature * math.log(
-                1 - self.rng.random()
-            ):
-                draft = trial
+            if trial.is_feasible():
+                needed = temperature * math.log(1 - self.rng.random())
+                if changed := settled.intersection(trial.edited):
+                    needed = self.change_cost * len(changed)
+                if trial.score(price) > draft.score(price) + needed:
+                    draft, settled = trial, settled - changed
             done += 1
-            if done % _ROUNDS_BETWEEN_PROGRAMS == 0:
+            if done % _ROUNDS_BETWEEN_PROGRAMS == 0 and not steady:
                 draft = best_quantities(draft)
-            if (score := draft.score(tie_break)) > best_score:
+            if (score := draft.score(tie_break) + self.change_cost * len(settled)) > best_score:
                 best, best_score = draft, score
-        return best_quantities(best)
+        return best if steady else best_quantities(best)
 
     def _insert_each(self, draft: Draft, sites: Iterable[int], most: int, least: float = -math.inf) -> Draft:
         stop_min = self.model.stop_min

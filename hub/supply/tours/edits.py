@@ -75,7 +75,7 @@ def plan_day(tx: Transaction, request: PlanDay) -> Callable[[Transaction], Propo
     choices, last = day_choices(tx), current_proposal(tx)
     choices.assigned = {place: vehicle for place, vehicle in choices.assigned.items() if vehicle in ("", *fleet)}
     if request.longer:
-        proposal = propose(tx, choices, _waiting(tx), 1.0, last.id if last else 0, worth_a_change=0)
+        proposal = propose(tx, choices, _waiting(tx), 1.0, last.id if last else 0, steady=False)
     else:
         proposal = propose(tx, choices, [tour for tour in _waiting(tx) if tour.vehicle in choices.locked])
     return _saving(tx, proposal, None, _outcome(proposal))

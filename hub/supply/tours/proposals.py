@@ -8,7 +8,7 @@ from sqlalchemy import delete, select, update
 
 from hub.core.errors import Conflict
 from hub.planning.tours.plan import Plan
-from hub.planning.tours.planner import WORTH_A_CHANGE, plan_tours, quick_effort
+from hub.planning.tours.planner import plan_tours, quick_effort
 from hub.planning.tours.problem import SiteKey
 from hub.store import Transaction
 from hub.store.tables.tours import tour_proposals
@@ -100,7 +100,7 @@ def propose(
     preferred: Sequence[Tour],
     effort: float | None = None,
     seed: int = 0,
-    worth_a_change: float = WORTH_A_CHANGE,
+    steady: bool = True,
     broken: str | None = None,
 ) -> Proposal:
     """Starts from the approved tours, except for the vehicles that have one among the `preferred`.
@@ -112,7 +112,7 @@ def propose(
     effort = quick_effort(snapshot.problem) if effort is None else effort
     earlier = snapshot.tours | {tour.vehicle: tour for tour in preferred}
     known = [for_the_planner(tour, snapshot) for tour in earlier.values()]
-    plan = plan_tours(snapshot.problem, seed, effort, known, worth_a_change)
+    plan = plan_tours(snapshot.problem, seed, effort, known, steady)
     translation = Translation(snapshot, plan.tours, Reach(tx))
     proposed = {tour.vehicle: tour for tour in translation.tours}
     loaded = {number for number, shipment in snapshot.cargo.items() if shipment.state not in UNTOUCHED}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.tours_cases import Size, relief_day
 from hub.planning.allocation.scenario import Pin, Route
 from hub.planning.geo import Point
 from hub.planning.roads.detours import AroundFloods
@@ -168,6 +169,13 @@ def test_a_locked_tour_stays_and_its_goods_are_not_planned_twice():
     fleet = [vehicle(locked=True), vehicle("U")]
     plan = planned(problem(sites, {"A": 60, "urgent": 90}, fleet, [Stock("W", "water", 100)]), earlier=first.tours)
     assert plan.tours[0] == first.tours[0] and delivered(plan, "U") == {"urgent": 40}
+
+
+def test_a_breakdown_leaves_most_other_tours_as_they_were():
+    day = relief_day(1, Size(3, 60, 4, 9))
+    before = plan_tours(day, effort=0.03).tours
+    after = plan_tours(replace(day, vehicles=day.vehicles[1:]), effort=0.03, earlier=before).tours
+    assert sum(stops(old) == stops(new) for old, new in zip(before[1:], after, strict=True)) >= 5
 
 
 def test_missing_figures_are_assumed_and_stated():

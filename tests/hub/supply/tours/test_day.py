@@ -160,6 +160,7 @@ def test_stops_are_moved_and_a_locked_tour_stays(desk_of, client):
     _, first, second, third = stops(proposal, "Truck")
     client.act("/tours/move", vehicle="Truck", stop=1, site=first, direction="earlier", expect=400)
     client.act("/tours/move", vehicle="Truck", stop=1, site=third, direction="later", expect=409)
+    assert "Leave it out today" in client.page(f"/tours?move=Truck-1-{first}")
     moved = desk.plan("/tours/move", vehicle="Truck", stop=1, site=first, direction="later")
     assert stops(moved, "Truck") == stops(desk.plan(), "Truck") == ["Depot", second, first, third]
     shared = desk.plan("/tours/assign", place=third, vehicle="Van")
