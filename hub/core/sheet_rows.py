@@ -85,6 +85,7 @@ class StockRow(Row, frozen=True, kw_only=True):
     unit: str | None = None
     donor: str | None = None
     district: str | None = None  # the only one that it may go to
+    counted_on: date | None = None
 
 
 class NeedRow(Row, frozen=True, kw_only=True):

@@ -255,7 +255,16 @@ ITEMS = Table(
 STOCK = Table(
     "stock",
     sheet_rows.StockRow,
-    (_reference("warehouse"), _ITEM, _QUANTITY, *_LOT_AND_EXPIRY, _text("item_name"), _text("unit"), *_GIFT),
+    (
+        _reference("warehouse"),
+        _ITEM,
+        _QUANTITY,
+        *_LOT_AND_EXPIRY,
+        _text("item_name"),
+        _text("unit"),
+        *_GIFT,
+        Column("counted_on", day_parser),
+    ),
 )
 NEEDS = Table(
     "needs",

@@ -1,8 +1,8 @@
 """A stock sheet: a count of each warehouse, item and lot, or goods received."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time
 from functools import partial
 from itertools import groupby
 from operator import attrgetter
@@ -18,9 +18,9 @@ from hub.exchange.imports.references import settle_items, settle_warehouses
 from hub.exchange.imports.review import SAME, Review
 from hub.exchange.problems import some
 from hub.exchange.repeats import add_up_stock
-from hub.incident.settings import today
+from hub.incident.settings import today, zone
 from hub.store import Transaction
-from hub.store.tables.ledger import balances
+from hub.store.tables.ledger import balances, movements
 from hub.store.tables.stock import lots
 from hub.supply.donations.stock_sheets import with_sources
 from hub.supply.stock.codes import lot_name
@@ -41,15 +41,44 @@ def review_stock(review: Review) -> None:
     sums = shelves.add_columns(func.sum(balances.c.quantity)).group_by(*shelves.selected_columns)
     held: Held = {row[:3]: row[3] for row in map(tuple, tx.rows(sums))}
     _settle_lots(review, held)
+    times = _count_times(review)
     add_up_stock(sheet)
     listed = len(sheet.rows)
     if review.booking != "add":
         _mind_unlisted(review, held)
-    _compare(review, held, listed)
+    _compare(review, _as_it_was(tx, held, times), listed)
     day = today(tx)
     if expired := sum(row.quantity for row in sheet.rows if row.expiry and row.expiry < day):
         review.note(f"{count(expired, 'unit')} in this file have expired, and will not be allocated.")
-    review.steps += [partial(_book, review, rows) for rows in _steps(sheet.rows)]
+    by_time: defaultdict[float | None, list[StockRow]] = defaultdict(list)
+    for row in sheet.rows:
+        by_time[times.get((row.warehouse, row.item))].append(row)
+    review.steps += [partial(_book, review, rows, at) for at, dated in by_time.items() for rows in _steps(dated)]
+
+
+def _count_times(review: Review) -> dict[tuple[str, str], float]:
+    """By warehouse and item, the end of the earlier day on which they were counted."""
+    day, latest = today(review.tx), dict[tuple[str, str], date]()
+    for row in review.sheet.rows if review.booking != "add" else ():
+        if row.counted_on and row.counted_on > day:
+            review.sheet.refuse(row, f"the count is dated {row.counted_on}, which has not come yet")
+        key = row.warehouse, row.item
+        latest[key] = max(latest.get(key, date.min), row.counted_on or day)
+    if earlier := {key: then for key, then in latest.items() if then < day}:
+        days = some(sorted(map(str, set(earlier.values()))))
+        review.note(f"Counted on {days}. What has been booked since the end of that day comes on top of the count.")
+    return {key: datetime.combine(then, time.max, zone(review.tx)).timestamp() for key, then in earlier.items()}
+
+
+def _as_it_was(tx: Transaction, held: Held, times: Mapping[tuple[str, str], float]) -> Held:
+    if not times:
+        return held
+    then = dict(held)
+    since = select(*movements.c["warehouse", "item", "lot", "at", "change"]).where(movements.c.at > min(times.values()))
+    for warehouse, item, lot, at, change in tx.rows(since.where(movements.c.change != 0)):
+        if at > times.get((warehouse, item), at):
+            then[warehouse, item, lot] -= change
+    return then
 
 
 def _steps(rows: list[StockRow]) -> Iterator[list[StockRow]]:
@@ -63,12 +92,12 @@ def _steps(rows: list[StockRow]) -> Iterator[list[StockRow]]:
     yield step
 
 
-def _book(review: Review, rows: list[StockRow]) -> None:
+def _book(review: Review, rows: list[StockRow], at: float | None) -> None:
     add, sources = review.booking == "add", None
     if any(row.donor or row.district for row in rows):
         split = with_sources(review.tx, rows, counted=not add)
         rows, sources = [row for row, _ in split], [source for _, source in split]
-    book_sheet(review.tx, rows, add=add, note=f"From {review.sheet.file}", sources=sources)
+    book_sheet(review.tx, rows, add=add, note=f"From {review.sheet.file}", sources=sources, at=at)
 
 
 def known_expiries(tx: Transaction) -> dict[tuple[str, str], date]:

@@ -1,15 +1,16 @@
 """Counts beside other bookings and wrong clocks, Undo, and spellings."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 
-from hub.core.sheet_rows import StockRow
+from hub.core.errors import AidlineError
 from hub.supply.journal.outcomes import scans_at
-from hub.supply.stock.counts import EndCount, book_sheet, counts_under_way, end_count
+from hub.supply.stock.counts import EndCount, counts_under_way, end_count
 from hub.supply.stock.labels import MakeLabels, make_labels
 from hub.supply.stock.manual_entry import BookQuantity, book_quantity
 from hub.supply.stock.reversals import UndoScan, undo_scan
+from tests.support.files import Files
 
 BOXES = ("A", "B", "C", "D")
 GTIN = "09506000134352"
@@ -83,12 +84,17 @@ def test_yesterdays_count_leaves_what_has_moved_since(depot, clock, way):
     clock.advance(86_400)
     depot.type("transfer", 200, to_warehouse="W2")
     if way == "sheet":
-        depot.do(
-            lambda tx, rows: book_sheet(tx, rows, at=yesterday), [StockRow(warehouse="W1", item="rice", quantity=990)]
-        )
+        day = datetime.fromtimestamp(yesterday, UTC).date()
+        Files(depot.store).load("stock", f"warehouse,item,quantity,date\nW1,rice,990,{day}")
     else:
         depot.do(book_quantity, BookQuantity(warehouse="W1", mode="count", item="rice", quantity=990), at=yesterday)
     assert depot.stock() == 790
+
+
+def test_a_sheet_dated_in_the_future_is_refused(depot, clock):
+    day = datetime.fromtimestamp(clock.now + 3 * 86_400, UTC).date()
+    with pytest.raises(AidlineError, match="has not come yet"):
+        Files(depot.store).load("stock", f"warehouse,item,quantity,count date\nW1,rice,990,{day}")
 
 
 def test_a_loose_total_with_no_lot_keeps_the_lots_and_their_dates(depot):
