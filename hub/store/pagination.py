@@ -83,16 +83,20 @@ def page_of_query(
     if search:
         query = query.where(*matching(browse.q, *search))
     limit = browse.page * browse.per_page + COUNT_AHEAD
-    total = tx.scalar(select(func.count()).select_from(query.order_by(None).limit(limit).subquery()))
+    unsorted = query
     if (column := query.selected_columns.get(browse.sort.lstrip("-"))) is not None:
         # The first column breaks ties, so that no row shows on two pages.
         order = (NameOrder(column) if browse.sort.endswith("name") and not huge else column, query.selected_columns[0])
         first, tie = (c.desc() if browse.sort.startswith("-") else c.asc() for c in order)
         # Left to themselves, the two databases put NULL at opposite ends.
         query = query.order_by(None).order_by(first if _never_null(column) else first.nulls_last(), tie)
+    rows = tx.all(kind, query.limit(browse.per_page).offset((browse.page - 1) * browse.per_page))
+    if browse.page == 1 and len(rows) < browse.per_page:  # most lists are short, and need no count
+        return Page(rows, len(rows), 1, 1)
+    total = tx.scalar(select(func.count()).select_from(unsorted.order_by(None).limit(limit).subquery()))
     pages = max(1, math.ceil(total / browse.per_page))
-    page = min(browse.page, pages)
-    rows = tx.all(kind, query.limit(browse.per_page).offset((page - 1) * browse.per_page))
+    if (page := min(browse.page, pages)) < browse.page:
+        rows = tx.all(kind, query.limit(browse.per_page).offset((page - 1) * browse.per_page))
     return Page(rows, total, page, pages, more=total == limit)
 
 

@@ -57,9 +57,9 @@ class Transaction:
     def scalars(self, query: Executable) -> Sequence[Any]:
         return self.execute(query).scalars().all()
 
-    def all(self, kind: type[T], query: Executable) -> list[T]:
+    def all(self, kind: type[T], query: Executable, values: Values | None = None) -> list[T]:
         """Each row as a `kind`, a Struct or dataclass whose fields are named like the columns."""
-        result = self.execute(query)
+        result = self.execute(query, values)
         names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
         rows = [dict(zip(names, row, strict=True)) for row in result]
         converted: list[T] = msgspec.convert(rows, list[kind], strict=False)  # type: ignore[valid-type]

@@ -1,5 +1,7 @@
 """When a person's action happened. No clock is trusted, not even the hub's."""
 
+from collections.abc import Collection
+
 from sqlalchemy import BigInteger, bindparam, func, select
 
 from hub.store import Transaction
@@ -8,11 +10,13 @@ from hub.store.tables.ledger import movements
 from hub.store.tables.shipments import shipment_events, shipments
 from hub.supply.ledger.model import CLOCKS_DIFFER_S, MOMENT
 
+# After the hub's clock is set back by up to this, new records keep the latest time until the clock has caught up.
+_LONGEST_STANDSTILL_S = 2 * 3600
+
 _NEWEST = select(
-    *(
-        select(table.c.at).order_by(table.c.id.desc()).limit(1).scalar_subquery()
-        for table in (scans, movements, shipment_events)
-    )
+    select(func.max(movements.c.at)).where(movements.c.at < bindparam("before")).scalar_subquery(),
+    *(select(table.c.at).order_by(table.c.id.desc()).limit(1).scalar_subquery() for table in (scans, shipment_events)),
+    select(shipments.c.created_at).order_by(shipments.c.id.desc()).limit(1).scalar_subquery(),
 )
 _NUMBER = bindparam("shipment", type_=BigInteger)
 _OF_TAG = select(func.max(scans.c.at)).where(scans.c.tag == bindparam("tag"))
@@ -29,15 +33,28 @@ def moment(
 ) -> float:
     """An action that waited on a device keeps its own time. One done now comes after all that its author can see.
 
-    So it follows the newest record, if that is only a little ahead. It follows the last news of its own `tag` or
+    So it follows the newest record, unless that is hours ahead. It follows the last news of its own `tag` or
     `shipment`, and the time `after`, however far ahead those are.
     """
     if tx.happened_at < tx.now:
         return tx.happened_at
-    times = [at for at in tx.execute(_NEWEST).one() if at is not None and at < tx.now + CLOCKS_DIFFER_S]
-    times.append(after)
+    times = [_latest_time(tx), after]
     if tag:
         times.append(tx.execute(_OF_TAG, {"tag": tag}).scalar())
     if shipment:
         times += tx.execute(_OF_SHIPMENT, {"shipment": shipment}).one()
     return max([tx.now, *(at + 4 * MOMENT for at in times if at is not None)])
+
+
+def after_a_setback(tx: Transaction, times: Collection[float]) -> dict[float, float]:
+    """New times for scans that gateways have just made, if the clock by which they were dated has been set back."""
+    if not times or (latest := _latest_time(tx) or 0) < tx.now + 1:
+        return {}
+    since = tx.now - min(CLOCKS_DIFFER_S, latest - tx.now)
+    fresh = sorted(at for at in times if since <= at <= latest)
+    return {at: latest + 4 * MOMENT * rank for rank, at in enumerate(fresh, 1)}
+
+
+def _latest_time(tx: Transaction) -> float | None:
+    before = tx.now + _LONGEST_STANDSTILL_S
+    return max((at for at in tx.execute(_NEWEST, {"before": before}).one() if at and at < before), default=None)

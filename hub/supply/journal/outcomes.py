@@ -1,5 +1,6 @@
 """What came of a scan, in words."""
 
+from functools import cache
 from typing import Literal
 
 from msgspec import Struct
@@ -7,7 +8,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from edge.events import Mode
 from hub.core.language import N_, _, numeral
-from hub.store import Transaction
+from hub.store import AnySelect, Transaction
 from hub.store.tables.devices import devices
 from hub.store.tables.journal import scans
 from hub.store.tables.responders import responders
@@ -77,13 +78,14 @@ class Scanned(Struct):
         return _(text, goods=goods, shipment=self.shipment, tag=self.tag)
 
 
-def latest_scans(tx: Transaction, *where: ColumnElement[bool], most: int = 20) -> list[Scanned]:
+@cache
+def _described() -> AnySelect:
     sites = ((warehouses, scans.c.warehouse), (places, scans.c.place), (vehicles, scans.c.vehicle))
     names = (select(table.c.name).where(table.c.id == site).scalar_subquery() for table, site in sites)
     # A badge that has since been handed to someone else does not say whose it was.
     its_badge = scans.c.outcome == Outcome.BADGE, tags.c.id == scans.c.tag, tags.c.since <= scans.c.at
     owner = select(responders.c.name).where(responders.c.id == tags.c.responder, *its_badge).scalar_subquery()
-    query = select(
+    return select(
         *scans.c["id", "at", "mode", "outcome", "tag", "item", "warehouse", "vehicle", "place"],
         items.c.name,
         func.coalesce(*names).label("site_name"),
@@ -93,7 +95,10 @@ def latest_scans(tx: Transaction, *where: ColumnElement[bool], most: int = 20) -
         func.coalesce(scans.c.actor, devices.c.name, scans.c.device).label("who"),
         owner.label("badge_of"),
     ).select_from(scans.outerjoin(items, items.c.id == scans.c.item).outerjoin(devices, devices.c.id == scans.c.device))
-    return tx.all(Scanned, query.where(*where).order_by(scans.c.at.desc(), scans.c.id.desc()).limit(most))
+
+
+def latest_scans(tx: Transaction, *where: ColumnElement[bool], most: int = 20) -> list[Scanned]:
+    return tx.all(Scanned, _described().where(*where).order_by(scans.c.at.desc(), scans.c.id.desc()).limit(most))
 
 
 def scans_at(tx: Transaction, warehouse: str) -> list[Scanned]:

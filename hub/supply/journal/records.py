@@ -13,7 +13,9 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def add_scans(tx: Transaction, rows: Rows) -> None:
-    tx.add_all(scans, rows)
+    """Columns that no row fills are left out, since binding None is what takes the SQLite driver longest."""
+    filled = [name for name in (rows[0] if rows else ()) if any(row[name] is not None for row in rows)]
+    tx.add_all(scans, [{name: row[name] for name in filled} for row in rows])
 
 
 def amend_scans(tx: Transaction, rows: Rows) -> None:

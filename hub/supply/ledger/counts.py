@@ -43,7 +43,7 @@ def _is_ahead(count: AnyRow, now: float) -> bool:
 
 
 def _between(counted_at: float, booked_at: float) -> ColumnElement[bool]:
-    return (_M.at > counted_at) & (_M.at <= booked_at + CLOCKS_DIFFER_S)
+    return (_M.at > counted_at) & (_M.at <= max(counted_at, booked_at) + CLOCKS_DIFFER_S)
 
 
 def _on(shelf: Shelf) -> ColumnElement[bool]:

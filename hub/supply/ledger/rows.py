@@ -16,14 +16,23 @@ DAY_S = 86_400
 _reversal = movements.alias("reversal")
 STANDS = movements.c.reverses.is_(None) & ~exists().where(_reversal.c.reverses == movements.c.id)
 
-_MOVEMENT = (*Move.__struct_fields__, "change", "booked_at")
+_ENUMS = ("kind", "origin", "destination")
 _BALANCE = ("warehouse", "item", "lot", "source", "quantity", "moved_at", "counted_at")
 _SET = "quantity = excluded.quantity, moved_at = excluded.moved_at, counted_at = excluded.counted_at"
 
 
-def append(tx: Transaction, moves: Iterable[Move]) -> None:
-    now = tx.now
-    _insert(tx, movements, _MOVEMENT, [(*structs.astuple(move), move.change, now) for move in moves])
+def append(tx: Transaction, moves: Sequence[Move]) -> None:
+    """The SQLite driver is slow to bind None and enums, so empty columns are left out and enums become plain text."""
+    if not moves:
+        return
+    fields = zip(Move.__struct_fields__, zip(*map(structs.astuple, moves), strict=True), strict=True)
+    columns: dict[str, Iterable[object]] = {
+        name: map(str, values) if name in _ENUMS else values
+        for name, values in fields
+        if values.count(None) < len(moves)
+    }
+    columns |= {"change": [move.change for move in moves], "booked_at": [tx.now] * len(moves)}
+    _insert(tx, movements, list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def set_balances(tx: Transaction, values: Sequence[tuple[object, ...]]) -> None:

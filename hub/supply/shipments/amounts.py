@@ -104,6 +104,6 @@ def check_result(before: Shipment, after: Shipment, request: Report, handed_out:
         if booked != said:
             message = _("%(units)s of %(item)s cannot be right: its other reports and scans make it %(booked)s.")
             raise AidlineError(message % {"units": numeral(said), "item": line.name, "booked": numeral(booked)})
-    if handed_out > 0 and before.delivered_at:
+    if handed_out > 0:
         message = _("%(place)s has already handed out %(units)s of those. Correct that first.")
         raise AidlineError(message % {"place": after.place_name, "units": numeral(handed_out)})

@@ -190,8 +190,11 @@ class Custody:
         if same and scan.warehouse != self._terms.warehouse:  # the word had them on the wrong shelf
             self._take_out_of(Kind.RETURN, same)
             self._add(Leg(scan.at, Kind.RETURN, _SHIPMENT, Account.SHELF, scan), same)
-        cancelled_at = self._terms.cancelled_at
-        self._bring_back(scan.at, scan.quantity - same, scan, cancelled_at is not None and cancelled_at <= scan.at)
+        # Between the cancellation and word of the delivery, the store took these for goods that were never delivered.
+        heard_at = min((each.details.heard_at or math.inf for each in self._of(Event.DELIVER)), default=math.inf)
+        self._bring_back(
+            scan.at, scan.quantity - same, scan, (self._terms.cancelled_at or math.inf) <= scan.at <= heard_at
+        )
         self.came_back |= self._reusable
 
     def _is_a_further_return(self, scan: Handling) -> bool:

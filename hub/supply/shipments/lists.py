@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 
 from msgspec import Struct
-from sqlalchemy import Text, and_, cast, or_, select, true
+from sqlalchemy import Text, and_, bindparam, cast, or_, select, true
 
 from edge.events import Mode
 from hub.core.requests import Id, Request, Serial
@@ -35,6 +35,16 @@ TO_UNLOAD = shipments.c.to_warehouse.is_not(None) & shipments.c.state.in_(
     (State.LOADED, State.ON_THE_WAY, State.ARRIVED)
 )
 DUE_BACK = shipments.c.closed_at.is_(None) & shipments.c.state.not_in(UNDELIVERED)
+# What was loaded and what was delivered, by lot.
+_MOVED = (
+    select(*movements.c["item", "lot", "kind"], net_into(Account.SHIPMENT))
+    .outerjoin(scans, scans.c.id == movements.c.scan)
+    .where(movements.c.shipment == bindparam("number"), STANDS)
+    .where(
+        movements.c.kind.in_((Kind.ISSUE, Kind.TRANSFER, Kind.DELIVER))
+        | ((movements.c.kind == Kind.RETURN) & (scans.c.came_step == Step.UNLOAD))
+    )
+)
 
 
 class FindShipments(Browse, kw_only=True):
@@ -124,19 +134,16 @@ def _lot_lines(tx: Transaction, shipment: Shipment) -> list[LotLine]:
 
     def line(item: str, lot: str) -> LotLine:
         if (item, lot) not in found:
-            found[item, lot] = LotLine(item, lot, tx.scalar(select(lots.c.expiry).filter_by(item=item, lot=lot)))
+            found[item, lot] = LotLine(
+                item, lot, tx.scalar(select(lots.c.expiry).filter_by(item=item, lot=lot)) if lot else None
+            )
         return found[item, lot]
 
-    booked = select(*movements.c["item", "lot"], net_into(Account.SHIPMENT)).outerjoin(
-        scans, scans.c.id == movements.c.scan
-    )
-    unloaded = (movements.c.kind == Kind.RETURN) & (scans.c.came_step == Step.UNLOAD)
-    taken = movements.c.kind.in_((Kind.ISSUE, Kind.TRANSFER)) | unloaded
-    for item, lot, units in tx.rows(booked.where(movements.c.shipment == shipment.id, STANDS, taken)):
-        line(item, lot).aboard += units
-    delivered = select(*movements.c["item", "lot", "quantity"]).where(movements.c.shipment == shipment.id)
-    for item, lot, units in tx.rows(delivered.where(movements.c.kind == Kind.DELIVER)) if shipment.arrived_at else ():
-        line(item, lot).received += units
+    for item, lot, kind, units in tx.execute(_MOVED, {"number": shipment.id}):
+        if kind == Kind.DELIVER:
+            line(item, lot).received -= units
+        else:
+            line(item, lot).aboard += units
     for goods in shipment.lines:
         if goods.reserved:
             for lot, units in pick(tx, shipment.id, shipment.warehouse, goods.item, goods.reserved).items():

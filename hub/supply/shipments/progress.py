@@ -57,7 +57,7 @@ def apply_report(tx: Transaction, shipment: Shipment, request: Report, *, quietl
     request, event = in_plain_terms(shipment, request), request.event
     check_amounts(shipment, request)
     at = _time_of(tx, shipment, request)
-    state = _state_at(shipment, at)
+    state, after = _state_at(shipment, at), shipment
     if event in TRANSITIONS[state]:
         after = _apply(tx, shipment, request, at)
         if not quietly:
@@ -68,7 +68,7 @@ def apply_report(tx: Transaction, shipment: Shipment, request: Report, *, quietl
     elif event in (Event.CANCEL, Event.RETURN, Event.WRITE_OFF):
         message = _("That is not possible, because shipment %(number)s is in the state “%(state)s”.")
         raise Conflict(message % {"number": shipment.id, "state": _(STATE_NAMES[state])})
-    return Done(_outcome(tx, get_shipment(tx, shipment.id), event))
+    return Done(_outcome(tx, after, event))
 
 
 def record(
@@ -99,13 +99,14 @@ def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> S
         _deliver_elsewhere(tx, shipment, request.place, at)
     called_off = event == Event.RETURN and shipment.state == State.CANCELLED
     details = Details(request.reason if event == Event.WRITE_OFF else None, called_off)
+    details.heard_at = max(at, tx.now) if event == Event.DELIVER else None
     numbers = {"amounts": request.amounts, "damaged": request.damaged, "missing": request.missing}
-    owed = overdrawn_at(tx, shipment.place)
+    owed = overdrawn_at(tx, shipment.place) if shipment.delivered_at else 0
     record(tx, shipment.id, event, at, details, note=request.note, **numbers)
     rework_shipment(tx, shipment.id)
     after = get_shipment(tx, shipment.id)
     if is_live:  # a report that waited offline is kept, and what it contradicts becomes a discrepancy
-        check_result(shipment, after, request, overdrawn_at(tx, shipment.place) - owed)
+        check_result(shipment, after, request, overdrawn_at(tx, shipment.place) - owed if shipment.delivered_at else 0)
     return after
 
 

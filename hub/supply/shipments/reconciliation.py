@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from msgspec import convert, structs
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import BigInteger, bindparam, delete, func, select, union_all, update
 
 from hub.store import AnyRow, Transaction
 from hub.store.chunks import chunks
@@ -25,6 +25,29 @@ from hub.supply.shipments.states import BY_GPS, Details, Event, Happening
 
 # What decides which shipment a scan belongs to.
 _TIMES_FOR_SCANS = ("docked_at", "loaded_at", "departed_at", "delivered_at", "cancelled_at", "returned_at", "closed_at")
+
+_NUMBERS = bindparam("numbers", type_=BigInteger, expanding=True)
+_ROWS = select(shipments).where(shipments.c.id.in_(_NUMBERS)).order_by(shipments.c.id)
+_LINES = select(*shipment_lines.c["shipment", "item", *Figures.__struct_fields__]).where(
+    shipment_lines.c.shipment.in_(_NUMBERS)
+)
+_EVENTS = select(shipment_events).where(shipment_events.c.shipment.in_(_NUMBERS)).order_by(shipment_events.c.id)
+_HANDED_ON = select(shipment_events.c.details).where(
+    shipment_events.c.shipment.in_(_NUMBERS), shipment_events.c.event == Event.HAND_ON
+)
+_HANDLINGS = union_all(
+    *(
+        select(number, scans.c.at, scans.c.id, step, scans.c.item)
+        .add_columns(
+            func.coalesce(scans.c.held_lot, scans.c.lot), func.coalesce(scans.c.held_quantity, scans.c.quantity)
+        )
+        .add_columns(*scans.c["mode", "single", "warehouse", "tag", "actor", "device", "note"])
+        .where(number.in_(_NUMBERS), number.is_not(None))
+        for number, step in ((scans.c.shipment, scans.c.step), (scans.c.came_from, scans.c.came_step))
+    )
+)
+_REUSABLE = select(items.c.id).where(items.c.reusable)
+_DISCREPANCIES = select(discrepancies).where(discrepancies.c.shipment.in_(_NUMBERS))
 
 
 class _Settled(NamedTuple):
@@ -59,19 +82,18 @@ def rework(tx: Transaction, since: Since, numbers: Collection[int] = (), why: st
 
 def rework_shipment(tx: Transaction, number: int, why: str = "The shipment's numbers have changed.") -> None:
     """With the shipments that took over part of its load, whose lots follow from its own."""
-    handed_on = select(shipment_events.c.details).filter_by(shipment=number, event=Event.HAND_ON)
-    rework(tx, Since(), [number, *(details["partner"] for details in tx.scalars(handed_on))], why)
+    handed_on = tx.execute(_HANDED_ON, {"numbers": [number]}).scalars()
+    rework(tx, Since(), [number, *(details["partner"] for details in handed_on)], why)
 
 
 def _settle(tx: Transaction, numbers: Collection[int]) -> Iterator[_Settled]:
     for chunk in chunks(sorted(numbers), 500):
         stored: defaultdict[int, dict[str, Figures]] = defaultdict(dict)
-        query = select(*shipment_lines.c["shipment", "item", *Figures.__struct_fields__])
-        for number, item, *figures in tx.rows(query.where(shipment_lines.c.shipment.in_(chunk))):
+        for number, item, *figures in tx.execute(_LINES, {"numbers": chunk}):
             stored[number][item] = Figures(*figures)
         happened, handled = _happenings(tx, chunk), _handlings(tx, chunk)
-        reusable = set(tx.scalars(select(items.c.id).where(items.c.reusable)))
-        for row in tx.rows(select(shipments).where(shipments.c.id.in_(chunk)).order_by(shipments.c.id)):
+        reusable = set(tx.scalars(_REUSABLE))
+        for row in tx.execute(_ROWS, {"numbers": chunk}).all():
             planned = {item: line.planned for item, line in stored[row.id].items() if line.planned}
             ends = row.warehouse, (row.place, row.to_warehouse)
             account = ShipmentAccount(*ends, planned, reusable, happened[row.id], handled[row.id])
@@ -80,8 +102,7 @@ def _settle(tx: Transaction, numbers: Collection[int]) -> Iterator[_Settled]:
 
 def _happenings(tx: Transaction, numbers: Collection[int]) -> defaultdict[int, list[Happening]]:
     found = defaultdict(list)
-    query = select(shipment_events).where(shipment_events.c.shipment.in_(numbers)).order_by(shipment_events.c.id)
-    for row in tx.rows(query):
+    for row in tx.execute(_EVENTS, {"numbers": numbers}):
         amounts, details = (row.amounts, row.damaged, row.missing), convert(row.details, Details)
         found[row.shipment].append(Happening(Event(row.event), row.at, *amounts, row.actor or BY_GPS, details))
     return found
@@ -89,12 +110,8 @@ def _happenings(tx: Transaction, numbers: Collection[int]) -> defaultdict[int, l
 
 def _handlings(tx: Transaction, numbers: Collection[int]) -> defaultdict[int, list[Handling]]:
     found = defaultdict(list)
-    lot, quantity = func.coalesce(scans.c.held_lot, scans.c.lot), func.coalesce(scans.c.held_quantity, scans.c.quantity)
-    rest = scans.c["mode", "single", "warehouse", "tag", "actor", "device", "note"]
-    for number, step in ((scans.c.shipment, scans.c.step), (scans.c.came_from, scans.c.came_step)):
-        query = select(number, scans.c.at, scans.c.id, step, scans.c.item, lot, quantity, *rest)
-        for shipment, *values in tx.rows(query.where(number.in_(numbers), number.is_not(None))):
-            found[shipment].append(Handling(*values))
+    for shipment, *values in tx.execute(_HANDLINGS, {"numbers": numbers}):
+        found[shipment].append(Handling(*values))
     return found
 
 
@@ -124,7 +141,7 @@ def _save(tx: Transaction, row: AnyRow, stored: dict[str, Figures], account: Shi
 def _note_discrepancies(tx: Transaction, settled: Collection[tuple[AnyRow, ShipmentAccount]]) -> None:
     for chunk in chunks(settled, 500):
         stored = defaultdict(list)
-        for row in tx.rows(select(discrepancies).where(discrepancies.c.shipment.in_([row.id for row, _ in chunk]))):
+        for row in tx.execute(_DISCREPANCIES, {"numbers": [row.id for row, _ in chunk]}):
             stored[row.shipment].append(row)
         for row, account in chunk:
             found = {(str(kind), item): n for item, each in account.items.items() for kind, n in each.disputes.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from msgspec import field
-from sqlalchemy import BigInteger, ColumnElement, func, select
+from sqlalchemy import BigInteger, ColumnElement, bindparam, func, select
 
 from hub.core.errors import NotFound
 from hub.core.language import _, numeral
@@ -163,6 +163,15 @@ SHIPMENTS = select(
     journeys.c.eta,
     func.coalesce(journeys.c.cut_off, False).label("cut_off"),
 ).select_from(WITH_NAMES.outerjoin(journeys))
+# Built once, since SQLAlchemy takes longer to build these than the database takes to answer them.
+_ONE = SHIPMENTS.where(shipments.c.id == bindparam("number"))
+_LINES = (
+    select(shipment_lines, *items.c["name", "unit", "weight_kg", "reusable", "self_driving", "stays"], RELEASED)
+    .join(items)
+    .where(shipment_lines.c.shipment.in_(bindparam("numbers", expanding=True)))
+    .order_by(NameOrder(items.c.name), items.c.id)
+)
+_LINE_FIELDS = [str(name) for name in _LINES.selected_columns.keys()[1:]]
 
 
 def list_shipments(tx: Transaction, *where: ColumnElement[bool], most: int | None = None) -> list[Shipment]:
@@ -179,9 +188,10 @@ def open_shipments(tx: Transaction, vehicle: str | None = None) -> list[Shipment
 
 
 def get_shipment(tx: Transaction, number: int) -> Shipment:
-    for shipment in list_shipments(tx, shipments.c.id == number):
-        return shipment
-    raise NotFound(_("There is no shipment %(number)s.", number=number))
+    if not (found := tx.all(Shipment, _ONE, {"number": number})):
+        raise NotFound(_("There is no shipment %(number)s.", number=number))
+    complete(tx, found)
+    return found[0]
 
 
 def require_either_end(tx: Transaction, shipment: Shipment) -> None:
@@ -194,13 +204,9 @@ def require_either_end(tx: Transaction, shipment: Shipment) -> None:
 def complete(tx: Transaction, found: Sequence[Shipment]) -> None:
     """Adds their lines, and how late they are."""
     by_number = {shipment.id: shipment for shipment in found}
-    query = select(
-        shipment_lines, *items.c["name", "unit", "weight_kg", "reusable", "self_driving", "stays"], RELEASED
-    ).join(items)
     for chunk in chunks(by_number):
-        for row in tx.rows(query.where(shipment_lines.c.shipment.in_(chunk)).order_by(NameOrder(items.c.name))):
-            values = row._asdict()
-            by_number[values.pop("shipment")].lines.append(Goods(**values))
+        for number, *values in tx.execute(_LINES, {"numbers": chunk}):
+            by_number[number].lines.append(Goods(**dict(zip(_LINE_FIELDS, values, strict=True))))
     for shipment in found:
         if shipment.waybill and (shipment.delivered_at or shipment.closed_at):
             shipment.driver_name = shipment.waybill.driver

@@ -113,6 +113,7 @@ class Details(Struct, omit_defaults=True):
 
     reason: str | None = None  # WRITE_OFF
     called_off: bool = False  # RETURN: the shipment was shown as cancelled, so "all" means the whole load
+    heard_at: float | None = None  # DELIVER: when the hub learnt of it
     partner: int | None = None  # HAND_ON: the shipment that takes the goods. FINISH_LOADING: the one that gave them.
     former: tuple[str | None, str | None] | None = None  # DIVERT: place and warehouse
     target: tuple[str | None, str | None] | None = None

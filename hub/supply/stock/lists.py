@@ -1,14 +1,15 @@
 """The lists behind the stock pages. Warehouse staff see their own warehouses."""
 
 from datetime import date
+from functools import cache
 from typing import Literal
 
 from msgspec import Struct, structs
-from sqlalchemy import ColumnElement, false, func, or_, select
+from sqlalchemy import ColumnElement, bindparam, false, func, or_, select
 
 from hub.core.requests import Id, Serial
 from hub.incident.access.scope import within
-from hub.store import Transaction
+from hub.store import AnySelect, Transaction
 from hub.store.collation import NameOrder, natural_order
 from hub.store.pagination import Browse, Page, matching, page_of_query
 from hub.store.tables.devices import devices
@@ -154,18 +155,8 @@ def lots_held(tx: Transaction, item: str, browse: Browse) -> Page[LotHeld]:
     return page_of_query(tx, LotHeld, query.where(balances.c.lot != ""), browse, (balances.c.lot, warehouses.c.name))
 
 
-def list_movements(tx: Transaction, request: FindMovements) -> Page[Movement]:
-    """List the ledger."""
-    where = within(tx, movements.c.warehouse, request.warehouse)
-    where += [] if request.all else [(movements.c.origin == Account.SHELF) | (movements.c.destination == Account.SHELF)]
-    for column, value in ((movements.c.item, request.item), (movements.c.shipment, request.shipment)):
-        where += [] if value is None else [column == value]
-    where += [] if request.tag is None else [_of_tag(request.tag)]
-    where += [_named(tx, request.q.strip())] if request.q.strip() else []
-    # The page is cut from the bare ledger, by its indexes; only then are fifty rows given their names.
-    numbers = select(movements.c.id).where(*where).order_by(movements.c.id.desc())
-    paging = structs.replace(request, sort=request.sort if request.sort.lstrip("-") == "id" else "")
-    page = page_of_query(tx, dict[str, int], numbers, paging)
+@cache
+def _named_movements() -> AnySelect:
     reversal = movements.alias()
     query = select(
         *movements.c["id", "at", "kind", "warehouse", "item", "lot", "change", "counted", "tag", "scan", "shipment"],
@@ -180,8 +171,23 @@ def list_movements(tx: Transaction, request: FindMovements) -> Page[Movement]:
         .outerjoin(warehouses, warehouses.c.id == movements.c.warehouse)
         .outerjoin(devices, devices.c.id == movements.c.device)
     )
+    return query.where(movements.c.id.in_(bindparam("numbers", expanding=True)))
+
+
+def list_movements(tx: Transaction, request: FindMovements) -> Page[Movement]:
+    """List the ledger."""
+    where = within(tx, movements.c.warehouse, request.warehouse)
+    where += [] if request.all else [(movements.c.origin == Account.SHELF) | (movements.c.destination == Account.SHELF)]
+    for column, value in ((movements.c.item, request.item), (movements.c.shipment, request.shipment)):
+        where += [] if value is None else [column == value]
+    where += [] if request.tag is None else [_of_tag(request.tag)]
+    where += [_named(tx, request.q.strip())] if request.q.strip() else []
+    # The page is cut from the bare ledger, by its indexes; only then are fifty rows given their names.
+    numbers = select(movements.c.id).where(*where).order_by(movements.c.id.desc())
+    paging = structs.replace(request, sort=request.sort if request.sort.lstrip("-") == "id" else "")
+    page = page_of_query(tx, dict[str, int], numbers, paging)
     wanted = [row["id"] for row in page.rows]
-    found = {row.id: row for row in tx.all(Movement, query.where(movements.c.id.in_(wanted)))}
+    found = {row.id: row for row in tx.all(Movement, _named_movements(), {"numbers": wanted})}
     return Page([found[number] for number in wanted], page.total, page.page, page.pages, page.more)
 
 

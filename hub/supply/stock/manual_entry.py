@@ -206,7 +206,14 @@ def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, share
         lot = kept[0]
     before, key = _on_shelf(tx, request.warehouse, item.id, lot), secrets.token_hex()
     shared["mode"] = RECOUNT
-    book_scans(tx, [ScanReport(key, moment(tx), "", item=item.id, lot=lot, quantity=request.quantity, **shared)])
+    book_scans(
+        tx,
+        [
+            ScanReport(
+                key, count_moment(tx, request.warehouse), "", item=item.id, lot=lot, quantity=request.quantity, **shared
+            )
+        ],
+    )
     change = _on_shelf(tx, request.warehouse, item.id, lot) - before
     values = {"goods": f"{numeral(request.quantity)} × {item.name}", "before": numeral(request.quantity - change)}
     if change:

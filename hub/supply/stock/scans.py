@@ -14,6 +14,7 @@ from hub.store.chunks import chunks
 from hub.store.tables.journal import scans
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import lots
+from hub.supply.journal.clock import after_a_setback
 from hub.supply.journal.model import Outcome
 from hub.supply.journal.recalculation import Since
 from hub.supply.journal.records import add_scans, amend_scans
@@ -54,8 +55,11 @@ def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
     known |= namings(tx, adopt_chips(tx, {code.tag for code in codes.values()} - known.keys()))
     sites = set(tx.scalars(select(warehouses.c.id)))
     rows, spellings = [], LotSpellings(tx)
+    later = after_a_setback(tx, {report.at for report in new.values() if report.device})
     for report in new.values():
         row = structs.asdict(report)
+        if later and report.device:
+            row["at"] = later.get(report.at, report.at)
         row.update(code=None, product=None, single=False, undone=False, outcome=None)
         if report.warehouse not in sites:
             row["warehouse"] = None

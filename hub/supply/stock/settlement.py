@@ -62,16 +62,17 @@ class Settle(Request, kw_only=True):
 
 Effect = Callable[[Transaction, Discrepancy, str], None]
 
+_NAMED = select(
+    *discrepancies.c["id", "kind", "item", "quantity", "shipment", "found_at"],
+    items.c.name,
+    warehouses.c.id.label("site"),
+    warehouses.c.name.label("site_name"),
+).select_from(discrepancies.join(items).join(warehouses))
+
 
 def open_discrepancies(tx: Transaction, *where: ColumnElement[bool]) -> list[Discrepancy]:
-    query = select(
-        *discrepancies.c["id", "kind", "item", "quantity", "shipment", "found_at"],
-        items.c.name,
-        warehouses.c.id.label("site"),
-        warehouses.c.name.label("site_name"),
-    ).select_from(discrepancies.join(items).join(warehouses))
     mine = discrepancies.c.settled_at.is_(None), *within(tx, discrepancies.c.warehouse)
-    found = tx.all(Discrepancy, query.where(*mine, *where).order_by(discrepancies.c.found_at, discrepancies.c.id))
+    found = tx.all(Discrepancy, _NAMED.where(*mine, *where).order_by(discrepancies.c.found_at, discrepancies.c.id))
     found += [] if where or tx.actor.role == Role.WAREHOUSE else _overdrawn_places(tx)
     for each in found:
         words, rulings = _CASES[each.kind]

@@ -62,6 +62,7 @@ def test_a_cancelled_shipment_leaves_the_lists_and_its_waybill_says_so(depot, st
 
 def test_a_vehicle_on_the_road_has_an_eta_and_a_track(depot, staff, client):
     assert "It has sent no position" in client.page("/vehicle?id=T1")
+    depot.report(1, "finish_loading")
     watch = VehicleMonitor()
     for lat in (21.10, 21.11, 21.12):
         depot.fix(lat)
