@@ -20,8 +20,10 @@ def main(seed: int = 1) -> None:
         figure(f"Fault run: of those, {kind}", count)
     figure("Fault run: events lost", tally.lost, most=0)
     figure("Fault run: events counted twice", tally.doubled, most=0)
+    figure("Fault run: units by which the balances differ from what was scanned", tally.units_off, most=0)
+    figure("Fault run: faults that `aidline verify` finds", len(tally.faults_in_the_books), most=0)
     figure("Fault run: worst error in a scan's time", tally.worst_time_error_s, "s")
-    if tally.lost or tally.doubled:
+    if tally.lost or tally.doubled or tally.units_off or tally.faults_in_the_books:
         sys.exit(1)
 
 

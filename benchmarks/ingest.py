@@ -18,6 +18,7 @@ from pathlib import Path
 
 from sqlalchemy import func, select, text
 
+from benchmarks.history import book_as_receipts
 from benchmarks.ingest_baselines import raw_rate, raw_scan_rate, usual_rate
 from benchmarks.load import Source, seconds_to_deliver
 from benchmarks.report import figure
@@ -25,7 +26,6 @@ from hub.links.devices.register import AddDevice, add_device, get_device
 from hub.links.devices.setup import GATEWAY_ADDRESSES
 from hub.store import Store
 from hub.store.database import DATABASE_FILE
-from hub.store.tables.ledger import balances
 from hub.store.tables.positions import positions, tracks
 from hub.store.tables.vehicles import vehicles
 from tests.support.hub_part import HubPart
@@ -85,16 +85,9 @@ class Hub:
                     "SELECT printf('old/%07d', n), :then + n, 'receive', printf('03%012X', n), 1, 'W1', 0, 'water', "
                     "'', 1, 'booked' FROM numbers",
                 ),
-                (
-                    STORED_MOVEMENTS,
-                    "INSERT INTO movements (at, booked_at, kind, warehouse, item, lot, change, tag, scan) "
-                    "SELECT :then + n, :then + n, 'receive', 'W1', 'water', '', 1, printf('03%012X', n), n "
-                    "FROM numbers",
-                ),
             ):
                 tx.execute(text(_NUMBERS + insert), {"count": count, "then": _LONG_AGO})
-            shelf = {"item": "water", "warehouse": "W1", "lot": ""}
-            tx.add(balances, **shelf, quantity=STORED_MOVEMENTS, moved_at=_LONG_AGO + STORED_MOVEMENTS)
+            book_as_receipts(tx)
         with closing(self.depot.store.engines.writer.raw_connection()) as connection:
             connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks.history import book_as_receipts
 from benchmarks.report import figure
 from edge.events import Mode
 from hub.store import Store, Transaction
@@ -34,11 +35,7 @@ INSERT INTO tags (id, item, quantity, lot, since)
 INSERT INTO scans (key, at, mode, tag, single, warehouse, device, undone, item, lot, quantity, outcome,
     holder, holder_id, held_lot, held_quantity)
   SELECT id, {start} + rowid * {step}, 'receive', id, 1, 'W' || (rowid / 100 % 10), 'gateway', 0, item, '', 10,
-    'booked', 'warehouse', 'W' || (rowid / 100 % 10), '', 10 FROM tags;
-INSERT INTO movements (at, booked_at, kind, warehouse, item, lot, change, tag, scan, device)
-  SELECT at, at, mode, warehouse, item, lot, quantity, tag, id, device FROM scans;
-INSERT INTO balances (item, warehouse, lot, quantity, moved_at)
-  SELECT item, warehouse, lot, sum(change), max(at) FROM movements GROUP BY item, warehouse, lot
+    'booked', 'warehouse', 'W' || (rowid / 100 % 10), '', 10 FROM tags
 """
 
 
@@ -49,6 +46,7 @@ def fill(store: Store, size: int) -> None:
         ensure_items(tx, [f"item {n}" for n in range(100)])
         for statement in _FILL.format(size=size, start=tx.now - SPAN_S - 60, step=SPAN_S / size).split(";"):
             tx.connection.exec_driver_sql(statement)
+        book_as_receipts(tx)
         create_shipments(tx, [Line(f"W{n % 10}", f"P{n}", f"item {n // 5}", 20) for n in range(500)])
 
 

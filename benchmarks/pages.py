@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 from sqlalchemy import text
 
 from benchmarks import district
+from benchmarks.history import book_as_receipts
 from benchmarks.report import figure, percentile
 from hub.core.sheet_rows import StockRow
 from hub.incident.access.credentials import Kind, issue
@@ -38,8 +39,6 @@ _HISTORY = {
     "holder_id, held_lot, held_quantity) "
     "SELECT id, :now - :step * (1000000 - rowid), 'receive', id, 1, 'W' || (rowid / 10 % 20), "
     "0, item, '', 1, 'booked', 'warehouse', 'W' || (rowid / 10 % 20), '', 1 FROM tags": 1,
-    "INSERT INTO movements (at, booked_at, kind, warehouse, item, lot, change, tag, scan) "
-    "SELECT at, at, mode, warehouse, item, lot, 1, tag, id FROM scans WHERE tag LIKE '03%'": 1,
 }
 
 
@@ -48,6 +47,7 @@ def add_history(store: Store) -> None:
     with store.write() as tx:
         for insert, count in _HISTORY.items():
             tx.execute(text(_NUMBERS + insert), {"count": count, "now": tx.now, "step": SPAN_S / MOVEMENTS})
+        book_as_receipts(tx)
 
 
 def p95_ms(store: Store) -> dict[str, float]:

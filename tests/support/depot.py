@@ -1,5 +1,6 @@
 """A small relief operation to test stock and shipments on. Each call is one transaction, a minute after the last."""
 
+from collections import Counter
 from itertools import count
 
 from markupsafe import Markup
@@ -8,7 +9,9 @@ from sqlalchemy import func, select, update
 from edge.events import Fix, Mode
 from hub.core.actor import HUB
 from hub.incident import positions
+from hub.store.tables.journal import scans
 from hub.store.tables.ledger import balances, discrepancies, movements
+from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import places, warehouses
 from hub.supply.ledger import source_of
 from hub.supply.ledger.levels import available
@@ -19,12 +22,20 @@ from hub.supply.shipments.creation import Line, create_shipments
 from hub.supply.shipments.progress import Report, report
 from hub.supply.shipments.records import get_shipment
 from hub.supply.stock.catalogue import SaveItem, save_item
+from hub.supply.stock.counts import EndCount, end_count
 from hub.supply.stock.manual_entry import BookQuantity, ScanCode, book_quantity, scan_code
+from hub.supply.stock.reversals import UndoScan, undo_scan
 from hub.supply.stock.scans import ScanReport, book_scans
 from hub.supply.stock.tag_registry import NameTags, name_tags
 from hub.supply.vehicles import SaveVehicle, save_vehicle
 
 SITES = {"W1": (21.10, 72.80), "W2": (21.30, 72.80), "P1": (21.20, 72.80), "P2": (21.10, 72.90)}
+_ROUTES = {
+    "book": (book_quantity, BookQuantity),
+    "scan": (scan_code, ScanCode),
+    "report": (report, Report),
+    "end_count": (end_count, EndCount),
+}
 
 
 def words(page):
@@ -81,6 +92,28 @@ class Depot:
 
     def report(self, shipment, event, actor=HUB, at=None, **more):
         return self.do(report, Report(shipment=shipment, event=event, **more), actor, at)
+
+    def by_hand(self, route, at, **fields):
+        use_case, request = _ROUTES[route]
+        return self.do(use_case, request(**fields), at=at)
+
+    def deliver_scans(self, reports):
+        with self.store.write() as tx:
+            book_scans(tx, reports)
+
+    def undo_last_scan(self):
+        self.do(undo_scan, UndoScan(scan=self.ask(lambda tx: tx.scalar(select(func.max(scans.c.id))))))
+
+    def shelves(self):
+        key = balances.c.warehouse, balances.c.item
+        sums = self.ask(lambda tx: tx.rows(select(*key, func.sum(balances.c.quantity)).group_by(*key)))
+        return {(warehouse, item): units for warehouse, item, units in sums if units}
+
+    def covering(self):
+        return sum((Counter({(line.place, line.item): line.quantity}) for line in self.ask(commitments)), Counter())
+
+    def open_shipments(self):
+        return set(self.ask(lambda tx: tx.scalars(select(shipments.c.id).where(shipments.c.closed_at.is_(None)))))
 
     def step_at(self, shipment, event, when):
         return self.do(report, Report(shipment=shipment, event=event, at=when))

@@ -1,7 +1,8 @@
 """Gateways, brokers and hubs as real processes, with faults struck at them while events flow.
 
-Three lanes lead to one store: MQTT to the embedded broker, MQTT through Mosquitto, and CoAP. The seed fixes which
-faults come in which order; where exactly each lands is up to the machine's timing.
+Three links lead to one store: MQTT to the embedded broker, MQTT through Mosquitto, and CoAP. Each serves a gateway on
+a truck, which sends positions, and one at a warehouse's door, whose scans are booked in the ledger. The seed fixes
+which faults come in which order; where exactly each lands is up to the machine's timing.
 """
 
 import random
@@ -15,12 +16,17 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy import select
+
 from gateway.wire.enrolment import hub_section
 from hub.links.devices.setup import gateway_config
 from hub.store import Store
+from hub.store.tables.ledger import balances
+from hub.store.tables.sites import warehouses
 from hub.store.tables.stock import tags
 from hub.store.tables.vehicles import vehicles
-from tests.support.busy_gateway import tag_of
+from hub.supply.ledger import verification
+from tests.support.busy_gateway import change_by, tag_of
 from tests.support.gateways import backlog_of
 from tests.support.hub_part import HubPart
 from tests.support.ingest import Depot
@@ -39,21 +45,24 @@ class Tally:
     faults: Counter
     lost: int
     doubled: int
+    units_off: int  # between the warehouses' balances and what was scanned
+    faults_in_the_books: list
     worst_time_error_s: float
 
 
 class Lane:
-    """A vehicle's gateway, and the relay that its packets pass."""
+    """A gateway, and the relay that its packets pass."""
 
     def __init__(self, index, folder, depot, relay, hub):
         self.index, self.relay, self.hub = index, relay, hub
-        self.vehicle = f"truck {index}"
+        self.kind = "door" if index >= len(LANES) else "truck"
+        self.site = f"{self.kind} {index}"
         self.asked = 0
         self.scanned_at = {}
         self.positions = set()
         with depot.store.write() as tx:
-            tx.add(vehicles, id=self.vehicle, name=self.vehicle)
-        device = depot.add(f"vehicle:{self.vehicle}")
+            tx.add(warehouses if self.kind == "door" else vehicles, id=self.site, name=self.site)
+        device = depot.add(f"{'warehouse' if self.kind == 'door' else 'vehicle'}:{self.site}")
         with depot.store.read() as tx:
             link = gateway_config(tx, device.id) | {"urls": [relay.url], "timeout_s": 0.5, "heartbeat_s": 0.5}
         self.config = folder / f"gateway-{index}.toml"
@@ -66,7 +75,7 @@ class Lane:
 
     def start(self):
         self._ready.clear()
-        command = [sys.executable, "-m", "tests.support.busy_gateway", self.config, str(self.index)]
+        command = [sys.executable, "-m", "tests.support.busy_gateway", self.config, str(self.index), self.kind]
         self._process = subprocess.Popen(command, cwd=_ROOT, text=True, stdin=-1, stdout=-1, stderr=subprocess.DEVNULL)
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -77,7 +86,7 @@ class Lane:
         self._process.communicate()
 
     def wait(self):
-        assert self._ready.wait(120), f"the gateway on {LANES[self.index]} has stopped answering"
+        assert self._ready.wait(120), f"the gateway on {LANES[self.index % len(LANES)]} has stopped answering"
 
     def make(self, count):
         self.wait()
@@ -100,28 +109,31 @@ class Lane:
 
 
 def fault_run(folder, events, rounds, seed):
-    """Each round strikes every kind of fault once on each lane. The embedded broker and CoAP die with the hub."""
+    """Each round strikes every kind of fault once on each link. The embedded broker and CoAP die with the hub."""
     dice = random.Random(seed)
     plan = [(kind, lane) for kind in KINDS for lane in range(len(LANES)) if kind != "broker killed" or lane == 1]
     plan = [fault for _ in range(rounds) for fault in dice.sample(plan, len(plan))]
+    plan = [(kind, link + dice.choice((0, len(LANES)))) for kind, link in plan]
     with ExitStack() as stack:
         depot = Depot(stack.enter_context(Store(folder / "hub")))
         broker = stack.enter_context(Mosquitto(folder))
         mqtt, coap = free_port(), free_port(socket.SOCK_DGRAM)
         embedded = stack.enter_context(HubPart("ingest", folder / "hub", "--mqtt-port", mqtt, "--coap-port", coap))
         external = stack.enter_context(HubPart("ingest", folder / "hub", "--broker", broker.url, "--coap-port", 0))
-        ways = ((MqttRelay(mqtt), embedded), (MqttRelay(broker.port), external), (CoapRelay(coap), embedded))
-        lanes = [Lane(n, folder, depot, stack.enter_context(relay), hub) for n, (relay, hub) in enumerate(ways)]
-        _name_tags(depot, events)
+        ways = 2 * [(MqttRelay, mqtt, embedded), (MqttRelay, broker.port, external), (CoapRelay, coap, embedded)]
+        lanes = [
+            Lane(n, folder, depot, stack.enter_context(relay(port)), hub) for n, (relay, port, hub) in enumerate(ways)
+        ]
+        _name_tags(depot, lanes[len(LANES) :], events // 4)
         for lane in lanes:
             lane.start()
             stack.callback(lane.kill)
 
         faults = Counter()
         for step, (kind, index) in enumerate(plan):
-            share = -(-(events - sum(lane.confirmed for lane in lanes)) // (len(plan) - step + 1) // len(lanes))
+            share = -(-(events - sum(lane.confirmed for lane in lanes)) // (len(plan) - step + 1) // len(LANES))
             for lane in lanes:
-                lane.make(max(share, 1))
+                lane.make(max(share * (1 if lane.kind == "door" else 3) // 4, 1))
             _strike(kind, lanes[index], broker, dice)
             faults[kind] += 1
         for lane in lanes:
@@ -133,10 +145,10 @@ def fault_run(folder, events, rounds, seed):
         return _tally(depot, lanes, faults)
 
 
-def _name_tags(depot, events):
-    names = [tag_of(lane, number) for lane in range(len(LANES)) for number in range(0, events, 4)]
+def _name_tags(depot, doors, many):
+    named = [{"id": tag_of(door.index, n), "quantity": abs(change_by(n))} for door in doors for n in range(many)]
     with depot.store.write() as tx:
-        tx.add_all(tags, [{"id": id, "item": "water", "quantity": 1, "lot": "", "since": 0} for id in names])
+        tx.add_all(tags, [tag | {"item": "water", "lot": "", "since": 0} for tag in named])
 
 
 def _strike(kind, lane, broker, dice):
@@ -163,13 +175,19 @@ def _tally(depot, lanes, faults):
     arrived = Counter(scan.tag for scan in scans)
     scanned_at = {tag: at for lane in lanes for tag, at in lane.scanned_at.items()}
     confirmed = set(scanned_at)
+    booked = dict(depot.ask(lambda tx: tx.rows(select(balances.c.warehouse, balances.c.quantity))))
+    units_off = 0
     for lane in lanes:
-        arrived.update((lane.vehicle, round(fix.lat * 1e6)) for fix in depot.track(lane.vehicle))
-        confirmed.update((lane.vehicle, number) for number in lane.positions)
+        made = [n for n in range(lane.asked + 1) if (tag := tag_of(lane.index, n)) in scanned_at or tag in arrived]
+        units_off += abs(booked.get(lane.site, 0) - sum(map(change_by, made)))
+        arrived.update((lane.site, round(fix.lat * 1e6)) for fix in depot.track(lane.site))
+        confirmed.update((lane.site, number) for number in lane.positions)
     return Tally(
         events=len(confirmed),
         faults=faults,
         lost=len(confirmed - arrived.keys()),
         doubled=arrived.total() - len(arrived),
+        units_off=units_off,
+        faults_in_the_books=depot.ask(lambda tx: list(verification.faults(tx))),
         worst_time_error_s=max(abs(scan.at - scanned_at[scan.tag]) for scan in scans if scan.tag in scanned_at),
     )

@@ -2,7 +2,6 @@
 
 import os
 from collections import Counter
-from contextlib import contextmanager
 from functools import partial
 
 import pytest
@@ -21,43 +20,20 @@ from hub.supply.shipments.reconciliation import rework
 from hub.supply.shipments.records import list_shipments
 from hub.supply.shipments.states import TRANSITIONS, Event, State
 from hub.supply.stock.scans import book_scans
+from tests.support.goods_model import forgetful
 
 PUMPS = ("A", "B", "C", "D")
 SOAP = 12
 EXAMPLES = int(os.environ.get("AIDLINE_EXAMPLES", 15))
 
 
-class Undone:
-    """A store whose transactions all nest in one, which is rolled back: far quicker than a new store each time."""
-
-    def __init__(self, tx, clock):
-        self.tx, self.clock = tx, clock
-
-    @contextmanager
-    def write(self, actor=None):
-        self.tx.now = self.tx.happened_at = self.clock()
-        yield self.tx
-
-    read = write
-
-
 @pytest.fixture
-def fresh(depot, clock):
+def fresh(depot):
     """Gives a context manager: a depot with four tagged pumps and some soap, which is forgotten afterwards."""
     depot.name(*PUMPS, item="pump")
     depot.gateway("receive", *PUMPS)
     depot.type("receive", SOAP, "soap")
-    store, start = depot.store, clock.now
-
-    @contextmanager
-    def opened():
-        clock.now = start
-        with store.write() as tx, tx.connection.begin_nested() as savepoint:
-            depot.store = Undone(tx, clock)
-            yield depot
-            savepoint.rollback()
-
-    return opened
+    return forgetful(depot)
 
 
 class Trip:
