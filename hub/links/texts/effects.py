@@ -16,11 +16,12 @@ from hub.incident.responders.phone_contact import Here, report_here
 from hub.incident.responders.roster import Responder
 from hub.links.texts.incoming import Incoming, Outcome, raise_call, storable
 from hub.links.texts.outbox import language_of
-from hub.links.texts.replies import Reading, Reply, keyword
-from hub.links.texts.steps import Perform
+from hub.links.texts.replies import Reading, Reply, keyword, read_losses
+from hub.links.texts.steps import Perform, loss_fields
 from hub.links.texts.threads import Thread
 from hub.links.texts.wording import details_text
 from hub.planning.geo import Point, km
+from hub.response.assignments import Assignment
 from hub.response.help.calls import Caller
 from hub.response.phones.queues import Queues
 from hub.store import Transaction
@@ -48,9 +49,10 @@ def from_responder(
         _locate(tx, person, threads, reading.point, outcome)
     with speaking(language_of(tx, person)), keeping_originals() as in_english:
         if reading.reply == "more" and thread:
-            refusal = _tell_more(tx, person, thread, outcome)
+            refusal = _tell_more(tx, thread, outcome)
         elif reading.reply and thread:
-            refusal = _take_step(tx, person, thread, reading.reply, reading.note, perform, outcome)
+            is_copy = reading.reply in thread.replies and _was_applied(tx, thread, incoming)
+            refusal = _take_step(tx, person, thread, reading.reply, "" if is_copy else reading.note, perform, outcome)
         else:
             refusal = _explanation(reading, threads) if reading.reply or reading.unclear else ""
         if refusal:
@@ -70,13 +72,22 @@ def _explanation(reading: Reading, threads: list[Thread]) -> str:
     return _("Not applied: add the assignment's code, as in %(example)s.", example=example)
 
 
-def _tell_more(tx: Transaction, person: Responder, thread: Thread, outcome: Outcome) -> str:
+def _open_assignment(tx: Transaction, thread: Thread) -> Assignment | None:
+    work = Queues().of(tx, versions(tx), thread.responder) if thread.closed_at is None else []
+    return next((assignment for assignment in work if assignment.id == thread.assignment), None)
+
+
+def _was_applied(tx: Transaction, thread: Thread, incoming: Incoming) -> bool:
+    same = (texts.c.thread == thread.id, texts.c.text == storable(incoming.text), texts.c.state == "applied")
+    return tx.row(select(texts.c.id).where(*same)) is not None
+
+
+def _tell_more(tx: Transaction, thread: Thread, outcome: Outcome) -> str:
     """Returns why there is nothing to tell."""
-    for assignment in Queues().of(tx, versions(tx), person.id):
-        if assignment.id == thread.assignment and thread.closed_at is None:
-            outcome.answer = details_text(assignment, thread.code)
-            outcome.sentences.append(f"They asked for the details: {outcome.answer}")
-            return ""
+    if assignment := _open_assignment(tx, thread):
+        outcome.answer = details_text(assignment, thread.code)
+        outcome.sentences.append(f"They asked for the details: {outcome.answer}")
+        return ""
     return _("%(code)s is closed, and needs nothing more: %(title)s", code=thread.code, title=thread.title)
 
 
@@ -85,13 +96,27 @@ def _take_step(
 ) -> str:
     """Returns why it was refused, in the responder's language."""
     mine = (texts.c.thread == thread.id, ~texts.c.incoming, texts.c.state.in_(("waiting", "sent")))
+    if reply in ("go", "arrived", "start") and reply not in thread.steps and thread.closed_at is None:
+        reply = "accept"  # all that there is to record of "GO" between two stops of a tour
     if reply in thread.replies:
         outcome.state = "repeat" if outcome.state == "applied" and not outcome.sentences else outcome.state
         outcome.sentences.append("It had been applied already.")
     elif (step := thread.steps.get(reply)) is None:
         return _("Not applied: %(code)s has no step %(reply)s.", code=thread.code, reply=keyword(reply))
     else:
-        fields = step.values | ({step.note: storable(note)} if note and step.note else {})
+        fields = dict(step.values)
+        if note and step.books_in_full:  # the note may say that it was not in full
+            assignment = _open_assignment(tx, thread) if reply == "done" else None
+            if not (losses := assignment and loss_fields(assignment, read_losses(note))):
+                bare = f"{keyword(reply)} {thread.code}"
+                return _(
+                    "Not applied, since it says more. A coordinator will read it. "
+                    "If all went as planned, reply only %(reply)s.",
+                    reply=bare,
+                )
+            fields, note = fields | losses, ""
+        elif note and step.note:
+            fields[step.note] = storable(note)
         try:
             with tx.connection.begin_nested(), _acting_as(tx, person):
                 outcome.sentences.append(perform(tx, step.action, fields).message)
@@ -104,7 +129,7 @@ def _take_step(
             return _("Not applied, because of a fault in the hub. A coordinator will read it.")
         tx.execute(update(text_threads).where(text_threads.c.id == thread.id).values(replies=[*thread.replies, reply]))
         tx.execute(update(texts).where(*mine).values(state="answered", outcome=""))
-    if note and (reply != "decline" or reply in thread.replies):  # "DONE 7K2, 3 boxes wet" is not only "done"
+    if note and (reply != "decline" or reply in thread.replies):  # "DONE 7K2, two are hurt" is not only "done"
         outcome.needs_person("It says more than that.")
     return ""
 

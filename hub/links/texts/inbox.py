@@ -6,13 +6,13 @@ from typing import Annotated
 from msgspec import Meta
 from sqlalchemy import select, update
 
-from hub.core.errors import AidlineError, NotFound
+from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.requests import Done, Id, Request, Serial
 from hub.incident.responders.roster import get_responder, list_responders
 from hub.links.texts.addresses import Carrier, carrier_for, same_address
 from hub.links.texts.effects import from_responder
 from hub.links.texts.incoming import Incoming, Outcome, State, storable
-from hub.links.texts.outbox import DAY_S, Address, WhichText, answer
+from hub.links.texts.outbox import DAY_S, Address, WhichText, answer, note_answered
 from hub.links.texts.replies import read_text
 from hub.links.texts.steps import Perform
 from hub.links.texts.strangers import from_stranger
@@ -55,6 +55,9 @@ def from_gateway(tx: Transaction, request: Receive, perform: Perform) -> Receive
 def from_operator(tx: Transaction, request: Relay, perform: Perform) -> Received:
     """A person vouches for the sender, and tells them the outcome."""
     person = get_responder(tx, request.responder)
+    # Without a code, the same words from a second coordinator would finish the driver's next stop.
+    if request.settles is not None and not tx.row(select(texts.c.id).where(texts.c.id == request.settles, IN_INBOX)):
+        raise Conflict("This text is no longer in the inbox, so nothing was applied.")
     threads = list_threads(tx, text_threads.c.responder == person.id)
     reading = read_text(request.text, {thread.code for thread in threads})
     still_open = [thread.code for thread in threads if thread.closed_at is None]
@@ -64,7 +67,7 @@ def from_operator(tx: Transaction, request: Relay, perform: Perform) -> Received
     incoming = Incoming(person.phone or person.name, request.text, "radio")
     outcome = from_responder(tx, incoming, person, threads, reading, perform)
     if request.settles is not None:
-        if outcome.state == "inbox" and not reading.note:
+        if outcome.state == "inbox" and (outcome.answer or not reading.note):
             raise AidlineError(" ".join(outcome.sentences))
         mark_handled(tx, WhichText(id=request.settles))
     outcome.sentences.append(f"Typed by {tx.actor.name}.")
@@ -81,6 +84,7 @@ def receive(tx: Transaction, incoming: Incoming, perform: Perform) -> Received:
         one for one in list_responders(tx) if one.id in incoming.responders or same_address(one.phone, incoming.sender)
     ]
     if not people:
+        note_answered(tx, incoming.sender)
         return _store(tx, incoming, from_stranger(tx, incoming))
     threads = list_threads(tx, text_threads.c.responder.in_([one.id for one in people]))
     reading = read_text(incoming.text, {thread.code for thread in threads})
@@ -89,6 +93,8 @@ def receive(tx: Transaction, incoming: Incoming, perform: Perform) -> Received:
     person = max(people, key=lambda one: (one.id in owners, one.by_text, one.on_duty))
     threads = [thread for thread in threads if thread.responder == person.id]
     outcome = from_responder(tx, incoming, person, threads, reading, perform)
+    if not (reading.code or incoming.doubt) and (question := note_answered(tx, incoming.sender)) and reading.unclear:
+        outcome.sentences, outcome.answer = [f"It follows a coordinator's text: “{question}”"], ""
     received = _store(tx, incoming, outcome)
     if outcome.answer:
         answer(tx, person, incoming.sender if incoming.carrier == "mesh" else person.phone, outcome.answer)

@@ -10,7 +10,7 @@ from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import languages
 from hub.core.requests import Done, Id, Note, Request, Serial
 from hub.incident.responders.roster import Responder, get_responder
-from hub.links.texts.addresses import Carrier, carrier_for, dialled
+from hub.links.texts.addresses import Carrier, carrier_for, dialled, same_address
 from hub.links.texts.wording import fits, plain, shortened
 from hub.store import Transaction
 from hub.store.settings import Setting
@@ -156,6 +156,16 @@ def note_sent(tx: Transaction, id: int, **changes: object) -> None:
     state = _outgoing_state(tx, id)
     if tx.scalar(select(texts.c.sent_at).where(texts.c.id == id)) is None:
         _change(tx, id, state=state if state == "answered" else "sent", sent_at=tx.now, outcome="", **changes)
+
+
+def note_answered(tx: Transaction, sender: str) -> str:
+    """Marks what a coordinator wrote to this sender within a day as answered, and returns the last such text."""
+    lately = (texts.c.kind == "written", texts.c.state == "sent", texts.c.sent_at > tx.now - DAY_S)
+    written = tx.rows(select(*texts.c["id", "address", "text"]).where(*lately).order_by(texts.c.id))
+    theirs = [row for row in written if same_address(row.address, sender)]
+    for row in theirs:
+        _change(tx, row.id, state="answered")
+    return str(theirs[-1].text) if theirs else ""
 
 
 def note_failure(tx: Transaction, id: int, cause: str, *, hopeless: bool = False) -> None:

@@ -37,16 +37,19 @@ _SYNONYMS: dict[Reply, str] = {
     "si entendido vale acepto aceptado 👍",
     "decline": "n nope decline declined refuse refused reject cannot cant unable non refus rechazo rechazado 👎",
     "go": "going omw onmyway ontheway leaving departed loaded enroute parti partons charge encamino salgo "
-    "salimos cargado",
+    "salimos cargado jarrive onarrive",
     "arrived": "arrive here onsite arrives arrivee surplace llegue llegado llegamos llegada aqui",
     "start": "started digging begun commence debut empiezo empezamos",
-    "done": "finished finish complete completed delivered unloaded fini termine fait livre livraisonfaite hecho listo "
+    "done": "finished finish complete completed delivered unloaded fini termine fait livre livraisonfaite hecho "
     "terminado entregado",
     "back": "returned retour rendu devuelto",
 }
 _PHRASES = re.compile(
-    r"\b(on my way|on the way|en route|en camino|on site|sur place|can not|livraison faite|d accord|can t)\b"
+    r"\b(on my way|on the way|en route|en camino|on site|sur place|can not|livraison faite|d accord|can t"
+    r"|j arrive|on arrive)\b"
 )
+# Steps that one reply may name together, with or without "ok". Others conflict: "going back" is not "back".
+_TOGETHER = ({"arrived", "start", "done"}, {"arrived", "back"})
 _FILLERS = frozenset(
     re.findall(
         r"\w+",
@@ -58,13 +61,30 @@ _FILLERS = frozenset(
 _DOUBTS = frozenset(
     re.findall(r"\w+", "no not t never almost nearly soon will ne pas non presque bientot casi aun nunca")
 )
+_LATER = re.compile(r"(eta|tomorrow|later|demain|plus tard|manana|luego|mas tarde|(in|by|dans|en) [0-9]\w*)\b")
+# Words after the code that add nothing to the reply.
+_SMALL_TALK = re.compile(
+    r"\b(good|fine|well|great|bien|bon|sent from my \w+|(going|heading|coming|onmyway|ontheway) back)\b"
+)
+_LOSSES = {
+    "missing": ("missing", "short", "lost", "manque", "manquent", "manquant", "falta", "faltan", "faltante"),
+    "damaged": ("damaged", "broken", "abime", "endommage", "casse", "danado", "danada", "roto", "rota"),
+}
 _ALARMS = frozenset(("sos", "mayday"))
 _CALLS = frozenset(("help", "emergency", "aide", "aidez", "secours", "ayuda", "auxilio", "socorro", "emergencia"))
+# Beside a step, a word of _CALLS alone is no call: "ayuda entregada", "thanks for the help".
+_PLEA = re.compile(
+    r"\b(?<!no )(?<!not )(?<!t )(?<!pas )"
+    r"((need|send) help|help (me|us)|besoin d aide|au secours|aidez|necesit\w+ ayuda|auxilio|socorro)\b"
+)
 
 _READ = 1000  # characters
 _CODE = re.compile(r"(?<![0-9])([0-9])[ .-]?([^\W\d_]{1,2})[ .-]?([0-9])(?![0-9])")
 _LOOKALIKES = str.maketrans("АСЕНКМРТУХΑΕΗΚΜΝΡΤΧΥ", "ACEHKMPTYXAEHKMNPTXY")
 _DEGREES = r"(?:(?<![a-z])([{0}])\s*)?([-+−]?[0-9]{{1,3}}[.,][0-9]{{3,}})\s*°?(?:\s*([{0}])(?![a-z]))?"
+_ANGLE = r"""([0-9]{1,3}) ?° ?([0-5]?[0-9](?:\.[0-9]+)?) ?['′’](?: ?([0-5]?[0-9](?:\.[0-9]+)?) ?["”'′’]{1,2})?"""
+# Degrees and minutes, as a GPS receiver shows them. Both hemispheres must be given.
+_IN_MINUTES = re.compile(rf"\b{_ANGLE} ?[NS][ ,]*{_ANGLE} ?[EWO]\b|\b[NS] ?{_ANGLE}[ ,]*[EWO] ?{_ANGLE}", re.IGNORECASE)
 # A link, a geo: URI, a plus code, or an MGRS reference good to 100 m.
 _WHOLE_POSITION = re.compile(
     r"(https?://|geo:)\S+|\b\w{8}\+\w{2,7}\b|\b[0-9]{1,2} ?[C-X] ?[A-Z]{2} ?[0-9]{3,5} ?[0-9]{3,5}\b", re.IGNORECASE
@@ -109,12 +129,28 @@ def read_text(text: str, own_codes: Collection[str] = ()) -> Reading:
     if "?" in text:
         reading.reply, reading.note = None, ""
     reading.alarm = not _ALARMS.isdisjoint(words)
-    reading.calls_for_help = reading.alarm or (reading.reply is None and not _CALLS.isdisjoint(words))
+    pleads = _PLEA.search(" ".join(words)) or _words(reading.note) == ["help"]
+    reading.calls_for_help = bool(reading.alarm or pleads or (reading.reply is None and not _CALLS.isdisjoint(words)))
     understood = (
         reading.reply or reading.calls_for_help or (reading.point and _FILLERS.issuperset(_words(_CODE.sub("", text))))
     )
     reading.unclear = not understood
     return reading
+
+
+def read_losses(note: str) -> dict[str, int]:
+    """The units that are "missing" and "damaged", if the note says that and nothing else: "3 missing, 1 damaged"."""
+    words = [word for word in _words(note) if word not in _FILLERS and word not in ("but", "mais", "pero", "il", "y")]
+    losses: dict[str, int] = {}
+    if len(words) % 2 or re.search(r"[^\w\s,.;:]", note):  # "3% missing", "3+ missing"
+        return {}
+    for pair in zip(words[::2], words[1::2], strict=True):
+        number, word = sorted(pair)
+        kind = next((kind for kind, known in _LOSSES.items() if word.removesuffix("s") in known), None)
+        if kind is None or kind in losses or not re.fullmatch("[0-9]{1,9}", number):
+            return {}
+        losses[kind] = int(number)
+    return losses
 
 
 def _without_position(text: str, reading: Reading) -> str:
@@ -123,12 +159,19 @@ def _without_position(text: str, reading: Reading) -> str:
         with suppress(BadPosition):
             reading.point = None if is_view_only(match[0]) else read_position(match[0])
         return f"{text[: match.start()]} {text[match.end() :]}" if reading.point else text
-    if not (pair := _POSITION.search(text)):
+    if pair := _IN_MINUTES.search(text):
+        angles = zip(re.findall(_ANGLE, pair[0]), re.findall("[NSEWO]", pair[0].upper()), strict=True)
+        lat, lon = (
+            (int(degrees) + float(minutes) / 60 + float(seconds or 0) / 3600) * (-1 if side in "SWO" else 1)
+            for (degrees, minutes, seconds), side in angles
+        )
+    elif pair := _POSITION.search(text):
+        lat, lon = (
+            float(number.replace(",", ".").replace("−", "-")) * (-1 if (before or after or " ").upper() in "SWO" else 1)
+            for before, number, after in (pair.groups()[:3], pair.groups()[3:])
+        )
+    else:
         return text
-    lat, lon = (
-        float(number.replace(",", ".").replace("−", "-")) * (-1 if (before or after or " ").upper() in "SWO" else 1)
-        for before, number, after in (pair.groups()[:3], pair.groups()[3:])
-    )
     if abs(lat) > 90 or abs(lon) > 180 or lat == lon == 0:
         return text
     reading.point = Point(lat, lon)
@@ -142,19 +185,25 @@ def _around_code(before: str, after: str) -> tuple[Reply | None, str]:
         clause, *rest = re.split(r"[,.;:!\n]| - ", after.lstrip(" ,.;:-\n"), maxsplit=1)
         reply, note = _only_reply(_words(clause)), "".join(rest)
     note = note.strip(" ,.;:!-\n")
-    more = [word for word in _words(note) if word not in _FILLERS]
+    more = [word for word in _SMALL_TALK.sub("", " ".join(_words(note))).split() if word not in _FILLERS]
     if not more:
         return reply, ""
     if reply and (combined := _only_reply([*_words(before), *_words(after)])):
         return combined, ""  # "OK 7K2 done"
-    contradicts = more[0] in _DOUBTS if reply != "decline" else _only_reply(more) is not None
+    if reply == "decline":
+        contradicts = _only_reply(more) is not None
+    else:
+        lies_ahead = reply not in ("accept", "go") and _LATER.match(" ".join(more)) is not None
+        contradicts = lies_ahead or more[0] in _DOUBTS or _meaning(more[0]) == "decline"
     return (None, "") if reply is None or contradicts else (reply, note)
 
 
 def _only_reply(words: list[str]) -> Reply | None:
     """Of "ok, arrived" the later step counts."""
     meanings = {_meaning(word) for word in words if word not in _FILLERS}
-    if None in meanings or ("decline" in meanings and len(meanings) > 1):
+    if None in meanings or (len(meanings) > 1 and not meanings.isdisjoint(("decline", "more"))):
+        return None
+    if len(steps := meanings - {"accept"}) > 1 and not any(steps <= together for together in _TOGETHER):
         return None
     return next((reply for reply in reversed(KEYWORDS) if reply in meanings), None)
 

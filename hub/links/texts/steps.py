@@ -37,6 +37,11 @@ class TextStep(Struct):
     note: str = ""
     ends: bool = False
 
+    @property
+    def books_in_full(self) -> bool:
+        """It says that all the goods have moved, or that a worksite needs no more work."""
+        return "finished" in self.values or self.values.get("event") in ("depart", "deliver", "return")
+
 
 def steps_by_reply(assignment: Assignment) -> dict[Reply, TextStep]:
     """From all stages, since a reply may skip some or come late. The use case judges that, as it does for a phone."""
@@ -47,6 +52,14 @@ def steps_by_reply(assignment: Assignment) -> dict[Reply, TextStep]:
         if (chosen.action, chosen.values) == (step.action, values) and not chosen.note:
             chosen.note = next((field.name for field in step.fields if field.name in ("note", "notes", "reason")), "")
     return found
+
+
+def loss_fields(assignment: Assignment, losses: Mapping[str, int]) -> dict[str, str]:
+    """The fields of a short delivery. There are none for several items, since a bare number does not say of which."""
+    steps = [step for reply, step in _replies(assignment.stages.values()) if reply == "done"]
+    names = {field.name for step in steps for field in step.fields}
+    fields = {name: str(units) for kind, units in losses.items() for name in names if name.startswith(f"{kind}.")}
+    return fields if len(fields) == len(losses) else {}
 
 
 def replies_ahead(assignment: Assignment) -> set[Reply]:

@@ -202,6 +202,74 @@ def test_a_reply_that_says_more_is_applied_and_shown(desk, offer):
     assert (desk.task(task).state, len(desk.inbox())) == ("done", 1)
 
 
+@pytest.fixture
+def depot(desk, sqlite_store):
+    depot = Depot(sqlite_store)
+    depot.vehicle(driver="Asha")
+    depot.type("receive", 10)
+    depot.type("receive", 10, "soap")
+    return depot
+
+
+def test_a_short_delivery_of_one_item_is_booked_as_short_and_once(desk, depot):
+    [shipment], [row] = depot.send("P1", rice=8), desk.send_all()
+    assert (desk.receive(ASHA, f"DONE {row['code']}, 9 missing"), depot.stock()) == ("inbox", 10)
+    text = f"DONE {row['code']}, 3 missing, 1 damaged"
+    assert [desk.receive(ASHA, text) for _ in range(2)] == ["applied", "repeat"]
+    assert (depot.line(shipment).received, depot.line(shipment).short, depot.balance()[3]) == (4, 4, 4)
+
+
+def test_a_reply_that_moves_goods_and_says_more_books_nothing(desk, depot):
+    [shipment], [row] = depot.send("P1", rice=4, soap=4), desk.send_all()
+    code = row["code"]
+    for text in (f"GO {code} only 2 loaded", f"DONE {code}, 3 missing", f"DONE {code} sacks wet"):
+        assert (desk.receive(ASHA, text), depot.stock()) == ("inbox", 10)
+    assert desk.outbox()[-1]["text"].endswith(f"reply only DONE {code}.")
+    desk.client.act("/texts/relay", 400, responder="Asha", text="DONE, a few wet", settles=desk.inbox()[-1]["id"])
+    assert (desk.receive(ASHA, f"DONE {code}, going back"), depot.line(shipment).received) == ("applied", 4)
+
+
+def test_a_tour_takes_a_short_stop_and_words_that_it_has_no_step_for(desk, sqlite_store, client):
+    river = River(sqlite_store, {"Farm": 25}, vehicles=["Truck"])
+    desk.by_text("Truck driver", BEN)
+    client.act("/tours/plan")
+    client.act("/tours/approve", proposal=client.ask("/tours")["proposal"]["id"])
+    for replies in (["ARRIVED {}", "GO {}"], ["GO {}", "DONE {}, 3 missing"]):
+        [row] = [row for row in desk.send_all() if row["code"]]
+        assert {desk.receive(BEN, reply.format(row["code"])) for reply in replies} == {"applied"}
+    assert river.received() == {"Farm": 22}
+    river.verify()
+
+
+def test_a_worksite_is_not_finished_by_a_reply_that_says_more(desk, sqlite_store):
+    operation = Operation(sqlite_store)
+    operation.team("Alpha", members=["Asha"])
+    operation.send("Alpha", operation.worksite(3, 2))
+    [row] = [row for row in desk.send_all() if row["code"]]
+    assert desk.receive(ASHA, f"DONE {row['code']}, 2 out, 1 still inside") == "inbox"
+    assert operation.assignment("Alpha") is not None
+
+
+def test_two_coordinators_who_settle_one_text_finish_one_stop(desk, depot):
+    depot.send("P1", rice=4)
+    [second] = depot.send("P2", rice=4)
+    desk.send_all()
+    desk.receive(ASHA, "all handed over")
+    [unclear] = desk.inbox()
+    for status in (200, 409):
+        desk.client.act("/texts/relay", status, responder="Asha", text="done", settles=unclear["id"])
+        desk.compose()
+    assert not depot.shipment(second).delivered_at
+
+
+@pytest.mark.parametrize(("sender", "state"), [(ASHA, "inbox"), (STRANGER, "report")])
+def test_a_coordinators_question_is_answered_in_free_words(desk, sender, state):
+    desk.client.act("/texts/write", to=sender.removeprefix("+1"), text="Where are you?")
+    desk.send_all()
+    desk.receive(sender, "At the school")
+    assert ([row["state"] for row in desk.log()], desk.outbox()) == (["answered", state], [])
+
+
 def test_a_fault_in_a_use_case_changes_nothing_and_keeps_the_text(desk, offer, monkeypatch):
     task, code = offer
     monkeypatch.setattr(steps, "follow_team", lambda *_: 1 / 0)

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hub.links.texts.addresses import carrier_for, same_address
-from hub.links.texts.replies import read_text
+from hub.links.texts.replies import read_losses, read_text
 
 MEANINGS = {
     "accept": [
@@ -20,10 +20,19 @@ MEANINGS = {
         "D'accord 7K2",
     ],
     "decline": ["NO 7K2", "non 7k2", "I can't 7K2", "7K2 no"],
-    "go": ["on my way 7K2", "7K2 en route"],
+    "go": ["on my way 7K2", "7K2 en route", "7K2 j'arrive"],
     "arrived": ["arived 7K2", "7K2: we have arrived", "Je suis arrivé 7K2", "OK 7K2 arrived", "ya llegué 7k2"],
-    "done": ["DONE 7K2", "Delivered 7K2!", "deliverd 7k2", "C'est fini 7K2", "ok done 7K2", "7K2 entregado, gracias"],
-    "back": ["back 7K2"],
+    "done": [
+        "DONE 7K2",
+        "Delivered 7K2!",
+        "deliverd 7k2",
+        "C'est fini 7K2",
+        "ok done 7K2",
+        "7K2 entregado, gracias",
+        "DONE 7K2, going back",
+        "Done 7K2 all good",
+    ],
+    "back": ["back 7K2", "arrived back 7K2"],
 }
 
 
@@ -47,6 +56,13 @@ def test_a_reply_is_read_forgivingly(reply, text):
         "will deliver 7K2",
         "undelivered 7K2",
         "done 7K2?",
+        "7K2 on my way back",
+        "7K2 loaded complete",
+        "7K2 ok listo, en camino",
+        "DONE 7K2 in 10 min",
+        "DONE 7K2 tomorrow",
+        "ARRIVED 7K2 ETA 10 min",
+        "OK 7K2 cannot",
         "OK 7K2 DONE 4M8",
         'Liked "7K2 Clear the road. Reply OK 7K2 or NO 7K2, then DONE 7K2"',
         "7K2",
@@ -74,6 +90,9 @@ def test_the_rest_is_a_note(text, reply, note):
         ("POS -21.1702 -72.8311", (-21.1702, -72.8311)),
         ("21,1702 72,8311", (21.1702, 72.8311)),
         ("21.1702S 72.8311W", (-21.1702, -72.8311)),
+        ("21°10'12.7\"N 72°49'52\"E", (21.1702, 72.8311)),
+        ("arrived 7K2 S21°10.212' W072°49.866'", (-21.1702, -72.8311)),
+        ("21.1702°N 72.8311°E", (21.1702, 72.8311)),
         ("N 21.1702 E 72.8311", (21.1702, 72.8311)),
         ("lat: 21.1702 lon: 72.8311", (21.1702, 72.8311)),
         ("https://maps.example/?q=21.1702,72.8311&z=17", (21.1702, 72.8311)),
@@ -95,13 +114,41 @@ def test_other_numbers_are_no_position(text):
     assert read_text(text).point is None
 
 
-@pytest.mark.parametrize("text", ["SOS", "s.o.s", "need help 7K2", "Au secours !", "AYUDA", "DONE 7K2 SOS"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SOS",
+        "s.o.s",
+        "need help 7K2",
+        "Au secours !",
+        "AYUDA",
+        "DONE 7K2 SOS",
+        "ARRIVED 7K2, need help, injured",
+        "OK 7K2 help",
+    ],
+)
 def test_a_call_for_help_is_heard(text):
     assert read_text(text, {"7K2"}).calls_for_help
 
 
-def test_thanks_for_help_is_no_call():
-    assert not read_text("DONE 7K2 thanks for the help", {"7K2"}).calls_for_help
+@pytest.mark.parametrize(
+    "text", ["DONE 7K2 thanks for the help", "HECHO 7K2 ayuda entregada", "OK 7K2 don't need help"]
+)
+def test_the_word_help_beside_a_step_is_no_call(text):
+    assert not read_text(text, {"7K2"}).calls_for_help
+
+
+@pytest.mark.parametrize(
+    ("note", "losses"),
+    [
+        ("but 3 are missing, 1 damaged", {"missing": 3, "damaged": 1}),
+        ("il manque 3", {"missing": 3}),
+        ("2 dañados", {"damaged": 2}),
+        *((note, {}) for note in ("3 kg missing", "3% missing", "1.5 missing", "3 missing 2 lost", "3 not missing")),
+    ],
+)
+def test_losses_are_read_only_when_plain(note, losses):
+    assert read_losses(note) == losses
 
 
 @given(st.text() | st.lists(st.sampled_from(["ok", "no", "7K2", " ", ",", "1.234", "S", "\n", "²"])).map("".join))
