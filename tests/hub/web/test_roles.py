@@ -7,10 +7,13 @@ import pytest
 from hub.supply.sites.edits import SaveWarehouse, add_warehouse
 
 PUBLIC = r"""/(healthz|sign-in|welcome/.*|enter/.*|join/.*|phone|phone-worker\.js|trust|aidline-hub\.crt|report(/.*)?
-    |static/.*|vendor/.*|enrol|track|owntracks|map/words|api/v1/(openapi\.json|sign-in|welcome|report|phone/join))"""
+    |static/.*|vendor/.*|enrol|track|owntracks|map/words|api/v1/(openapi\.json|sign-in|welcome|report|phone/join
+    |demo/enter))"""
 EVERY_USER = r"/(|api/v1/changes|map/.+|api/v1/map/.+)"
 OWN_ACCOUNT = r"/(account|api/v1/(password|sign-out))"
-ADMINISTRATORS = r"/(users|backup|api/v1/(users.*|tokens/.*|credentials|incident/set|phones/push))"
+ADMINISTRATORS = (
+    r"/(users|backup|api/v1/(users.*|tokens/.*|credentials|incident/set|phones/push|backups/.*|restore/.*))"
+)
 PHONES_ALONE = r"/api/v1/(phone(/(?!join).*)?|reports/send)"
 PHONES_TOO = (
     r"/api/v1/(notices/dismiss|tasks/step|tours/report|shipments/(report|decline)|rescue/.*"

@@ -27,6 +27,7 @@ def command(
     from hub.app.service.signals import StopSignal
     from hub.core.options import Options
     from hub.store import Store
+    from hub.store.locks import sole_whole_hub
 
     stop = StopSignal()
     start_logging(logging.WARNING)
@@ -42,7 +43,9 @@ def command(
             mqtt_port=mqtt_port or free_port(socket.SOCK_STREAM),
             coap_port=coap_port or free_port(socket.SOCK_DGRAM),
         )
-        link = stack.enter_context(running_demo(stack.enter_context(Store(data)), options, say))
+        store = stack.enter_context(Store(data))
+        stack.enter_context(sole_whole_hub(data))
+        link = stack.enter_context(running_demo(store, options, say))
         say("The demo is running. Ctrl-C stops it. This link signs you in, once:")
         click.echo(link)
         stop.wait(seconds)

@@ -64,7 +64,7 @@ def add(name: str, at: str, tracker: bool, config: Path | None, data: Path, data
     """Add a device, and print what it needs to be set up."""
     fields = {"name": name.strip(), "at": at, "type": "tracker" if tracker else "gateway"}
     if is_blank(name) or has_control_character(name):
-        raise AidlineError("A device's name must be text that is not blank and holds no control character.")
+        raise AidlineError("A device's name must be text of 1 to 200 characters, with no control character.")
     try:
         request = msgspec.convert(fields, register.AddDevice)
     except (msgspec.ValidationError, UnicodeError) as error:
