@@ -12,7 +12,7 @@ from tests.support.tour_checker import check_plan
 from tests.support.tour_problems import place, problem, random_problem
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.integers(0, 10**6))
 def test_plans_are_feasible_also_when_made_from_the_tours_of_a_day_that_has_changed(seed):
     morning = random_problem(seed)

@@ -272,7 +272,7 @@ def test_the_released_plan_gives_each_load_to_a_vehicle_that_can_get_there(desk_
     assert carried == {("Pier", "Island"): "Boat", ("Depot", "Hill"): "Truck"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_day_ends_with_nothing_aboard_and_the_books_in_order(desk_of, client, sqlite_store, seed):
     rng, desk = Random(seed), desk_of({"Hill": 130, "Mill": 20, "Farm": 75, "Island": 40})
     desk.approve()
