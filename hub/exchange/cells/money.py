@@ -10,7 +10,7 @@ from hub.exchange.cells.text import clean
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
 
-_CURRENCY = r"[A-Z]{0,2}[$£¥€₹₦₱₩₺₴৳฿]|[A-Za-z]{3}|Rs\.?"
+_CURRENCY = r"[A-Z]{0,2}[$£¥€₹₦₱₩₺₴৳฿]|FCFA|[A-Za-z]{3}|Rs\.?"
 _AMOUNT = re.compile(rf"({_CURRENCY})?\s*(-?[\d.,].*?)\s*({_CURRENCY})?")
 _IN_HEADING = re.compile(r"(?<=[(\[ _])(?:[A-Z]{3}|usd|eur|gbp|chf|[A-Z]{0,2}[$£¥€₹])(?![A-Za-z])")
 _CODES = {"€": "EUR", "₹": "INR", "₦": "NGN", "₱": "PHP", "US$": "USD"}
@@ -40,5 +40,14 @@ def currency_parser(context: Context) -> Parser:
 
 def _split(cell: Cell) -> tuple[Cell, str | None]:
     if isinstance(cell, str) and len(cell) < 60 and (parts := _AMOUNT.fullmatch(cell.strip())):
-        return parts[2], parts[1] or parts[3]
+        marks = [mark for mark in (parts[1], parts[3]) if mark]
+        if all(map(_is_currency, marks)):
+            return parts[2], next(reversed(marks), None)
     return cell, None
+
+
+def _is_currency(mark: str) -> bool:
+    """In "2 mil" the letters are no currency, and the amount is not 2."""
+    from babel.numbers import is_currency
+
+    return not mark.isalpha() or mark.upper() in ("RS", "CFA", "FCFA") or is_currency(mark.upper())

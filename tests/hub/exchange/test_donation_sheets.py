@@ -47,6 +47,7 @@ def test_a_value_may_bring_its_currency(heading, cell, currency):
             "row 3.*repeats the id and item",
         ),
         ("pledges", PLEDGES + "New,rice,0,W1,\n", "row 5.*1 or more"),
+        ("pledges", "donor,item,quantity,warehouse,value\nA,rice,1,W1,2 mil\n", 'row 2.*"2 mil" is not a number'),
         ("kits", "kit,item,quantity\nwash,soap,1\nwash,towel,1\n", 'row 3.*"towel" is not a known item'),
         ("kits", "kit,item,quantity\nwash,wash,1\n", "row 2.*cannot contain itself"),
         ("kits", "kit,item,quantity\na,b,1\nb,c,1\nc,soap,1\nc,a,1\n", "row 5.*cannot contain itself"),
