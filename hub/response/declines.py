@@ -8,12 +8,14 @@ from sqlalchemy import select
 from hub.response.rescue.links import worksite_url
 from hub.response.tasks.states import OPEN, AssignmentState, TaskState
 from hub.store import Transaction
+from hub.store.tables.notices import notices
 from hub.store.tables.rescue import team_assignments, teams, worksites
 from hub.store.tables.responders import responders
 from hub.store.tables.shipments import shipments
 from hub.store.tables.tasks import task_assignments, tasks
 from hub.supply.shipments.lists import NO_VEHICLE
 from hub.supply.shipments.records import list_shipments
+from hub.supply.tours.progress import CANNOT_GO_ON
 
 
 class OpenDecline(Struct):
@@ -23,8 +25,9 @@ class OpenDecline(Struct):
 
 
 def open_declines(tx: Transaction) -> list[OpenDecline]:
-    """Worksites first, then tasks, then shipments. Each shows its latest decline."""
-    return list({one.url: one for one in (*_worksites(tx), *_tasks(tx), *_shipments(tx))}.values())
+    """Worksites first, then tasks, then tours and shipments. Each shows its latest decline."""
+    found = *_worksites(tx), *_tasks(tx), *_tours(tx), *_shipments(tx)
+    return list({(one.work, one.url): one for one in found}.values())
 
 
 def _worksites(tx: Transaction) -> list[OpenDecline]:
@@ -52,6 +55,16 @@ def _tasks(tx: Transaction) -> list[OpenDecline]:
     return [
         OpenDecline(row.name, f"{row.responder} declined.", f"/task?{urlencode({'id': row.id})}")
         for row in tx.rows(query)
+    ]
+
+
+def _tours(tx: Transaction) -> list[OpenDecline]:
+    """A driver who cannot go on keeps the tour, so it is open until a coordinator has seen the notice."""
+    unseen = select(notices.c.text, notices.c.url, notices.c.parameters).where(~notices.c.seen, notices.c.urgent)
+    return [
+        OpenDecline(f"Tour of {first['parameters']['vehicle']}", row.text, row.url)
+        for row in tx.rows(unseen.order_by(notices.c.id))
+        if isinstance(first := (row.parameters or {}).get("0"), dict) and first["key"] == CANNOT_GO_ON
     ]
 
 

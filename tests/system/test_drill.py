@@ -171,7 +171,7 @@ def take_a_report(drill):
     drill.fill({"Item": "Blanket", "Quantity": 30, "Latitude": SCHOOL.lat, "Longitude": SCHOOL.lon})
     drill.press("Add the need", "Report 1")
     civilian.get_by_role("link", name="Check again").click()
-    expect(civilian.get_by_text("is arranging help")).to_be_visible()
+    expect(civilian.get_by_text("noted what you need")).to_be_visible()
     civilian.context.close()
 
 

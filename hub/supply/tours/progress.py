@@ -26,6 +26,8 @@ from hub.supply.shipments.vehicle_changes import hand_over
 from hub.supply.tours.model import Role
 from hub.supply.tours.records import UNTOUCHED
 
+CANNOT_GO_ON = "%(vehicle)s cannot go on with its tour."
+
 
 class ReportStop(Request, kw_only=True):
     """`depart` finishes a stop that loads, and `deliver` one that unloads. `decline` says that the tour cannot go on.
@@ -51,7 +53,7 @@ def report_stop(tx: Transaction, request: ReportStop) -> Done:
     if tx.actor.role == UserRole.RESPONDER and stop.driver != tx.actor.require_responder():
         raise Forbidden(_("This tour is not yours to drive."))
     if request.event == "decline":
-        news = phrase("%(vehicle)s cannot go on with its tour.", vehicle=stop.vehicle_name)
+        news = phrase(CANNOT_GO_ON, vehicle=stop.vehicle_name)
         tell_coordinators(tx, sentences(news, request.note.strip()), "/tours", urgent=True)
         return Done(_("Your coordinator is told."))
     if request.event == "accept":

@@ -60,7 +60,7 @@ def reports_page(tx: Transaction, chosen: Chosen) -> str:
     return report_page(tx, "stock", chosen)
 
 
-@area.page(f"/reporting/<any({', '.join(map(repr, REPORTS))}):kind>", VIEW, live=False)
+@area.page("/reporting/<kind>", VIEW, live=False)
 def report_page(tx: Transaction, kind: str, chosen: Chosen) -> str:
     report = find_report(kind)
     if not report.by_donor:

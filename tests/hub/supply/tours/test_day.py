@@ -54,6 +54,18 @@ def stops(proposal, vehicle):
     return next([stop["name"] for stop in tour["stops"]] for tour in proposal["tours"] if tour["vehicle"] == vehicle)
 
 
+def test_a_tour_that_cannot_go_on_is_an_open_decline_until_it_is_seen(desk_of, client):
+    def declined():
+        return [row[0] for row in client.ask("/situation")[-1]["rows"]]
+
+    desk = desk_of({"Hill": 30}, ["Truck"])
+    desk.approve()
+    client.act("/tours/report", stop=desk.river.ahead()["Truck"][0].id, event="decline", note="Flat tyre")
+    assert declined() == ["Tour of Truck"]
+    client.act("/notices/dismiss", notices=[notice["id"] for notice in client.ask("/notices")])
+    assert declined() == []
+
+
 def test_nothing_is_reserved_before_approval_and_a_second_approval_changes_nothing(desk_of):
     desk = desk_of({"Hill": 30, "Island": 10}, ["Truck"])
     proposal = desk.plan()
