@@ -5,7 +5,8 @@ from sqlalchemy import delete, select
 
 from hub.core.overview import Alert
 from hub.store import Transaction
-from hub.store.tables.texts import carriers, texts
+from hub.store.tables.carriers import carriers
+from hub.store.tables.texts import texts
 
 EVERY_S = 20
 _GONE_S = 6 * EVERY_S

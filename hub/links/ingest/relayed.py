@@ -22,7 +22,8 @@ from hub.links.ingest.tracker_formats import Report
 from hub.links.ingest.trackers import book_report
 from hub.store import Transaction
 from hub.store.settings import Setting
-from hub.store.tables.devices import devices, relayed_trackers
+from hub.store.tables.devices import devices
+from hub.store.tables.ingest import relayed_trackers
 from hub.store.tables.responders import responders
 
 TRACCAR_PREFIX = "traccar:"  # before the id that the Traccar server knows a tracker by; a node's id begins with "!"

@@ -6,6 +6,7 @@ from hub.store.schema import metadata
 from hub.store.tables import (  # noqa: F401 (importing a module adds its tables to the metadata)
     access,
     allocation,
+    carriers,
     civilians,
     devices,
     distributions,

@@ -42,19 +42,3 @@ refusals = Table(
     Column("last_at", Double, nullable=False),
     info=CHATTY,
 )
-
-# A mesh node, or a tracker behind a Traccar server. It has no key of ours, and `device` is null until it is enrolled.
-relayed_trackers = Table(
-    "relayed_trackers",
-    metadata,
-    Column("address", Text, primary_key=True),
-    Column("name", Text, nullable=False),
-    Column("device", Text, ForeignKey("devices.id")),
-    Column("public_key", LargeBinary),  # a node's, as first seen
-    Column("heard_at", Double, nullable=False),
-    Column("lat", Double),
-    Column("lon", Double),
-    Column("located_at", Double),
-    Column("accuracy_m", Double),
-    info=CHATTY,
-)

@@ -1,6 +1,6 @@
 """What the hub has had from each device."""
 
-from sqlalchemy import BigInteger, Column, Double, ForeignKey, Integer, Table, Text
+from sqlalchemy import BigInteger, Column, Double, ForeignKey, Integer, LargeBinary, Table, Text
 
 from hub.store.schema import CHATTY, RowId, metadata
 
@@ -38,4 +38,20 @@ rejected_events = Table(
     Column("at", Double, nullable=False),
     Column("event", Text, nullable=False),
     Column("reason", Text, nullable=False),
+)
+
+# A mesh node, or a tracker behind a Traccar server. It has no key of ours, and `device` is null until it is enrolled.
+relayed_trackers = Table(
+    "relayed_trackers",
+    metadata,
+    Column("address", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("device", Text, ForeignKey("devices.id")),
+    Column("public_key", LargeBinary),  # a node's, as first seen
+    Column("heard_at", Double, nullable=False),
+    Column("lat", Double),
+    Column("lon", Double),
+    Column("located_at", Double),
+    Column("accuracy_m", Double),
+    info=CHATTY,
 )

@@ -2,7 +2,7 @@
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text
 
-from hub.store.schema import CHATTY, RowId, metadata
+from hub.store.schema import RowId, metadata
 
 # One assignment of one responder, under its short code. It keeps the steps, as a phone would, for a late reply.
 text_threads = Table(
@@ -39,16 +39,4 @@ texts = Table(
     Column("retry_at", Double, nullable=False, server_default="0"),
     Column("sent_at", Double, index=True),
     Index(None, "address", "at"),
-)
-
-# How the modem and the mesh node are doing, as the process that holds each last said.
-carriers = Table(
-    "carriers",
-    metadata,
-    Column("name", Text, primary_key=True),
-    Column("at", Double, nullable=False),
-    Column("detail", Text, nullable=False),
-    Column("problem", Text, nullable=False),
-    Column("warning", Text, nullable=False),
-    info=CHATTY,
 )
