@@ -13,11 +13,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from msgspec import Struct
+
 _DUST = 1e-6  # left by fractions of a unit
 _DAY_S = 86_400
 
 
-class Asked(NamedTuple):
+class Asked(Struct, frozen=True, gc=False):
     """A recorded need. Without a `date` it is a running total. `since` is when it was recorded, in epoch seconds."""
 
     place: str
@@ -29,7 +31,7 @@ class Asked(NamedTuple):
     since: float = -math.inf
 
 
-class Sent(NamedTuple):
+class Sent(Struct, frozen=True, gc=False):
     """Goods for a place. `day` is the ordinal of their delivery: today's while they are on their way."""
 
     warehouse: str
@@ -46,8 +48,7 @@ class Entry(NamedTuple):
     covered: int
 
 
-@dataclass(slots=True)
-class _Claim:
+class _Claim(Struct, gc=False):
     day: int  # on which it falls due; 0 for always
     since: float
     quantity: float
@@ -72,10 +73,13 @@ class Account:
     since: float = math.inf  # from when the place has lacked it
     sent: Sequence[Sent] = ()
     on_site: float = 0.0  # what the place holds for its ration, today's included
+    _needed: dict[int | None, int] = field(default_factory=dict)  # a cache, since the outlook asks again at each plan
 
     def needed(self, days: int | None) -> int:
         """What is still to be sent, to cover `days` days from today. None covers today and every dated need."""
-        return whole(self.short + max(0.0, self._ahead(days) - self.kept))
+        if (units := self._needed.get(days)) is None:
+            units = self._needed[days] = whole(self.short + max(0.0, self._ahead(days) - self.kept))
+        return units
 
     def total(self, days: int | None) -> int:
         return whole(self.asked + self._ahead(days))

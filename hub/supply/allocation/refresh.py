@@ -1,6 +1,8 @@
 """Keeping the stored plan in step with the facts."""
 
-from contextlib import suppress
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from hub.core.actor import HUB, Actor
@@ -24,6 +26,19 @@ _TRIES = 3
 PLAN_PROBLEM = Setting("plan_problem", str)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A snapshot is many small objects and no cycles. Searching them for cycles took a third of a plan's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def replan(store: Store, planner: Allocator | None = None) -> int:
     """Plans from a snapshot, while others go on writing, and returns the live plan's number."""
     with store.read() as tx:

@@ -80,16 +80,15 @@ def _sent(tx: Transaction, shipped: Iterable[Commitment]) -> Iterator[Sent]:
 
     gone = _no_longer_in_use(tx)
     for line in shipped:
-        key = line.warehouse, line.place, line.item
-        if line.delivered_at is None:
-            if not line.cut_off:  # what cannot arrive covers nothing
-                yield Sent(*key, line.quantity, day)
+        warehouse, place, item, left, delivered_at, shipment, cut_off = line
+        if delivered_at is None:
+            if not cut_off:  # what cannot arrive covers nothing
+                yield Sent(warehouse, place, item, left, day)
             continue
-        left, delivered = line.quantity, (day_of(line.delivered_at), line.delivered_at)
-        for at, units in gone.get((line.shipment, line.item), ()):
-            yield Sent(*key, min(left, units), *delivered, day_of(at))
+        for at, units in gone.get((shipment, item), ()) if gone else ():
+            yield Sent(warehouse, place, item, min(left, units), day_of(delivered_at), delivered_at, day_of(at))
             left -= min(left, units)
-        yield Sent(*key, left, *delivered)
+        yield Sent(warehouse, place, item, left, day_of(delivered_at), delivered_at)
 
 
 def _no_longer_in_use(tx: Transaction) -> dict[tuple[int | None, str], list[tuple[float, int]]]:

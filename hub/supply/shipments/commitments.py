@@ -43,7 +43,7 @@ def commitments(tx: Transaction, place: str | None = None) -> list[Commitment]:
         .where(lines.committed > 0, shipments.c.place.is_not(None))
         .order_by(shipments.c.id, lines.item)
     )
-    return [Commitment(*row) for row in tx.rows(query if place is None else query.where(shipments.c.place == place))]
+    return list(map(Commitment._make, tx.rows(query if place is None else query.where(shipments.c.place == place))))
 
 
 def returning(tx: Transaction) -> list[DueBack]:
