@@ -120,6 +120,10 @@ def save_vehicle(tx: Transaction, request: SaveVehicle) -> Done:
     return Done(f"{name} is saved.")
 
 
+def take_out_of_service(tx: Transaction, vehicle: str) -> None:
+    tx.execute(vehicles.update().filter_by(id=vehicle).values(in_service=False))
+
+
 def upsert_vehicles(tx: Transaction, rows: Iterable[Struct]) -> None:
     """For imports. What is `None` keeps the stored value."""
     batches = defaultdict(list)

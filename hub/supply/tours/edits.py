@@ -5,14 +5,12 @@ from copy import deepcopy
 from typing import Annotated, Literal
 
 from msgspec import Meta, structs
-from sqlalchemy import update
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.requests import Done, Id, Request, Serial
 from hub.core.words import count
 from hub.planning.tours.problem import SiteKey
 from hub.store import Transaction
-from hub.store.tables.vehicles import vehicles
 from hub.supply.reach import Reach, read_fleet
 from hub.supply.sites.lookup import find_place
 from hub.supply.tours.choices import DAY_CHOICES, DayChoices, day_choices
@@ -27,7 +25,7 @@ from hub.supply.tours.proposals import (
 )
 from hub.supply.tours.records import open_tours
 from hub.supply.tours.snapshot import stamp
-from hub.supply.vehicles import VehicleKey, get_vehicle
+from hub.supply.vehicles import VehicleKey, get_vehicle, take_out_of_service
 
 
 class Proposed(Done, kw_only=True):
@@ -93,7 +91,7 @@ def break_down(tx: Transaction, request: VehicleKey) -> Callable[[Transaction], 
 
     def take_out(tx: Transaction) -> Done:
         is_fresh = proposal.stamp == stamp(tx)
-        tx.execute(update(vehicles).filter_by(id=vehicle.id).values(in_service=False))
+        take_out_of_service(tx, vehicle.id)
         proposal.stamp = stamp(tx) if is_fresh else proposal.stamp
         return save(tx)
 
