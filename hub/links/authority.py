@@ -21,7 +21,7 @@ from hub.core.errors import AidlineError
 from hub.core.files import TLS_FOLDER, private_file
 
 _PEM = serialization.Encoding.PEM
-# iPhones refuse a server's certificate that is good for more than 825 days. Half lies behind, for slow clocks.
+# iPhones refuse a server certificate valid for more than 825 days. It is backdated by half, for slow clocks.
 _LEAF_SPAN = timedelta(days=400)
 _RENEW_WITHIN = timedelta(days=200)
 _AUTHORITY_SPAN = (datetime(2020, 1, 1, tzinfo=UTC), datetime(2120, 1, 1, tzinfo=UTC))

@@ -65,7 +65,7 @@ class Sqlite:
 
     @contextmanager
     def writing(self, exclusive: bool, *, foreign_keys: bool = True) -> Iterator[Connection]:
-        # SQLite's waiting writers sleep and retry, so a busy one starves the rest. The kernel wakes these at once.
+        # A file lock queues the writers: SQLite's own busy handler polls, so a busy writer would starve the rest.
         with file_lock(self._turn), self.writer.begin() as connection:
             if not connection.info.get("wal"):
                 connection.info["wal"] = connection.exec_driver_sql("PRAGMA journal_mode=WAL").scalar()

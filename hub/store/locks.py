@@ -14,7 +14,7 @@ StillHeld = Callable[[], bool]
 
 @contextmanager
 def folder_in_use(data: Path, *, alone: bool = False) -> Iterator[None]:
-    """Running hubs share this lock. What swaps their database needs it `alone`."""
+    """A shared lock for running hubs; a restore or a move takes it exclusively, with `alone`."""
     with file_lock(data / "running.lock", shared=not alone, wait=False) as held:
         if not held:
             cause = "is running. Stop it first" if alone else "is being restored or moved. Wait for that to end"

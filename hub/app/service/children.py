@@ -36,7 +36,7 @@ class Child:
         try:
             self._process.communicate(STOP, _GRACE_S)
         except subprocess.TimeoutExpired:
-            self._process.kill()  # Safe: whatever it had not committed, it had not receipted.
+            self._process.kill()  # Killing it is safe: receipts go out only after a commit.
             self._process.wait()
 
     def _start(self) -> "subprocess.Popen[bytes]":

@@ -24,7 +24,7 @@ def start_logging(level: int = logging.INFO) -> None:
 
 
 def collect_garbage_less_often() -> None:
-    """At Python's own threshold, reading a few thousand rows sets off a full collection, which is slower still."""
+    """Raises the GC threshold: at the default, reading a few thousand rows triggers a slow full collection."""
     gc.set_threshold(50_000)
 
 

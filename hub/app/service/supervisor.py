@@ -56,7 +56,7 @@ def _carriers(store: Store, options: Options) -> AbstractContextManager[None]:
 def _prepared(
     store: Store, options: Options, main: socket.socket, plain: socket.socket | None, extensions: dict[str, object]
 ) -> Callable[[ExitStack], WebAddresses]:
-    """Loads the pages while the children start. They are served last, so that /healthz speaks for all parts."""
+    """Builds the web app while the child processes start. It listens last, so /healthz means that all parts are up."""
     from hub.app.service.presence import announced_names, following_the_network
     from hub.links.certificates import web_tls
     from hub.web.app import create_app

@@ -101,7 +101,7 @@ class _Booking:
         for part in batch.parts:
             run = self._runs[device.id, part.run]
             run.uptime = max(run.uptime, *_uptimes(part), 0)
-            # A replay says nothing about the time. A batch that was overtaken still needs one for its events.
+            # A resent batch is no clock measurement. One that arrives out of order still needs a start time.
             if fresh or run.certainty == Certainty.NONE:
                 live = fresh and run is sender and delivery.link != USB
                 self._learn_start(run, part, now, now - batch.uptime if live else None)
@@ -197,5 +197,5 @@ def _uptimes(part: Part) -> list[int]:
 
 
 def _scan_key(run: Run, number: int, uptime: int, tag: str) -> str:
-    """Without the device, so that a gateway that is added to the hub a second time still counts nothing twice."""
+    """The idempotency key. It omits the device id, so a gateway that is enrolled again still counts nothing twice."""
     return f"{run.run:x}/{number:08x}/{uptime}/{zlib.crc32(tag.encode()):x}"

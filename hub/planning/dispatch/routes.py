@@ -21,7 +21,7 @@ class Stops(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Traveller:
-    """A responder within one search. It remembers each route that it has timed, since the search revisits most."""
+    """A responder within one search, with a cache of the itineraries timed so far."""
 
     index: int
     responder: Responder
@@ -45,7 +45,7 @@ class Traveller:
         return route
 
     def forget(self) -> None:
-        """Routes and their traveller refer to each other, which would leave them to the garbage collector."""
+        """Clears the cache, to break the reference cycle between itineraries and their traveller."""
         self._routes.clear()
 
 
@@ -84,7 +84,7 @@ class Itinerary:
             for stop, end in zip(self.order, self.ends[1:], strict=True):
                 leg, start = traveller.minutes[at][stop], end - duration[stop]
                 cost += leg + hurry[stop] * (start - first[stop])
-                # Time that is idle now is lost for good, while later time may yet serve a new task.
+                # Idle time now is penalised, since later idle time may yet serve a new task.
                 cost -= credit * (math.exp((now - start + leg) / horizon) - math.exp((now - end) / horizon))
                 if owner[stop] != traveller.index:
                     cost += reluctance[stop]

@@ -125,7 +125,7 @@ def read_board(tx: Transaction) -> Board:
 
 
 def _queue_order(line: WorksiteLine) -> tuple[bool, bool, bool, float]:
-    """What the plan has not reached follows it, by people alive for each minute of digging."""
+    """Worksites outside the plan sort after it, by people alive per minute of digging."""
     site = line.worksite
     turn = line.stop.rank if line.stop else -site.alive / max(site.left_min, 1)
     return line.status.key != "waiting", site.state != "open", line.stop is None, turn

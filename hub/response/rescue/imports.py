@@ -54,7 +54,7 @@ def _worksite(
         "service_min": row.service_min,
         "estimated_at": tx.now,
     }
-    # What a sheet only repeats, as an export does, goes on following the triage and the settings.
+    # A value equal to the derived one, as in an export, is not stored, so it stays derived from the triage.
     for name in ("setup_min", "loss_per_day", "fema_score", "category"):
         given = getattr(row, name)
         values[name] = getattr(before, name) if site and given in (None, getattr(site, name)) else given

@@ -40,13 +40,13 @@ class Outlook:
         self.prospects = {task.id: self._prospect(task) for task in situation.promised.values()}
 
     def _in_turn(self, task: Task) -> Promise:
-        """Its promise, with a start that puts it in its place in its members' days."""
+        """The task's promise, with a start time that sorts it correctly in its members' schedules."""
         situation, promise = self._situation, self._situation.promise(task)
         if task.blocked and not any(member.set_off for member in task.team):  # other work may have been given its time
             return replace(promise, start=math.inf)
         if task.begun_at or len(task.team) == 1:
             return promise
-        # What one member has set off for comes first for all, or two teams would wait for each other without end.
+        # A task that one member has set off for is first for the whole team, or two teams could deadlock.
         start, set_off = promise.start, promise.set_off
         for member in task.team:
             in_hand = [other for other, one in situation.days[member.responder] if one.set_off]

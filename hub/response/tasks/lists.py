@@ -51,7 +51,7 @@ _SKILLS = func.coalesce(
 _WHO = func.coalesce(
     select(func.aggregate_strings(responders.c.name, ", "))
     .join_from(task_assignments, responders)
-    # Concatenating keeps SQLite from reading all assignments of a state for each task.
+    # Concatenating disables the index on state, which SQLite would otherwise scan for each task.
     .where(task_assignments.c.task == tasks.c.id, task_assignments.c.state.concat("").in_(PROGRESS))
     .scalar_subquery(),
     "",

@@ -46,7 +46,7 @@ _NOBODY: frozenset[str] = frozenset()
 
 
 def stamp(tx: Transaction) -> tuple[int, ...]:
-    """Stays the same for as long as a decision holds. The last number is that of the tasks themselves."""
+    """The cache key of a decision: the versions of the tables that it depends on, with that of `tasks` last."""
     counts = versions(tx)
     return tuple(counts.get(table.name, 0) for table in (*CAPACITY_TABLES, tasks))
 

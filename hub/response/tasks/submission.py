@@ -201,7 +201,7 @@ def _store_answer(tx: Transaction, situation: Situation, task: Task, answer: Pla
 
 
 def _upsets_promise(old: Task, new: Task) -> bool:
-    """A new window that still holds the planned work upsets nothing."""
+    """Whether the edit invalidates the promise. A new window that still contains the planned work does not."""
     differs = {name for name in _WHO_AND_WHEN if getattr(old, name) != getattr(new, name)}
     if differs - {"earliest_at", "latest_at"}:
         return True

@@ -125,7 +125,7 @@ rescue_stops = Table(
 # The worksites that the planner weighed and gave to no team. One in neither table is newer than the plan.
 rescue_left_out = Table("rescue_left_out", metadata, Column("worksite", Text, primary_key=True))
 
-# What awaits the commander's word. `leaves` and `relieves` are the assignments that confirming it would end.
+# Proposals to confirm. `leaves` and `relieves` are the assignments that confirming one would end.
 rescue_proposals = Table(
     "rescue_proposals",
     metadata,

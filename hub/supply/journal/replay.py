@@ -231,7 +231,7 @@ def _is_refilled(trip: Trip, scan: Scan, kind: Kind) -> bool:
 
 
 def _spot(scan: Scan, effect: Effect, holder: Holder, name: str | int) -> Spot:
-    """A thing keeps the contents with which it was booked in, so that what leaves is what came."""
+    """A tag's location, with the contents that it was received with, so that it is issued with the same."""
     contents = effect.spot or scan
     return Spot(holder, str(name), contents.lot, contents.quantity, scan.at)
 

@@ -43,7 +43,7 @@ class ShipmentAccount:
         self._close()
 
     def _implied(self) -> list[Happening]:
-        """Each comes just after the scan that implies it, so that it cannot change the meaning of that scan."""
+        """The events that scans imply, each timed just after its scan so that it cannot change that scan's meaning."""
         times: dict[Event, float] = {}
         aboard = Counter[str]()
         for item, own in self._by_item.items():

@@ -92,7 +92,7 @@ def _is_known_aboard(shipment: Shipment) -> bool:
 
 
 def _start(tx: Transaction, shipment: Shipment) -> float:
-    """From when the vehicle's movements are this shipment's."""
+    """The time from which the vehicle's track belongs to this shipment."""
     assigned = select(func.max(shipment_events.c.at)).filter_by(shipment=shipment.id, event=Event.REASSIGN)
     times = [shipment.created_at, tx.scalar(assigned)]
     if shipment.loading_at:

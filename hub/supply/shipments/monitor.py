@@ -16,7 +16,7 @@ from hub.supply.shipments.states import UNDELIVERED
 from hub.supply.vehicles import Vehicle, list_vehicles
 
 _FOLLOWED = (shipments, vehicles, warehouses, places, routes, tour_stops, *TRAVEL_TABLES)
-# A backlog of positions fills in behind the newest one, without any sign.
+# Recheck this often, since a backlog of older positions arrives without changing the newest one.
 _READ_AGAIN_S = 20
 
 

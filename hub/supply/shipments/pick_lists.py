@@ -36,6 +36,6 @@ def pick(
     shared = by_lot(each for each in fit if each.district is None)
     offered.subtract(take(min(ahead, max(0, offered.total() - units)), shared))
     chosen = Counter(take(units, offered))
-    # What has left all the same was other good stock, or is not in the books.
+    # Units beyond the pick list come from other unexpired lots, or else from no lot.
     chosen.update(spread(units - chosen.total(), {lot: there - chosen[lot] for lot, there in lots.items()}))
     return dict(chosen)

@@ -63,7 +63,7 @@ def describe_day(tx: Transaction) -> Day:
 
 
 def timeline(tx: Transaction, day: Day) -> Markup:
-    """Minutes count from midnight, so that the ticks fall on whole hours."""
+    """A time axis in minutes from midnight, so that the ticks fall on whole hours."""
     midnight = datetime.combine(today(tx), time(), zone(tx)).timestamp()
     spans = [
         Span(each.name, (start - midnight) / 60, (end - midnight) / 60, label, kind)
