@@ -221,3 +221,4 @@ class PositionRow(Row, frozen=True, kw_only=True):
     lon: float
     speed_kmh: float | None = None
     heading: float | None = None
+    accuracy_m: float | None = None

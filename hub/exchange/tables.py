@@ -1,6 +1,7 @@
 """The tables that a file can hold: their columns, what each may contain, and the rules that span a row."""
 
 import re
+import sys
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
@@ -16,6 +17,7 @@ from hub.exchange.cells.measures import (
     CUBIC_METRES,
     KILOGRAMS,
     KM_PER_HOUR,
+    METRES,
     MINUTES,
     MULTIPLES,
     SHARES,
@@ -405,6 +407,7 @@ POSITIONS = Table(
         *_POSITION,
         replace(_SPEED, parser=Measure(2000, 0, KM_PER_HOUR)),
         Column("heading", Measure(360)),
+        Column("accuracy_m", Measure(sys.float_info.max, 0, METRES), heading_words=METRES),
     ),
 ).requiring("kind", "id", "time", "lat", "lon")
 

@@ -36,6 +36,7 @@ KILOGRAMS = _units(
 CUBIC_METRES = _units(
     {"m3 cbm": 1, "l ltr litre litres liter liters litro litros dm3": 0.001, "ft3 cft": 0.028316846592}
 )
+METRES = _units({"m metre metres meter meters metro metros": 1, "km": 1000, "ft feet": 0.3048})
 KM_PER_HOUR = _units({"kmh kph km/h kmph km/hr": 1, "mph": 1.609344, "m/s": 3.6, "kn knots noeuds nudos": 1.852})
 SHARES = _units({"% pct percent": 0.01})
 MULTIPLES = _units({"000 000s x1000 thousand thousands milliers miles": 1000, "million millions millones": 1e6})

@@ -94,7 +94,7 @@ QUERIES: dict[str, AnySelect] = {
         tracks.c.kind,
         tracks.c.owner.label("id"),
         positions.c.at.label("time"),
-        *positions.c["lat", "lon", "speed_kmh", "heading"],
+        *positions.c["lat", "lon", "speed_kmh", "heading", "accuracy_m"],
     )
     .join_from(positions, tracks, positions.c.track == tracks.c.id)
     .order_by(*positions.primary_key),

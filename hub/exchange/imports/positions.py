@@ -39,7 +39,8 @@ def review_positions(review: Review) -> None:
         review.outcomes.append(SAME if known else NEW)
         if not known:
             ticks.add(tick)
-            new[row.kind, row.id].append((row.time, row.lat, row.lon, row.speed_kmh, row.heading, None))
+            fix = (row.time, row.lat, row.lon, row.speed_kmh, row.heading, row.accuracy_m or None)
+            new[row.kind, row.id].append(fix)
     review.sum_up("position")
     review.steps.append(lambda: store_rows(tx, new))
 

@@ -6,6 +6,7 @@ from sqlalchemy import update
 from hub.core.errors import AidlineError
 from hub.exchange.imports import Import, import_file, run_import, stock
 from hub.exchange.problems import Unreadable
+from hub.incident.positions import track
 from hub.store.tables.tasks import tasks
 from tests.support.files import IN_ORDER
 from tests.support.sheets import SAMPLES, START
@@ -198,3 +199,11 @@ def test_progress_rises_to_the_end(files, monkeypatch):
 def test_a_name_is_known_again_as_a_word_processor_or_another_keyboard_writes_it(files):
     files.load("stock", HEAD + "W,Family's kit - A,1\nW,Family’s kit – A.,2\nＷ,family's  kit - a,4")
     assert files.stock() == {("W", "Family's kit - A", ""): 7}
+
+
+def test_a_rough_position_stays_rough_through_a_file(files):
+    files.load("vehicles", "id\nV1\nV2")
+    files.load("positions", "id,time,lat,lon,Accuracy (km)\nV1,2026-01-01 08:00,1,2,2.5\nV1,2026-01-01 09:00,1,2,")
+    files.load("positions", files.export("positions").replace(b"V1", b"V2"))
+    with files.store.read() as tx:
+        assert [(fix.accuracy_m, fix.is_rough) for fix in track(tx, "vehicle", "V2")] == [(2500, True), (None, False)]

@@ -83,9 +83,9 @@ HEADINGS = {
         "Etiqueta,Artículo,Cantidad,Lote,Caducidad,Voluntario",
     ),
     "positions": (
-        "Type,Device,Fix time,Latitude,Longitude,Speed,Course",
-        "Type,Nom,Horodatage,Latitude,Longitude,Vitesse,Cap",
-        "Tipo,Nombre,Fecha y hora,Latitud,Longitud,Velocidad,Rumbo",
+        "Type,Device,Fix time,Latitude,Longitude,Speed,Course,Accuracy",
+        "Type,Nom,Horodatage,Latitude,Longitude,Vitesse,Cap,Précision",
+        "Tipo,Nombre,Fecha y hora,Latitud,Longitud,Velocidad,Rumbo,Precisión",
     ),
 }
 
