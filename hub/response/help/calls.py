@@ -23,6 +23,7 @@ Kind = Literal["responder", "vehicle", "team", "stranger"]
 IS_OPEN = help_calls.c.closed_at.is_(None)
 _NAMED_IN = {"responder": responders, "vehicle": vehicles, "team": teams}
 _LONGEST_NOTE = 2000
+_RETRY_S = 120
 
 
 class Caller(NamedTuple):
@@ -80,11 +81,12 @@ def call_for_help(
 ) -> int:
     """Returns the call's id. It refuses nothing: a bad position is left out.
 
-    A `key` that comes again adds nothing while its call is open. After that it is a new call, since a tracker with no
-    new fix sends its last one again.
+    A `key` that comes again adds nothing while its call sounds, or is open and has only just come. After that it is a
+    new call, since a tracker with no new fix sends its last one again.
     """
     if key is not None:
-        if earlier := tx.scalar(select(help_calls.c.id).where(help_calls.c.key == key, IS_OPEN)):
+        is_retry = help_calls.c.answered_at.is_(None) | (help_calls.c.received_at > tx.now - _RETRY_S)
+        if earlier := tx.scalar(select(help_calls.c.id).where(help_calls.c.key == key, IS_OPEN, is_retry)):
             return int(earlier)
         tx.execute(update(help_calls).where(help_calls.c.key == key).values(key=None))
     table = _NAMED_IN.get(caller.kind)

@@ -10,6 +10,8 @@ from hub.links.ingest.admission import Admission
 from hub.links.ingest.relayed import TRACCAR_PREFIX, is_traccar_server, store_relayed
 from hub.links.ingest.tracker_formats import (
     Fields,
+    Report,
+    alarm_in,
     json_fields,
     read_forwarded,
     read_osmand,
@@ -47,7 +49,8 @@ def traccar_or_osmand(store: Store) -> Response:
     except Refused as refused:
         return _refusal(store, refused, 400 if document is None else 404)
     nested = isinstance(fields.get("location"), dict)
-    store_report(store, device, read_traccar_json(fields) if nested else read_osmand(fields), "traccar")
+    report = read_traccar_json(fields) if nested else read_osmand(fields)
+    store_report(store, device, _with_any_alarm(report), "traccar")
     return Response()
 
 
@@ -61,8 +64,14 @@ def owntracks(store: Store) -> Response:
         response.headers["WWW-Authenticate"] = 'Basic realm="Aidline"'
         return response
     if report := read_owntracks(request.get_data()):
-        store_report(store, device, report, "owntracks")
+        store_report(store, device, _with_any_alarm(report), "owntracks")
     return Response("[]", mimetype="application/json")
+
+
+def _with_any_alarm(report: Report) -> Report:
+    """The query or the form may name several alarms, and only the first of them is among the report's fields."""
+    report.alarm = report.alarm or alarm_in({"alarm": request.values.getlist("alarm")})
+    return report
 
 
 def _forwarded(store: Store, document: Fields) -> Response:

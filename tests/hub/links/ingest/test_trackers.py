@@ -148,6 +148,7 @@ SOS_SENT_AS = {
     "form": lambda secret: {"data": HERE | {"id": secret, "timestamp": AT, "accuracy": 2500, "alarm": "tow,SOS"}},
     "json": lambda secret: _json_fix(secret, alarm="sos"),
     "json extras": lambda secret: _json_fix(secret, extras={"alarm": "sos"}),
+    "second alarm": lambda secret: _json_fix(secret) | {"query_string": {"alarm": ["lowBattery", "sos"]}},
     "json and query": lambda secret: _json_fix(secret) | {"query_string": {"alarm": "sos"}},
 }
 
@@ -174,3 +175,15 @@ def test_which_alarms_are_calls_for_help():
     said = [read_osmand({"alarm": alarm}).alarm for alarm in ("fallDown", "lowBattery", "", None)]
     assert said == ["A fall", None, None, None]
     assert read_owntracks(b'{"_type": "location", "lat": 1, "lon": 2, "acc": 9, "alarm": "sos"}').alarm == "SOS"
+
+
+def test_an_sos_with_the_same_fix_sounds_again_once_it_cannot_be_a_retry(secret, http, client, clock):
+    def press():
+        http.post("/track", **SOS_SENT_AS["query"](secret))
+        return client.ask("/help/alarm")["text"]
+
+    press()
+    client.act("/help/answer", call=1)
+    assert press() == ""
+    clock.advance(600)
+    assert press().endswith("needs help")
