@@ -7,6 +7,7 @@ from sqlalchemy import select
 from hub.core.language import N_
 from hub.incident.map_layers import Tone
 from hub.response.civilians.report import Report
+from hub.response.rescue.assignments import open_at_worksite
 from hub.store import Transaction
 from hub.store.tables.rescue import worksites
 from hub.store.tables.tasks import tasks
@@ -21,6 +22,7 @@ class Standing(NamedTuple):
 
 
 _ARRANGING = Standing(N_("A coordinator has read it and is arranging help."), "good")
+_COMING = Standing(N_("Someone is on the way, or there."), "good")
 _WAITING = Standing(N_("A coordinator has read it, but nobody is free to come yet."), "warn")
 _NOT_COMING = Standing(N_("No help is on its way any more. If you still need help, send a new report."), "bad", True)
 _DONE = Standing(N_("Responders say that this is done. If you still need help, send a new report."), "info", True)
@@ -34,7 +36,7 @@ _OF_REPORT = {
 _OF_TASK = {
     "waiting": _WAITING,
     "assigned": _ARRANGING,
-    "under_way": Standing(N_("Someone is on the way, or there."), "good"),
+    "under_way": _COMING,
     "done": _DONE,
 }
 _OF_WORKSITE = {
@@ -48,6 +50,8 @@ def standing(tx: Transaction, report: Report) -> Standing:
     if report.task is not None:
         return _OF_TASK.get(tx.scalar(select(tasks.c.state).where(tasks.c.id == report.task)), _NOT_COMING)
     if report.worksite is not None:
+        if (there := open_at_worksite(tx, report.worksite)) and there.state != "sent":
+            return _COMING
         state = tx.scalar(select(worksites.c.state).where(worksites.c.id == report.worksite))
         return _OF_WORKSITE.get(state, _NOT_COMING)
     return _OF_REPORT[report.state]

@@ -109,3 +109,14 @@ def test_whoever_goes_reads_every_report_and_the_senders_hear_if_nobody_comes(cl
     client.act("/tasks/cancel", task="task-1")
     assert "No help is on its way" in civilian.page(link)
     assert "A medic comes" not in civilian.page(link)
+
+
+def test_the_sender_hears_when_a_rescue_team_comes_and_when_it_is_called_away(client, civilian):
+    link = civilian.act("/report", kind="trapped", address="School")["go"]
+    client.act("/reports/worksite", reports=[1], worksite={"lat": 21.2, "lon": 72.8, "possible": 3, "hours": 2})
+    client.act("/rescue/teams/save", id="T", name="Alpha", lat=21.2, lon=72.8)
+    sent = client.act("/rescue/teams/send", team="T", worksite="W-1")["id"]
+    client.act("/rescue/assignments/step", assignment=sent, step="accepted")
+    assert "on the way" in civilian.page(link)
+    client.act("/rescue/teams/recall", team="T")
+    assert "arranging help" in civilian.page(link)
