@@ -27,6 +27,7 @@ Step = Literal["accepted", "arrived", "digging"]
 Count = Annotated[int, Meta(ge=0, le=10_000)]
 
 _ENDED = N_("%(team)s no longer has %(worksite)s.")
+_DISPUTED = N_("%(worksite)s is marked as finished, but %(team)s says that work is left. A coordinator decides.")
 _NOW = {
     "accepted": N_("%(team)s is on the way to %(worksite)s."),
     "arrived": N_("%(team)s is at %(worksite)s."),
@@ -80,9 +81,12 @@ def decline(tx: Transaction, request: Decline) -> Done:
         why = sentences(reason or phrase(N_("No reason given.")))
         end(tx, assignment, "declined", why, tx.happened_at)
         tell_desk(tx, assignment, about(assignment, "%(team)s cannot do %(worksite)s: %(why)s", why=why), urgent=True)
-    elif reason and reason != assignment.ending:
-        _add_report(tx, assignment, ReportProgress(assignment=assignment.id, notes=reason))
-        pass_on(tx, assignment, reason)
+    else:
+        if reason and reason != assignment.ending:
+            _add_report(tx, assignment, ReportProgress(assignment=assignment.id, notes=reason))
+            pass_on(tx, assignment, reason)
+        if assignment.state == "finished" and _was_finished_by_then(tx, get_worksite(tx, assignment.worksite)):
+            tell_both_sides(tx, assignment, about(assignment, _DISPUTED), urgent=True)
     return _answer(about(assignment, _ENDED))
 
 
@@ -110,12 +114,18 @@ def report_progress(tx: Transaction, request: ReportProgress) -> Done:
         remarks.append(leave_unfinished(tx, assignment, site))
     elif request.finished:
         remarks.append(finish(tx, assignment, site, is_searched=request.anyone_inside is False))
+    if is_disputed := bool(request.hours_left and not request.finished and _was_finished_by_then(tx, site)):
+        remarks.append(about(assignment, _DISPUTED))
     if news := sentences(*filter(None, remarks)):
-        tell_both_sides(tx, assignment, news, urgent=is_left)
+        tell_both_sides(tx, assignment, news, urgent=is_left or is_disputed)
     is_finished = request.finished and get_worksite(tx, site.id).state == "finished"
     outcome = N_("%(worksite)s is finished.") if is_finished else N_("The report from %(worksite)s is recorded.")
     people = ngettext("%(num)d person rescued.", "%(num)d people rescued.", rescued) if rescued else ""
     return _answer(sentences(about(assignment, outcome), people, news))
+
+
+def _was_finished_by_then(tx: Transaction, site: Worksite) -> bool:
+    return site.state == "finished" and (site.recorded.state_at or 0) <= tx.happened_at
 
 
 def _answer(text: Phrase) -> Done:
@@ -149,6 +159,12 @@ def _effect_on_count(site: Worksite, report: Report) -> Phrase | None:
     """Where the people still inside are not simply fewer by those reported. `site` is as it was before."""
     if any(report.people) and report.at < site.recorded.counted_at:
         key = N_("%(worksite)s was counted again after this report, so its people do not come off that count.")
+        return report.phrase(key)
+    if site.state == "open" and report.rescued > round(site.confirmed + site.possible) and not report.finished:
+        key = N_(
+            "More were rescued at %(worksite)s than were counted there, so nobody counts as trapped now. "
+            "Check the numbers."
+        )
         return report.phrase(key)
     more_dead_than_possible = report.deceased - report.deceased_confirmed > site.possible
     if more_dead_than_possible and site.confirmed > report.rescued + report.deceased_confirmed:

@@ -104,10 +104,13 @@ def count_once(tx: Transaction, new: Report) -> Phrase | None:
 
 def _set_struck(tx: Transaction, report: Report, key: str, why: str) -> Done:
     news = report.phrase(key, by=tx.actor.name)
+    counted_at = tx.scalar(select(worksites.c.counted_at).where(worksites.c.id == report.worksite))
     if report.struck_out != bool(why):
         _store_struck(tx, report, why)
         for member in get_team(tx, report.team).members:
             tell_responder(tx, member, news)
+    if any(report.people) and report.at < counted_at:
+        return Done(f"{news} The worksite was counted again since, so those trapped are unchanged: check its triage.")
     return Done(str(news))
 
 

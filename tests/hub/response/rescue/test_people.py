@@ -10,6 +10,7 @@ from hub.response.rescue import overview, progress, reports
 from hub.response.rescue.board import read_board
 from hub.response.rescue.command import SetWorksiteState, set_worksite_state
 from hub.response.rescue.settings import RescueSettings, set_rescue_settings
+from hub.response.rescue.triage import Revision, revise_worksite
 from tests.support.rescue import Operation
 
 HOUR = 3600
@@ -112,3 +113,32 @@ def test_a_worksite_on_hold_is_listed_and_a_settled_decline_is_not_urgent(op):
     assert "Tell Bravo by radio" in mark(op, site, "on_hold").message
     assert [line.id for line in op.read(read_board).set_aside] == [site]
     assert alerts(op) == [("warning", "W-1 (4 confirmed alive) is on hold")]
+
+
+def test_more_rescued_than_were_counted_is_queried(op):
+    assignment = op.dig(alpha(op), op.worksite(5, 6))
+    assert "Check the numbers" in op.report(assignment, rescued=30, actor=ANA).message
+    assert "nobody counts as trapped now" in op.read(unseen)[0].text
+
+
+@pytest.mark.parametrize("says", ["hours left", "cannot go on"])
+def test_a_teammate_who_has_work_left_at_a_finished_worksite_is_heard(op, clock, says):
+    assignment = op.dig(alpha(op), op.worksite(2, 6))
+    op.report(assignment, rescued=2, finished=True, anyone_inside=False, actor=ANA)
+    clock.advance(60)
+    if says == "hours left":
+        op.report(assignment, hours_left=3, actor=BEN)
+    else:
+        op.do(progress.decline, progress.Decline(assignment=assignment), actor=BEN)
+    assert [notice.urgent for notice in op.read(unseen) if "work is left" in notice.text] == [True]
+    assert "work is left" in op.read(unseen_by_responders)["Ben"][0].text
+
+
+def test_striking_out_says_when_it_puts_nobody_back(op, clock):
+    site = op.worksite(8, 6)
+    op.report(op.dig(alpha(op), site), rescued=3)
+    assert "unchanged" not in op.do(reports.strike_out, reports.WhichReport(report=1)).message
+    clock.advance(60)
+    op.do(revise_worksite, Revision(worksite=site, lat=21.2, lon=72.8, confirmed=8, possible=1, hours=6))
+    assert "those trapped are unchanged" in op.do(reports.restore, reports.WhichReport(report=1)).message
+    assert op.site(site).confirmed == 8
