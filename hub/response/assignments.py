@@ -4,6 +4,7 @@ A step posts its `values` and `fields` as a form to its `action`, an API action 
 step is out of date by the time it arrives, that action raises `Conflict`, and both sides are told why.
 """
 
+from collections.abc import Mapping
 from typing import Literal
 
 from msgspec import Struct
@@ -17,7 +18,7 @@ class Step(Struct, omit_defaults=True):
 
     label: str
     action: str
-    values: dict[str, str | int]
+    values: Mapping[str, str | int | float]
     then: str | None = None
     fields: list[Field] = []
     look: Literal["main", "plain", "danger"] = "plain"

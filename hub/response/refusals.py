@@ -10,7 +10,7 @@ from hub.incident.notices import tell_coordinators
 from hub.store import Transaction
 
 # They name the record or the button, which the step's label says in words.
-_NOT_SAID = frozenset(("assignment", "shipment", "step", "event"))
+_NOT_SAID = frozenset(("assignment", "shipment", "step", "event", "moved_at"))
 _LONGEST = 4000
 
 

@@ -119,6 +119,9 @@ def _vacancy(situation: Situation, task: Task, broken: bool) -> Vacancy | None:
     if silent := unanswered(situation, task):
         why = _taken(N_("%(task)s was taken from %(names)s, who did not answer."), task, silent)
         return Vacancy(task, silent, AssignmentState.UNANSWERED, why)
+    if calling := [member for member in task.team if people[member.responder].in_distress and not member.set_off]:
+        why = _taken(N_("%(task)s was taken from %(names)s, who called for help."), task, calling)
+        return Vacancy(task, calling, AssignmentState.HANDED_OVER, why)
     if task.short:
         return Vacancy(task)
     if any(member.set_off or member.by_hand for member in task.team):

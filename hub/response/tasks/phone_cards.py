@@ -12,6 +12,7 @@ from hub.response.sources import sources
 from hub.response.tasks import records
 from hub.response.tasks.situation import URGENT
 from hub.response.tasks.states import PROMISED, AssignmentState
+from hub.response.tasks.steps import ON_SITE
 from hub.store import Transaction
 from hub.store.tables.civilians import reports
 from hub.store.tables.responders import responders
@@ -36,7 +37,7 @@ def assignments(tx: Transaction) -> list[Assignment]:
             point=task.point,
             teammates=[Teammate(other.name, other.phone) for other in task.team if other is not member],
             stage=member.state,
-            stages={name: _addressed(stage, member.id) for name, stage in stages.items()},
+            stages={name: _addressed(stage, task, member.id) for name, stage in stages.items()},
         )
         for task in records.list_tasks(tx, tasks.c.state.in_(PROMISED))
         for member in task.team
@@ -88,11 +89,12 @@ def _stages() -> dict[str, Stage]:
     }
 
 
-def _addressed(stage: Stage, assignment: int) -> Stage:
+def _addressed(stage: Stage, task: records.Task, assignment: int) -> Stage:
+    def values(step: Step) -> dict[str, str | int | float]:
+        place = {"moved_at": task.moved_at or 0} if step.values["step"] in ON_SITE else {}
+        return {**step.values, "assignment": assignment, **place}
+
     return Stage(
         stage.label,
-        [
-            Step(step.label, step.action, {**step.values, "assignment": assignment}, step.then, step.fields, step.look)
-            for step in stage.steps
-        ],
+        [Step(step.label, step.action, values(step), step.then, step.fields, step.look) for step in stage.steps],
     )

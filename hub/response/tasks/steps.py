@@ -21,6 +21,7 @@ from hub.store.tables.help import help_calls
 from hub.store.tables.tasks import task_assignments, tasks
 
 StepName = Literal["accept", "decline", "on_way", "arrived", "done", "help"]
+ON_SITE = ("arrived", "done")
 
 _SLACK_S = 2  # a phone gives its wait in whole seconds
 _LEADS_TO = {
@@ -40,9 +41,12 @@ _WHY_STALE = {
 
 
 class TakeStep(Request, kw_only=True):
+    """`moved_at` is the task's as the sender last saw it, or 0: a phone with no signal does not hear of a move."""
+
     assignment: Serial
     step: StepName
     note: Note = ""
+    moved_at: float | None = None
 
 
 class WhichAssignment(Request, kw_only=True):
@@ -59,9 +63,9 @@ def take_step(tx: Transaction, request: TakeStep) -> Done:
         call_for_help(tx, Caller("responder", member.responder), via=via, note=note, assignment=member.id)
         log(tx, task.id, f"{member.name} needs help. {note}".strip())
         return Done(_("The coordinator is told that %(name)s needs help.", name=member.name))
-    if request.step in ("arrived", "done") and tx.happened_at < (task.moved_at or 0) and task.state not in FINAL:
+    if request.step in ON_SITE and not _is_on_site(tx, task, request) and task.state not in FINAL:
         raise _overtaken(task, member, request, N_("%(task)s has been moved to another place since. Look at it again."))
-    if member.state is AssignmentState.CALLED_OFF and request.step in ("arrived", "done"):
+    if member.state is AssignmentState.CALLED_OFF and _is_on_site(tx, task, request):
         set_assignment(tx, member, state=AssignmentState.DONE)  # they were there after all
         log(tx, task.id, f"{member.name} was there too.")
     elif member.state not in (*PROGRESS, AssignmentState.CALLED_OFF) and request.step != "decline":
@@ -102,6 +106,12 @@ def _find(tx: Transaction, assignment: int, *, follow: bool = True) -> tuple[Tas
     return task, next((m for m in task.team if follow and m.responder == member.responder), member)
 
 
+def _is_on_site(tx: Transaction, task: Task, request: TakeStep) -> bool:
+    """The step puts its sender where the task is now, and not where it was before a move."""
+    known_at = tx.happened_at if request.moved_at is None else request.moved_at
+    return request.step in ON_SITE and known_at >= (task.moved_at or 0)
+
+
 def _leave(tx: Transaction, task: Task, member: Assignment, note: str) -> None:
     key, state = N_("%(name)s took %(member)s off %(task)s."), AssignmentState.TAKEN_OFF
     if tx.actor.responder:
@@ -124,7 +134,7 @@ def _overtaken(task: Task, member: Assignment, request: TakeStep, reason: str) -
         note_answered(tx, member.responder)
         words = _LEADS_TO[request.step][1] if request.step in _LEADS_TO else "has finished"
         log(tx, task.id, f"Came too late to be applied: {member.name} {words}. {request.note}".strip())
-        if request.step in ("arrived", "done") and tx.happened_at >= (task.moved_at or 0):
+        if _is_on_site(tx, task, request):
             locate(tx, member.responder, task.point, tx.happened_at)
 
     return Overtaken(why, task_url(task.id), record)

@@ -113,3 +113,20 @@ def test_a_stale_step_from_a_phone_is_explained_to_both_sides(desk, client, clie
     refusal = client_as(responder="A").act("/tasks/step", 409, assignment=1, step="arrived")
     assert "Wound was reassigned. It is now with B." in str(refusal)
     assert "Wound was reassigned" in desk.notices()
+
+
+def test_work_at_the_old_place_does_not_finish_a_task_that_moved_unheard(client, client_as, clock):
+    def done_button():
+        return phone.ask("/phone")["assignments"][0]["stages"]["arrived"]["steps"][0]["values"] | {"note": "Empty"}
+
+    phone = client_as(responder="Asha")
+    phone.act("/phone/duty", on_duty=True)
+    task = client.act("/tasks/submit", name="Wound", lat=21.2, lon=72.8)["id"]
+    stale = done_button()
+    clock.advance(60.123)
+    client.act("/tasks/change", task=task, name="Wound", lat=21.23, lon=72.8)
+    clock.advance(600)
+    refused = phone.http.post("/api/v1/tasks/step", data=stale)
+    assert (refused.status_code, "has been moved" in refused.json["error"]) == (409, True)
+    assert "It said: note “Empty”." in client.page("/")
+    assert phone.http.post("/api/v1/tasks/step", data=done_button()).json["message"] == "Wound is done."

@@ -79,7 +79,8 @@ class Run:
         self.seen[step, answer.status_code] += 1
         if answer.status_code == 409:
             why = answer.json["error"]
-            assert pressed.at < task.moved_at if "has been moved" in why else TRUE_OF[sent.state] in why
+            is_moved = float(pressed.values.get("moved_at", "inf")) < (task.moved_at or 0)
+            assert is_moved if "has been moved" in why else TRUE_OF[sent.state] in why
             assert task == before
             assert f"{phone.name} sent “{pressed.label}”, which was not applied" in told(desk.store)[-1]
             assert why in told(desk.store)[-1]

@@ -3,6 +3,7 @@
 import pytest
 
 from hub.incident.notices import unseen
+from hub.response.help.calls import Caller, call_for_help
 from hub.response.tasks import overview
 from hub.response.tasks.settings import DispatchSettings, set_dispatch
 from hub.response.tasks.steps import TakeStep, take_step
@@ -71,3 +72,17 @@ def test_a_decline_is_urgent_only_until_someone_has_the_task(desk):
     desk.responder("B")
     desk.wait()
     assert not any(notice.urgent for notice in desk.do(unseen))
+
+
+def test_work_does_not_wait_for_someone_who_has_sent_an_sos(desk):
+    desk.responder("A")
+    urgent = desk.submit("Bleeding", 1, priority=3)
+    desk.step("A", urgent, "accept")
+    desk.do(lambda tx: call_for_help(tx, Caller("responder", "A"), via="phone app"))
+    desk.wait()
+    assert desk.team(urgent) == ["A"]
+    assert "called for help" in desk.task(urgent).risk
+    desk.responder("B", 6)
+    desk.wait()
+    assert desk.team(urgent) == ["B"]
+    assert "taken from A, who called for help" in desk.notices()
