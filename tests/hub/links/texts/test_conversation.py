@@ -13,6 +13,7 @@ from hub.links.texts.incoming import Incoming
 from hub.links.texts.threads import _free_code
 from hub.response.help.calls import open_calls
 from hub.response.tasks import steps
+from hub.response.tasks.submission import ChangeTask, change_task
 from hub.store.tables.civilians import reports
 from tests.support.depot import Depot
 from tests.support.rescue import Operation
@@ -415,3 +416,17 @@ def test_reaching_someone_by_text_needs_an_address(desk):
 def test_a_sheet_can_say_who_is_reached_by_text(desk):
     desk.do(upsert_responders, [ResponderRow(id="Ben", phone=BEN, by_text=True), ResponderRow(id="Asha", name="A")])
     assert [row["by_text"] for row in desk.client.ask("/responders")] == [True, True]
+
+
+def test_a_task_that_moves_gets_a_new_code_and_the_old_one_does_not_finish_it(desk, offer):
+    task, old = offer
+    desk.receive(ASHA, f"{old} yes")
+    desk.clock.advance(60)
+    desk.do(change_task, ChangeTask(task=task.id, **desk.asked("Dress wounds", 9)))
+    [new] = {row["code"] for row in desk.send_all() if "10.08094" in row["text"]}
+    desk.clock.advance(600)
+    desk.receive(ASHA, f"{old} done")
+    assert desk.task(task).state == "assigned"
+    assert any("has been moved" in row["text"] for row in desk.send_all())
+    desk.receive(ASHA, f"{new} done")
+    assert desk.task(task).state == "done"
