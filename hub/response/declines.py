@@ -2,7 +2,7 @@
 
 from urllib.parse import urlencode
 
-from msgspec import Struct
+from msgspec import Struct, convert
 from sqlalchemy import select
 
 from hub.response.rescue.links import worksite_url
@@ -11,10 +11,11 @@ from hub.store import Transaction
 from hub.store.tables.notices import notices
 from hub.store.tables.rescue import team_assignments, teams, worksites
 from hub.store.tables.responders import responders
-from hub.store.tables.shipments import shipments
+from hub.store.tables.shipments import shipment_events, shipments
 from hub.store.tables.tasks import task_assignments, tasks
 from hub.supply.shipments.lists import NO_VEHICLE
 from hub.supply.shipments.records import list_shipments
+from hub.supply.shipments.states import Details, Event
 from hub.supply.tours.progress import CANNOT_GO_ON
 
 
@@ -69,8 +70,10 @@ def _tours(tx: Transaction) -> list[OpenDecline]:
 
 
 def _shipments(tx: Transaction) -> list[OpenDecline]:
-    # A driver's decline is kept as the reason why the shipment has no vehicle.
-    declined = list_shipments(tx, NO_VEHICLE, shipments.c.reason.contains(" declined"))
+    changes = select(*shipment_events.c["shipment", "details"]).join(shipments)
+    changes = changes.where(NO_VEHICLE, shipment_events.c.event == Event.REASSIGN).order_by(shipment_events.c.id)
+    latest = {row.shipment: convert(row.details, Details) for row in tx.rows(changes)}
+    declined = list_shipments(tx, shipments.c.id.in_([number for number, last in latest.items() if last.declined]))
     return [
         OpenDecline(f"Shipment {one.id} to {one.place_name}", one.reason, f"/shipment?id={one.id}") for one in declined
     ]

@@ -117,6 +117,7 @@ class Details(Struct, omit_defaults=True):
     partner: int | None = None  # HAND_ON: the shipment that takes the goods. FINISH_LOADING: the one that gave them.
     former: tuple[str | None, str | None] | None = None  # DIVERT: place and warehouse
     target: tuple[str | None, str | None] | None = None
+    declined: bool = False  # REASSIGN: the driver refused it
 
 
 class Happening(Struct):

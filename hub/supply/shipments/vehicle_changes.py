@@ -20,7 +20,7 @@ from hub.supply.shipments.packer import Packer, destination
 from hub.supply.shipments.progress import record
 from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment, list_shipments
-from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, TRANSITIONS, Event, State
+from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, TRANSITIONS, Details, Event, State
 from hub.supply.vehicles import get_vehicle
 
 _UNTOUCHED = (State.PLANNED, State.ACCEPTED)
@@ -77,9 +77,9 @@ def decline(tx: Transaction, request: Decline) -> Done:
     goods = {line.item: line.units for line in shipment.lines}
     loads = Packer(tx, vehicles.c.id.not_in(_had_by(tx, shipment))).pack(shipment, goods)
     if shipment.state in _UNTOUCHED and len(loads) == 1 and loads[0].vehicle:
-        hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}")
+        hand_over(tx, shipment, loads[0].vehicle, f"{why} {loads[0].reason}", declined=True)
     else:
-        hand_over(tx, shipment, None, why)
+        hand_over(tx, shipment, None, why, declined=True)
     news = phrase("Shipment %(number)s to %(place)s: %(why)s", number=shipment.id, place=shipment.place_name, why=why)
     tell_coordinators(tx, news, f"/shipment?id={shipment.id}")
     return Done(_("You have declined shipment %(number)s.", number=shipment.id))
@@ -120,14 +120,13 @@ def _repack(tx: Transaction, packer: Packer, shipment: Shipment) -> int:
     return len(rest)
 
 
-def hand_over(tx: Transaction, shipment: Shipment, vehicle: str | None, reason: str) -> None:
+def hand_over(tx: Transaction, shipment: Shipment, vehicle: str | None, reason: str, *, declined: bool = False) -> None:
     """Gives the shipment, and whatever is aboard, to another vehicle."""
     if vehicle == shipment.vehicle:
         return
     tx.execute(update(shipments).where(shipments.c.id == shipment.id).values(vehicle=vehicle, reason=reason))
-    record(
-        tx, shipment.id, Event.REASSIGN, moment(tx, shipment=shipment.id), former_vehicle=shipment.vehicle, note=reason
-    )
+    at, details = moment(tx, shipment=shipment.id), Details(declined=declined)
+    record(tx, shipment.id, Event.REASSIGN, at, details, former_vehicle=shipment.vehicle, note=reason)
     rework_shipment(tx, shipment.id)
     if shipment.departed_at:
         waybills.issue(tx, shipment.id)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from hub.incident.responders.roster import list_responders
+from hub.response.declines import open_declines
 from tests.support.depot import Depot, words
 
 
@@ -56,3 +57,15 @@ def test_a_decline_is_open_until_the_shipment_has_another_vehicle(depot, client,
     assert "Shipments approved 1" in part(client, "changed")
     client.act("/shipments/assign", shipment=1, vehicle="T1")
     assert "declined Shipment 1" not in part(client, "open")
+
+
+def test_a_shipment_that_a_coordinator_took_off_its_vehicle_is_no_decline(depot, client, client_as):
+    driver = client_as(responder="Dee")
+    depot.type("receive", 50)
+    depot.vehicle("Dee declined before", driver=depot.ask(list_responders)[0].id, warehouse="W1")
+    depot.send(rice=10)
+    driver.act("/shipments/decline", shipment=1)
+    assert len(depot.ask(open_declines)) == 1
+    client.act("/shipments/assign", shipment=1, vehicle="Dee declined before")
+    client.act("/shipments/assign", shipment=1)
+    assert depot.ask(open_declines) == []
