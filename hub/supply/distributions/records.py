@@ -1,6 +1,7 @@
 """Recording a distribution, and withdrawing one that was wrong. No names are kept."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import date, datetime, time
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from hub.core.words import meant_by
 from hub.incident.settings import epoch, today, zone
 from hub.store import Transaction
 from hub.store.tables.distributions import SEX_AND_AGE, distribution_lines, distributions
+from hub.store.tables.ledger import movements
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import places
 from hub.store.tables.stock import items
@@ -23,6 +25,9 @@ from hub.supply.ledger.sources import district_of
 from hub.supply.sites.lookup import Named, find_item, find_place
 
 STANDS = distributions.c.withdrawn_at.is_(None)
+
+# A delivery is often reported after the goods were handed out. A longer gap is a wrong month or year.
+MOST_DAYS_BEFORE_DELIVERY = 21
 
 Headcount = Annotated[int, Meta(ge=0, le=10_000_000)]
 
@@ -74,13 +79,16 @@ def distribute(tx: Transaction, request: Distribute) -> Done:
             move = Move(at, Kind.DISTRIBUTE, item.id, parcel.lot, parcel.quantity, Account.PLACE, Account.HOUSEHOLDS)
             move.place, move.source, move.document, move.actor = place.id, parcel.source, _document(key), tx.actor.name
             moves.append(move)
+    too_early = _check_day(tx, place, goods, at)
     ledger.post(tx, moves)
     recorded = {"recorded_by": tx.actor.name, "recorded_at": tx.now, "note": request.note.strip()}
     tx.add(distributions, id=key, at=at, **facts, **recorded)
     tx.add_all(distribution_lines, [{"distribution": key, "item": item.id, "quantity": n} for item, n in goods.items()])
     summary = ", ".join(f"{numeral(units)} × {item.name}" for item, units in goods.items())
     message = _("Handed out at %(place)s: %(goods)s.", place=place.name, goods=summary)
-    return Done(message + _doubt(tx, place, counts["people"]), None if tx.actor.responder else "/distributions")
+    return Done(
+        message + too_early + _doubt(tx, place, counts["people"]), None if tx.actor.responder else "/distributions"
+    )
 
 
 def withdraw(tx: Transaction, request: Withdraw) -> Done:
@@ -112,6 +120,25 @@ def _moment(tx: Transaction, day: date | None) -> float:
     if day > today(tx):
         raise AidlineError(_("%(day)s has not come yet. Record a distribution after it has taken place.", day=day))
     return min(epoch(tx, datetime.combine(day, time(12))), tx.now)
+
+
+def _check_day(tx: Transaction, place: Named, goods: Iterable[Named], at: float) -> str:
+    """Refuses a day long before the goods came to the place, and gives a warning for one shortly before."""
+    arrivals = select(func.min(movements.c.at)).filter_by(place=place.id, destination=Account.PLACE)
+    # The concatenation keeps SQLite on the index of places, which is far more selective than that of items.
+    came, item = max((tx.scalar(arrivals.where(movements.c.item + "" == one.id)) or at, one.name) for one in goods)
+    if (days := (_day(tx, came) - _day(tx, at)).days) <= 0:
+        return ""
+    message = _(
+        "Check the day, %(day)s: %(item)s was first delivered to %(place)s on %(first)s.",
+        day=_day(tx, at),
+        item=item,
+        place=place.name,
+        first=_day(tx, came),
+    )
+    if days > MOST_DAYS_BEFORE_DELIVERY:
+        raise Conflict(message)
+    return f" {message}"
 
 
 def _people(request: Distribute) -> int | None:

@@ -86,3 +86,12 @@ def test_one_from_a_phone_keeps_its_time_and_is_not_entered_again_from_paper(sup
     client.act("/distributions/withdraw", 409, id=one["id"])
     assert (supplied.table("distributions", "quantity"), reached(supplied)) == ([], [0, 0, 0])
     supplied.hand_out({"rice": 100})
+
+
+def test_a_day_before_the_first_delivery_is_doubted_and_a_wrong_month_is_refused(supplied):
+    day = supplied.ask(today)
+    with pytest.raises(AidlineError, match=f"Rice was first delivered to Camp 1 on {day}"):
+        supplied.hand_out({"rice": 10}, day=day - timedelta(28))
+    assert supplied.table("distributions", "quantity") == []
+    assert "Check the day" in supplied.hand_out({"rice": 10}, day=day - timedelta(1)).message
+    assert "Check the day" not in supplied.hand_out({"rice": 10}, day=day).message
