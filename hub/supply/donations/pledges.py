@@ -3,7 +3,7 @@
 import secrets
 from collections import Counter
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct, structs
@@ -13,7 +13,7 @@ from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import _
 from hub.core.requests import MAX_QUANTITY, Currency, Done, Id, Money, Name, Note, Request
 from hub.core.sheet_rows import PledgeRow
-from hub.incident.settings import today
+from hub.incident.settings import today, zone
 from hub.store import Transaction
 from hub.store.pagination import Browse, Page, page_of_rows
 from hub.store.tables.donations import donors, pledges
@@ -112,7 +112,8 @@ def list_pledges(tx: Transaction, *where: ColumnElement[bool], until: float | No
     found = tx.all(Pledge, _PLEDGES.where(*where))
     if not found:
         return []
-    arrived, day = _arrivals(tx, until, found[0].item if len(found) == 1 else None), today(tx)
+    arrived = _arrivals(tx, until, found[0].item if len(found) == 1 else None)
+    day = today(tx) if until is None or until > tx.now else datetime.fromtimestamp(max(until - 1, 0), zone(tx)).date()
     for pledge in found:
         pledge.damaged = arrived[pledge.id, pledge.item, Account.LOSS]
         pledge.received = arrived[pledge.id, pledge.item, Account.SHELF] + pledge.damaged

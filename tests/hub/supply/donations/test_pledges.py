@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from hub.core.errors import AidlineError
-from hub.incident.settings import today
+from hub.incident.settings import days, today
 from hub.supply.donations.pledges import on_the_way
 from hub.supply.donations.receipts import OPEN_FOR_S
 from tests.support.depot import words
@@ -81,3 +81,11 @@ def test_a_bad_pledge_leaves_no_donor_behind(relief, client):
     assert "2569" in client.act("/pledges/save", 400, **sent, due="2569-01-31")["error"]
     assert client.ask("/donors") == []
     assert "No place is in the district “Nort”" in client.act("/pledges/save", **sent, district="Nort")["message"]
+
+
+def test_a_pledge_is_late_in_a_past_period_only_if_it_was_late_then(relief, clock):
+    due = relief.ask(today)
+    relief.pledge("WFP", 100, due=due)
+    clock.advance(5 * 86400)
+    for last_day, status in ((due, "expected"), (due + timedelta(1), "late")):
+        assert relief.table("pipeline", "status", period=relief.ask(days, None, last_day)) == [(status,)]
