@@ -5,7 +5,7 @@ from datetime import date
 from typing import Annotated
 
 from msgspec import Meta, Struct
-from sqlalchemy import case, delete, func, select
+from sqlalchemy import delete, select
 
 from hub.core.actor import COORDINATE
 from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound
@@ -14,7 +14,7 @@ from hub.core.requests import MAX_QUANTITY, Currency, Done, Id, Money, Name, Not
 from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.pagination import Browse, Page, page_of_query
-from hub.store.tables.ledger import movements, sources
+from hub.store.tables.ledger import movements
 from hub.store.tables.losses import item_values
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
@@ -22,6 +22,7 @@ from hub.supply import ledger
 from hub.supply.donations.donors import find_donor
 from hub.supply.donations.pledges import currency_code
 from hub.supply.journal.clock import moment
+from hub.supply.kits.batches import Provenance
 from hub.supply.ledger import Account, Kind, Move
 from hub.supply.ledger.parcels import take
 from hub.supply.shipments.progress import Report, report
@@ -73,9 +74,31 @@ class Loss(Struct):
     warehouse_name: str | None
     place_name: str | None
     shipment: int | None
-    value: float | None
-    currency: str | None
+    source: str
     can_withdraw: bool
+    value: float | None = None
+    currency: str | None = None
+
+
+class Prices:
+    """What one unit is worth: what its donor said, or else the item's value, or else that of a kit's parts."""
+
+    def __init__(self, tx: Transaction, provenance: Provenance) -> None:
+        self._provenance, self._of_items = provenance, values_of_items(tx)
+
+    def of(self, item: str, source: str) -> tuple[float | None, str | None]:
+        if (given := self._provenance.sources.get(source)) and given.unit_value is not None:
+            return given.unit_value, given.currency
+        if item in self._of_items:
+            return self._of_items[item]
+        total, currencies = 0.0, set()
+        for part in self._provenance.contents(source):
+            value, currency = self.of(part.item, part.source)
+            if value is None:
+                return None, None
+            total += value * part.quantity
+            currencies.add(currency)
+        return (total, currencies.pop()) if len(currencies) == 1 else (None, None)
 
 
 def record_loss(tx: Transaction, request: RecordLoss) -> Done:
@@ -90,9 +113,8 @@ def record_loss(tx: Transaction, request: RecordLoss) -> Done:
     else:
         where = f"from shipment {request.shipment}"
         _write_off_aboard(tx, request, request.shipment, item, reason)
-    if request.unit_value is not None:
-        set_value(tx, request)
-    return Done(f"Lost {where}: {request.quantity:,} × {item.name} ({reason}).")
+    valued = "" if request.unit_value is None else f" {set_value(tx, request).message}"
+    return Done(f"Lost {where}: {request.quantity:,} × {item.name} ({reason}).{valued}")
 
 
 def withdraw_loss(tx: Transaction, request: WithdrawLoss) -> Done:
@@ -112,8 +134,12 @@ def set_value(tx: Transaction, request: SetValue) -> Done:
     if request.unit_value is None:
         tx.execute(delete(item_values).where(item_values.c.item == item.id))
         return Done(f"{item.name} has no value.")
+    old = values_of_items(tx).get(item.id)
     tx.upsert(item_values, [{"item": item.id, "unit_value": request.unit_value, "currency": currency}])
-    return Done(f"One unit of {item.name} is worth {request.unit_value:,.2f} {currency or ''}".strip() + ".")
+    message = f"One unit of {item.name} is worth {_money(request.unit_value, currency)}, unless its donor gave a value."
+    if old and old != (request.unit_value, currency):
+        message += f" This replaces {_money(*old)}, in earlier losses too."
+    return Done(message)
 
 
 def values_of_items(tx: Transaction) -> dict[str, tuple[float, str | None]]:
@@ -126,27 +152,30 @@ def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
         movements.join(items, items.c.id == movements.c.item)
         .outerjoin(warehouses, warehouses.c.id == movements.c.warehouse)
         .outerjoin(places, places.c.id == movements.c.place)
-        .outerjoin(sources, sources.c.id == movements.c.source)
-        .outerjoin(item_values, item_values.c.item == movements.c.item)
     )
-    worth = func.coalesce(sources.c.unit_value, item_values.c.unit_value) * movements.c.quantity
-    currency = case((sources.c.unit_value.is_(None), item_values.c.currency), else_=sources.c.currency)
     query = (
         select(
-            *movements.c["id", "at", "item", "quantity", "reason", "note", "actor", "shipment"],
+            *movements.c["id", "at", "item", "quantity", "reason", "note", "actor", "shipment", "source"],
             items.c.name.label("item_name"),
             items.c.unit,
             warehouses.c.name.label("warehouse_name"),
             places.c.name.label("place_name"),
-            worth.label("value"),
-            currency.label("currency"),
             _TYPED.label("can_withdraw"),
         )
         .select_from(joined)
         .where(movements.c.destination == Account.LOSS, ledger.STANDS, *within(tx, movements.c.warehouse))
         .order_by(movements.c.id.desc())
     )
-    return page_of_query(tx, Loss, query, browse, (items.c.name, movements.c.reason, warehouses.c.name, places.c.name))
+    page = page_of_query(tx, Loss, query, browse, (items.c.name, movements.c.reason, warehouses.c.name, places.c.name))
+    prices = Prices(tx, Provenance(tx))
+    for loss in page.rows:
+        value, loss.currency = prices.of(loss.item, loss.source)
+        loss.value = None if value is None else value * loss.quantity
+    return page
+
+
+def _money(value: float, currency: str | None) -> str:
+    return f"{value:,.2f} {currency or ''}".strip()
 
 
 def _require_access(tx: Transaction, warehouse: str | None) -> None:

@@ -11,7 +11,6 @@ from msgspec import Meta, Struct
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.requests import MAX_QUANTITY, Done, Id, Request
-from hub.core.words import listed
 from hub.incident.settings import today
 from hub.store import Transaction
 from hub.supply import ledger
@@ -244,5 +243,5 @@ def _why_short(tx: Transaction, bench: _Bench, request: Assemble, free: Free, po
         there = sum(n for (own, mark), n in free.items() if own == item and (not request.district or mark in usable))
         if there < units * request.quantity:
             lacking.append(f"{units * request.quantity:,} × {names[item]} are needed and {there:,} are free")
-    cause = listed(lacking) or "parts that are earmarked for different districts cannot share a kit"
+    cause = "; ".join(lacking) or "parts that are earmarked for different districts cannot share a kit"
     return f"{bench.warehouse.name} can make {possible:,} × {bench.kit.name}, not {request.quantity:,}: {cause}."

@@ -81,6 +81,11 @@ class Provenance:
             self._shares[source, item] = self._find_shares(source, item)
         return self._shares[source, item]
 
+    def contents(self, source: str) -> list[Content]:
+        """Empty for all but kits that were assembled here."""
+        row = self.sources.get(source)
+        return self._contents[row.batch] if row is not None and row.batch else []
+
     def donors(self, source: str) -> set[str]:
         if source not in self._donors:
             self._donors[source] = {share.donor for share in self.shares(source, "")}

@@ -6,7 +6,7 @@ from hub.core.overview import Figure
 from hub.store import Transaction
 from hub.supply import ledger
 from hub.supply.ledger import Account
-from hub.supply.losses import values_of_items
+from hub.supply.losses import Prices
 from hub.supply.reports.flows import Term, net
 from hub.supply.reports.labels import Labels, in_order
 from hub.supply.reports.model import ITEM, Column, Key, Report, Row, Scope, Table, figure
@@ -24,18 +24,14 @@ _BY = "warehouse", "place", "item", "reason", "source"
 
 
 def read(tx: Transaction, scope: Scope) -> Table:
-    labels, values = Labels(tx), values_of_items(tx)
+    labels = Labels(tx)
+    price = Prices(tx, labels.provenance).of
     lost = _written_off(tx, scope)
     if scope.donor:
         theirs = labels.provenance.sources_of(scope.donor)
         lost = {key: sources for key, sources in lost.items() if key[-1] in theirs}
     else:
         lost |= _missing_at_counts(tx, scope)
-
-    def price(item: str, source: str) -> tuple[float | None, str | None]:
-        given = labels.provenance.sources.get(source)
-        has_value = given is not None and given.unit_value is not None
-        return (given.unit_value, given.currency) if given and has_value else values.get(item, (None, None))
 
     rows = []
     for (account, warehouse, place, item, reason, source), units in lost.items():
@@ -89,7 +85,8 @@ def _summary(rows: list[Row]) -> list[Figure]:
     for row in rows:
         if row["value"] is not None:
             worth[row["currency"] or ""] += row["value"]
-    figures = [Figure("Value lost", f"{value:,.2f} {currency}".strip()) for currency, value in sorted(worth.items())]
+    amounts = " + ".join(f"{value:,.2f} {currency}".strip() for currency, value in sorted(worth.items()))
+    figures = [Figure("Value lost", amounts)] if amounts else []
     if unvalued := {row["item"] for row in rows if row["value"] is None}:
         figures.append(Figure("Lost items with no value", len(unvalued), "not in the total"))
     return figures
@@ -98,7 +95,8 @@ def _summary(rows: list[Row]) -> list[Figure]:
 LOSSES = Report(
     "losses",
     "Losses",
-    "A loss has the value that its donor gave, or else the item's. A quantity below 0 turned up again.",
+    "A loss has the value that its donor gave, or else the item's, or else that of a kit's parts. "
+    "A quantity below 0 turned up again.",
     (
         *ITEM,
         Column("stage", "#status+stage", "When"),

@@ -58,7 +58,7 @@ def goods_section(tx: Transaction) -> Section:
         [labels.items[item].name, labels.items[item].unit or "", *(units[item][name] for name in _COLUMNS)]
         for item in listed[:MOST_ITEMS]
     ]
-    figures = [*_reach(tx), *lost.summary[:2]]
+    figures = [*_reach(tx), *lost.summary]
     if listed[MOST_ITEMS:]:
         figures.append(Figure("Items not listed here", len(listed) - MOST_ITEMS, "see Reports"))
     return Section("Goods", "/reporting/balance", figures, ["Item", "Unit", *_COLUMNS], rows)

@@ -45,3 +45,25 @@ def test_more_than_is_there_is_refused_and_a_mistake_is_withdrawn_once(relief, c
     client.act("/losses/withdraw", movement=row["id"])
     client.act("/losses/withdraw", 404, movement=row["id"])
     assert relief.table("losses", "quantity") == []
+
+
+def test_a_lost_kit_is_worth_its_parts_and_a_new_value_says_what_it_replaces(relief, client):
+    relief.type("receive", 100, pledge=relief.pledge("WFP", 100, value=2000, currency="USD"))
+    relief.type("receive", 50, "soap")
+    relief.define("Kit", rice=2, soap=3)
+    relief.assemble("Kit", 10)
+    client.act("/losses/record", warehouse="W1", item="Kit", quantity=4, reason="stolen")
+    client.act("/losses/value", item="soap", unit_value=2, currency="EUR")
+    assert relief.table("losses", "value") == [(None,)]
+    assert "replaces 2.00 EUR" in client.act("/losses/value", item="soap", unit_value=1, currency="USD")["message"]
+    assert relief.table("losses", "value", "currency") == [(4 * (2 * 20 + 3), "USD")]
+    assert client.ask("/losses")["rows"][0]["value"] == 172
+
+
+def test_the_situation_report_has_every_currency_and_says_what_has_no_value(relief, client):
+    for currency in ("CHF", "EUR", "USD"):
+        relief.type("receive", 9, pledge=relief.pledge("WFP", 10, value=100, currency=currency), damaged=1)
+    relief.type("receive", 5, "soap", damaged=1)
+    page = client.page("/situation")
+    assert "10.00 CHF + 10.00 EUR + 10.00 USD" in page
+    assert "Lost items with no value" in page
