@@ -17,7 +17,7 @@ def read_problem(
     access = {SiteKey("warehouse", row.id): _access(row) for row in folder.warehouses}
     access |= {SiteKey("place", row.id): _access(row) for row in folder.places}
     routes = [Route(row.warehouse, row.place, row.reachable, row.minutes) for row in folder.routes]
-    terrain = Terrain(roads or straight, roads is not None, straight, routes=routes)
+    terrain = Terrain(roads or straight, roads is not None, straight, routes=routes, boats_anywhere=roads is None)
     self_driving = [row.id for row in folder.items if row.self_driving]
     return problem_of(scenario, access, [_vehicle(row) for row in folder.vehicles], terrain, settings, self_driving)
 

@@ -81,7 +81,9 @@ def _travel_notes(problem: Problem, ways: Ways) -> list[str]:
     for mode, speed in speeds.items():
         if names := [v.name for v in problem.vehicles if v.speed_kmh is None and mode_of(v.kind) == mode]:
             notes.append(f"Vehicles with no speed go at {speed:g} km/h: {_some(names)}.")
-    if "water" in modes and not ways.knows_water:
+    if "water" in modes and terrain.boats_anywhere:
+        notes.append("Boats may go to any site that lists no vehicle kinds. To keep them from one, list its kinds.")
+    elif "water" in modes and not ways.knows_water:
         notes.append(
             "Nothing says where the water is, so boats may go anywhere. Draw the flood, or name boats at places."
         )

@@ -105,13 +105,17 @@ class Settings(Struct, frozen=True):
 
 @dataclass(frozen=True)
 class Terrain:
-    """`roads` gives a truck's legs, which come from a road map if `mapped`. Other modes go by `straight`."""
+    """`roads` gives a truck's legs, which come from a road map if `mapped`. Other modes go by `straight`.
+
+    If `boats_anywhere`, a site that lists no vehicle kinds admits boats, even where other sites name them.
+    """
 
     roads: Travel = field(default_factory=StraightLine)
     mapped: bool = False
     straight: StraightLine = field(default_factory=StraightLine)
     floods: Sequence[tuple[Point, ...]] = ()
     routes: Sequence[Route] = ()
+    boats_anywhere: bool = False
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,8 @@ class Ways:
     @cached_property
     def knows_water(self) -> bool:
         """Whether anything says where boats can go. If nothing does, they may go to any site."""
-        return bool(self.terrain.floods) or any(_named_for_boats(site) for site in self.sites)
+        named = not self.terrain.boats_anywhere and any(_named_for_boats(site) for site in self.sites)
+        return named or bool(self.terrain.floods)
 
     @cached_property
     def closed(self) -> set[tuple[int, int]]:

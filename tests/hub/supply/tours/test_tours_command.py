@@ -45,3 +45,9 @@ def test_tables_and_the_report_give_clock_times_and_reasons(tmp_path):
 def test_a_base_that_does_not_exist_is_named(tmp_path):
     with pytest.raises(AidlineError, match=r"(?s)vehicles\.csv.*row 2.*Nowhere"):
         run(tmp_path, vehicles="id,warehouse\nT,Nowhere")
+
+
+def test_a_place_that_lists_no_kinds_admits_a_boat_although_another_names_boats(tmp_path):
+    ran = run(tmp_path, "--json", "--effort", "0", vehicles="id,kind,warehouse\nB,boat,Depot")
+    (tour,) = json.loads(ran.stdout)["tours"]
+    assert "A" in [stop["site"] for stop in tour["stops"]] and "Boats may go to any site" in ran.stderr
