@@ -25,6 +25,11 @@ MOVED = movements.c.change != 0  # a count that agreed with the books moved noth
 _ACCESS = "vehicle_kinds", "opens_min", "closes_min"
 _ITEM_NAME = items.c.name.label("item_name")
 _GIFT = sources.c.donor, sources.c.district
+_AT_STOP = (
+    select(func.aggregate_strings(cast(tour_loads.c.shipment, Text), ";"))
+    .join_from(tour_loads, shipments)
+    .where(tour_loads.c.stop == tour_stops.c.id)
+)
 _kits = items.alias("kits")
 QUERIES: dict[str, AnySelect] = {
     "warehouses": select(*warehouses.c["id", "lat", "lon", "name"], *warehouse_access.c[_ACCESS])
@@ -113,10 +118,8 @@ QUERIES: dict[str, AnySelect] = {
         tours.c.vehicle,
         (tour_stops.c.position + 1).label("stop"),
         *tour_stops.c["kind", "site", "name", "lat", "lon", "arrive_at", "leave_at", "reported_at", "weight_kg"],
-        select(func.aggregate_strings(cast(tour_loads.c.shipment, Text), ";"))
-        .where(tour_loads.c.stop == tour_stops.c.id)
-        .scalar_subquery()
-        .label("shipments"),
+        _AT_STOP.scalar_subquery().label("shipments"),
+        _AT_STOP.where(shipments.c.state == "cancelled").scalar_subquery().label("cancelled_shipments"),
     )
     .join_from(tour_stops, tours)
     .where(~tour_stops.c.replaced)

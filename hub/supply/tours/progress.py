@@ -94,9 +94,9 @@ def _report_loads(tx: Transaction, stop: AnyRow, request: ReportStop) -> None:
             apply_report(tx, _claim(tx, stop, shipment), Report(shipment=shipment.id, event=Event.ARRIVE))
     if len(refusals) == len(loads):
         raise Conflict(" ".join(refusals) or _("This stop is no longer on your tour."))
-    if refusals:
+    if remarks := [*refusals, *_taken_from_others(tx, stop, [shipment for _role, shipment in loads])]:
         news = phrase("%(vehicle)s reported its stop at %(place)s.", vehicle=stop.vehicle_name, place=stop.name)
-        tell_coordinators(tx, sentences(news, " ".join(refusals)), "/tours", urgent=True)
+        tell_coordinators(tx, sentences(news, " ".join(remarks)), "/tours", urgent=True)
 
 
 def _finish(
@@ -130,11 +130,27 @@ def _refusal(tx: Transaction, stop: AnyRow, role: Role, shipment: Shipment) -> s
         return _("Shipment %(number)s is cancelled.", number=shipment.id)
     if shipment.vehicle in (None, stop.vehicle) or shipment.state in UNTOUCHED or not shipment.is_undelivered:
         return None
-    taking = select(tour_loads.c.stop).join(tour_stops).where(tour_stops.c.tour == stop.tour)
-    if tx.row(taking.where(tour_loads.c.shipment == shipment.id, tour_loads.c.role == Role.TAKE).limit(1)):
+    if _takes_over(tx, stop, shipment):
         return None
     repeated = role == Role.LOAD and stop.reported_at is not None
     return None if repeated else _("Shipment %(number)s is not yours to drive.", number=shipment.id)
+
+
+def _takes_over(tx: Transaction, stop: AnyRow, shipment: Shipment) -> bool:
+    """Whether the stop's tour is meant to get this shipment from another vehicle."""
+    taking = select(tour_loads.c.stop).join(tour_stops).where(tour_stops.c.tour == stop.tour)
+    return bool(tx.row(taking.where(tour_loads.c.shipment == shipment.id, tour_loads.c.role == Role.TAKE).limit(1)))
+
+
+def _taken_from_others(tx: Transaction, stop: AnyRow, before: list[Shipment]) -> list[str]:
+    """A driver who missed a replan may set off with goods that it gave to another vehicle."""
+    return [
+        f"Shipment {shipment.id} was planned for {shipment.vehicle_name}, and is now with {stop.vehicle_name}."
+        for shipment in before
+        if shipment.vehicle not in (None, stop.vehicle)
+        and get_shipment(tx, shipment.id).vehicle == stop.vehicle
+        and not _takes_over(tx, stop, shipment)
+    ]
 
 
 def _claim(tx: Transaction, stop: AnyRow, shipment: Shipment) -> Shipment:

@@ -33,7 +33,7 @@ class TourKey(Request, kw_only=True):
 @area.page("/tours", VIEW, Nav("Tours", "Supplies", 15))
 def tours_page(tx: Transaction) -> str:
     shown = day.describe_day(tx)
-    proposal = shown.proposal
+    proposal, fleet = shown.proposal, list_vehicles(tx)
     return render(
         "tours/day.html",
         day=shown,
@@ -44,7 +44,8 @@ def tours_page(tx: Transaction) -> str:
         timeline=day.timeline(tx, shown),
         layer=layers.tours_layer(tx, [each.tour for each in shown.vehicles]),
         problems=day.alerts(tx),
-        fleet=list_vehicles(tx),
+        fleet=fleet,
+        vehicle_names={vehicle.id: vehicle.name for vehicle in fleet},
         places=choices(tx).places,
         assigned=day_choices(tx).assigned,
         times=STOP_TIMES.get(tx),

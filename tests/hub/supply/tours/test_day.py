@@ -1,5 +1,6 @@
 """A day of tours through the API: planning, overruling, approving, driving and planning again."""
 
+from csv import DictReader
 from random import Random
 
 import pytest
@@ -180,6 +181,41 @@ def test_stops_are_moved_and_a_locked_tour_stays(desk_of, client):
     desk.approve(shared, vehicle="Van")
     assert list(desk.river.ahead()) == ["Van"]
     assert desk.plan("/tours/assign", place=first)["left"][0]["reason"] == "It is left out today."
+    page = client.page("/tours")
+    assert f"{first}: left out" in page and f"{third}: Van" in page
+
+
+def test_the_page_opens_after_a_vehicle_that_was_chosen_by_hand_is_removed(desk_of, client):
+    desk = desk_of({"Hill": 30}, ["Truck", "Van"])
+    desk.plan("/tours/assign", place="Hill", vehicle="Van")
+    client.act("/vehicles/remove", vehicle="Van")
+    client.page("/tours")
+    assert stops(desk.plan(), "Truck") == ["Depot", "Hill"]
+
+
+def test_coordinators_hear_when_a_late_report_takes_a_load_from_another_tour(desk_of, client, client_as):
+    desk = desk_of({"Hill": 30}, ["Truck"])
+    desk.approve()
+    load, deliver = desk.river.ahead()["Truck"]
+    client.act("/vehicles/save", name="Spare", capacity_kg=2000, warehouse="Depot")
+    desk.approve(desk.plan("/tours/breakdown", vehicle="Truck"))
+    for stop in (load, load, deliver):
+        desk.finish(stop, client_as(responder="Truck driver"), shipments="1")
+    (notice,) = client.ask("/notices")
+    assert "Shipment 1 was planned for Spare, and is now with Truck." in notice["text"]
+    assert desk.river.received() == {"Hill": 30} and not desk.river.ahead()
+    desk.river.verify()
+
+
+def test_a_cancelled_shipment_leaves_the_phone_and_is_marked_in_the_export(desk_of, client):
+    desk = desk_of({"Hill": 30, "Mill": 20}, ["Truck"])
+    desk.approve()
+    _, dropped, kept = desk.river.ahead()["Truck"]
+    number = str(dropped.loads[0].number)
+    client.act("/shipments/report", shipment=int(number), event="cancel")
+    assert [card.title for card in desk.river.ask(assignments)] == ["Load at Depot", f"Deliver to {kept.name}"]
+    rows = DictReader(client.page("/files/export/tours.csv").splitlines())
+    assert [row["cancelled_shipments"] for row in rows] == [number, number, ""]
 
 
 def test_gps_keeps_times_current_and_a_closure_behind_the_truck_leaves_its_route(desk_of, sqlite_store, clock):
