@@ -106,6 +106,7 @@ def test_any_name_survives_export_and_import(files, names):
 
 def test_assignments_and_what_shipments_cover_are_exported(files):
     files.fill()
+    files.load("vehicles", "id,kind\nV1,4x4")  # P1 admits no truck
     with files.store.write() as tx:
         create_shipments(tx, [Line("W1", "P1", "water", 100)])
         send_team(tx, SendTeam(team="A", worksite="S1"))
