@@ -41,7 +41,7 @@ class AdminColumns:
 def read_admin_levels(layout: Layout, body: Body, options: ReadOptions) -> AdminColumns:
     """In a list with no names of sites, each row is its lowest level, and rows that are totals leave `body`.
 
-    A place's district is the level above it, or level 2 if it lies deeper.
+    A place's district is level 2, which the 4W reports it as. A district is thus its own.
     """
     found, levels = AdminColumns(), _levels(layout, body)
     if not levels:
@@ -79,8 +79,8 @@ def _levels(layout: Layout, body: Body) -> dict[int, Level]:
     return dict(sorted(levels.items()))
 
 
-def _district_level(above: list[int]) -> int | None:
-    return max((number for number in above if number <= _DISTRICT_LEVEL), default=min(above, default=None))
+def _district_level(levels: list[int]) -> int | None:
+    return max((number for number in levels if number <= _DISTRICT_LEVEL), default=min(levels, default=None))
 
 
 def _path(row: list[Cell], levels: dict[int, Level]) -> dict[int, Cell]:
@@ -109,7 +109,7 @@ def _read_areas(layout: Layout, body: Body, levels: dict[int, Level], found: Adm
         *above, lowest = list(path) or [max(levels)]
         names.append(path.get(lowest, ""))
         codes.append("" if (code := levels[lowest].code) is None else row[code])
-        districts.append(path.get(_district_level(above) or lowest, ""))
+        districts.append(path.get(_district_level(list(path)) or lowest, ""))
         parents.append(path[above[-1]] if above else "")
     # Without codes, two areas of one name are told apart by the areas that they lie in.
     uses = Counter(match_key(clean(name)) for name in names)
@@ -117,10 +117,10 @@ def _read_areas(layout: Layout, body: Body, levels: dict[int, Level], found: Adm
         code or (f"{clean(name)}, {clean(parent)}" if parent and uses[match_key(clean(name))] > 1 else name)
         for name, code, parent in zip(names, codes, parents, strict=True)
     ]
-    *above, lowest = levels
+    lowest = max(levels)
     columns = levels[lowest].columns
     found.cells |= {"id": (columns[-1], ids), "name": (columns[0], names)}
-    found.cells["district"] = levels[_district_level(above) or lowest].columns[0], districts
+    found.cells["district"] = levels[_district_level(list(levels)) or lowest].columns[0], districts
     if any(codes):
         found.cells["pcode"] = columns[-1], codes
     if layout.chosen.get("district") not in (None, *(at for level in levels.values() for at in level.columns)):

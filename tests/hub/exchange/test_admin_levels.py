@@ -10,8 +10,8 @@ Sindh,PK7,Dadu,PK702,1200
 Sindh,PK7,Badin,PK701,800
 Punjab,PK6,Rajanpur,PK629,50
 """
-AREAS = [("PK702", "Dadu", "Sindh", "PK702"), ("PK701", "Badin", "Sindh", "PK701")]
-AREAS += [("PK629", "Rajanpur", "Punjab", "PK629")]
+AREAS = [("PK702", "Dadu", "Dadu", "PK702"), ("PK701", "Badin", "Badin", "PK701")]
+AREAS += [("PK629", "Rajanpur", "Rajanpur", "PK629")]
 
 
 def places(text, **options):
@@ -28,7 +28,7 @@ def places(text, **options):
         "Name,Code,Name,Code,People\n#adm1,#adm1+code,#adm2,#adm2+code+v_pcode,#affected\n",
     ],
 )
-def test_each_row_is_its_lowest_level_in_the_district_above(headings):
+def test_each_row_is_its_lowest_level_and_a_district_is_its_own(headings):
     assert places(headings + "".join(TAGGED.splitlines(True)[2:])) == AREAS
 
 
