@@ -41,12 +41,12 @@ def test_a_kit_expires_with_its_first_part_and_gives_each_part_back(relief, clie
 
 def test_a_kit_takes_the_earmark_of_its_parts_and_never_two(relief, client):
     relief.define("family", rice=1, soap=1)
-    relief.type("receive", 3)
     relief.type("receive", 4, district="North", donor="Oxfam")
-    relief.type("receive", 5, "soap")
     relief.type("receive", 2, "soap", district="South")
     with pytest.raises(AidlineError, match="different districts cannot share a kit"):
-        relief.assemble("family", 7)
+        relief.assemble("family", 1)
+    relief.type("receive", 3)
+    relief.type("receive", 5, "soap")
     assert "2 may go only to North" in relief.assemble("family", 2, district="north").message
     relief.assemble("family", 3)
     assert relief.gifts("family") == {(None, "North"): 2, (None, None): 3}
