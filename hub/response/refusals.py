@@ -35,8 +35,10 @@ def keep_refused(tx: Transaction, error: AidlineError, why: str, step: str, requ
 
 def _said(request: msgspec.Struct) -> str:
     given = {name: value for name, value in msgspec.to_builtins(request).items() if value and name not in _NOT_SAID}
-    parts = (
-        name.replace("_", " ") + ("" if value is True else f" “{value}”" if isinstance(value, str) else f" {value}")
-        for name, value in given.items()
-    )
-    return ", ".join(parts)[:_LONGEST]
+    return ", ".join(name.replace("_", " ") + _in_words(value) for name, value in given.items())[:_LONGEST]
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        return f" ({', '.join(f'{name}: {units}' for name, units in value.items())})"
+    return "" if value is True else f" “{value}”" if isinstance(value, str) else f" {value}"

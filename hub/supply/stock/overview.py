@@ -97,7 +97,8 @@ def _shelves(tx: Transaction, *where: ColumnElement[bool]) -> tuple[str, str] | 
     if not kinds:
         return None
     named = DATED_BALANCES.join(items, items.c.id == balances.c.item).join(warehouses)
-    rows = tx.rows(select(items.c.name, warehouses.c.name).select_from(named).where(*where).distinct().limit(4))
+    keys = items.c.name, warehouses.c.name
+    rows = tx.rows(select(*keys).select_from(named).where(*where).distinct().order_by(*keys).limit(4))
     names = [f"{item} at {warehouse}" for item, warehouse in rows]
     return count(kinds, "item"), ", ".join(names[:3]) + " and more" * (len(names) > 3)
 

@@ -95,3 +95,8 @@ def test_a_day_before_the_first_delivery_is_doubted_and_a_wrong_month_is_refused
     assert supplied.table("distributions", "quantity") == []
     assert "Check the day" in supplied.hand_out({"rice": 10}, day=day - timedelta(1)).message
     assert "Check the day" not in supplied.hand_out({"rice": 10}, day=day).message
+
+
+def test_coordinators_can_read_the_amounts_of_a_refused_distribution(supplied, client, client_as):
+    client_as(responder="Dee").act("/distributions/record", 409, place="P1", amounts={"rice": 101, "soap": 2})
+    assert "amounts (rice: 101, soap: 2)" in client.page("/")
