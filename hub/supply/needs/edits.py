@@ -10,7 +10,7 @@ from hub.core.errors import AidlineError, NotFound
 from hub.core.requests import MAX_QUANTITY, Done, Id, Latitude, Longitude, Quantity, Request
 from hub.incident.settings import today
 from hub.planning.allocation.scenario import MAX_DAYS
-from hub.planning.needs.account import Account, Asked, Entry
+from hub.planning.needs.account import Account, Asked, Entry, whole
 from hub.store import Transaction
 from hub.store.tables.needs import dated_needs, needs
 from hub.supply.needs.accounts import STEERING, read_account
@@ -62,11 +62,15 @@ def add_need(tx: Transaction, request: AddNeed) -> NeedAdded:
     since = asked.since if waiting and asked.quantity else tx.now
     total = max(asked.quantity, covered) + request.quantity
     _store(tx, place.id, item.id, day, total, since)
-    # What was sent that day beyond the need must not swallow the new one.
-    if swallowed := _entry(read_account(tx, place.id, item.id), day).covered - covered:
-        _store(tx, place.id, item.id, day, total + swallowed * (day is None or day <= today(tx)), since)
-    needed, days = read_account(tx, place.id, item.id).needed(None), STEERING.get(tx).days
-    if day and days and (day - today(tx)).days >= days:
+    # A surplus sent that day must not hide the new need. What the need takes from the days ahead is needed again then.
+    after = read_account(tx, place.id, item.id)
+    hidden = _entry(after, day).covered - covered - whole(account.kept - after.kept)
+    if hidden > 0 and (day is None or day <= today(tx)):
+        _store(tx, place.id, item.id, day, total + hidden, since)
+    days = STEERING.get(tx).days
+    past_the_plan = day and days and (day - today(tx)).days >= days
+    needed = read_account(tx, place.id, item.id).needed(None if past_the_plan else days)
+    if past_the_plan:
         note += f" The need of {day} lies past the days that the plan covers, so it is not planned yet."
     return NeedAdded(f"{place.name} now needs {needed:,} of {item.name}.{note}", place=place.id)
 

@@ -181,3 +181,11 @@ def test_equal_places_end_equal_when_stock_comes_in_steps(sqlite_store):
     do(hub, add_need, AddNeed(place="B", item="water", quantity=100))
     receive(hub, ("N", "water", 50))
     assert sends(hub) == {"NB": 50}
+
+
+def test_a_need_added_while_rations_for_days_ahead_are_on_their_way_counts_once(hub):
+    do(hub, set_ration, SetRation(item="water", quantity=15))
+    do(hub, set_days, SetDays(days=3))
+    approve_current(hub)
+    assert do(hub, add_need, AddNeed(place="A", item="water", quantity=500)).message == "Alder now needs 500 of Water."
+    assert sends(hub) == {"NA": 500}
