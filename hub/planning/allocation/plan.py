@@ -115,7 +115,8 @@ class Destination(Struct, frozen=True):
 class Shortage(Struct, frozen=True):
     """What to request, after the `expected` units that are pledged and can reach a need, and where to have it sent.
 
-    `cut_off` units are for places that no warehouse reaches; `stranded` ones reach nobody.
+    `cut_off` units are for places that no warehouse reaches; `stranded` ones reach nobody. `held` ones are in stock
+    and need no request: they wait for a useful share, or for the item that they go with.
     """
 
     item: str
@@ -128,6 +129,7 @@ class Shortage(Struct, frozen=True):
     stranded: int
     expected: int = 0
     send_to: tuple[Destination, ...] = ()
+    held: int = 0
 
 
 class Figures(Struct, frozen=True):

@@ -23,6 +23,8 @@ def solve_together(
     supply.set_aside([structs.replace(need, quantity=need.upkeep) for need in needs.values()], share=1)
     extra: Counter[str] = Counter()
     unused: Counter[str] = Counter()
+    at_hand = [row for row in scenario.at_hand if row.item == required.id]
+    spare = Counter({row.place: row.quantity for row in at_hand})
     solved = []
     for market in dependents:
         item, steering = market.item, scenario.steering
@@ -31,16 +33,21 @@ def solve_together(
         unlimited = solve(market).got
         in_reach = np.isfinite(market.minutes[market.stock > 0]).any(axis=0)
         share = steering.fair_share_reusable if item.reusable else steering.fair_share
-        offered = supply.offer(market, -(-market.need // item.pack) * item.pack * in_reach * each, each, share)
-        limited = replace(market, limit=offered // each // item.pack * item.pack)
+        wanted = -(-market.need // item.pack) * item.pack * in_reach
+        provided = np.minimum(wanted, np.array([spare[place] // each for place in places], np.int64))
+        offered = supply.offer(market, (wanted - provided) * each, each, share)
+        limited = replace(market, limit=(provided + offered // each) // item.pack * item.pack)
         allocation = solve(limited)
-        supply.set_aside(supply.needs_of(market, allocation.got * each), share=0)
+        used = np.minimum(provided, allocation.got) * each
+        spare.subtract(dict(zip(places, used.tolist(), strict=True)))
+        supply.set_aside(supply.needs_of(market, allocation.got * each - used), share=0)
         # Units that are held back still show what is short for them.
         held = np.maximum(unlimited - allocation.got, 0)
         held = np.diff(np.minimum(held.cumsum(), max(0, int(unlimited.sum() - allocation.got.sum()))), prepend=0)
         extra.update(dict(zip(places, ((allocation.got + held) * each).tolist(), strict=True)))
         unused.update(dict(zip(places, (held * each).tolist(), strict=True)))
         solved.append((limited, allocation))
+    extra.subtract({row.place: min(row.surplus, row.quantity - spare[row.place]) for row in at_hand})
     for place in +extra:
         need = needs.get(place, Need(place, required.id, 0))
         needs[place] = structs.replace(need, quantity=need.quantity + extra[place])

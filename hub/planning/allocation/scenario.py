@@ -93,6 +93,16 @@ class Need(Struct, frozen=True, gc=False):
     upkeep: int = 0
 
 
+class AtHand(Struct, frozen=True):
+    """Units of a required item that a place has or is sent, which new dependent units could use. `surplus` of them
+    meet no other need."""
+
+    place: str
+    item: str
+    quantity: int
+    surplus: int
+
+
 class Route(Struct, frozen=True, gc=False):
     warehouse: str
     place: str
@@ -200,4 +210,5 @@ class Scenario:
     forwards: Sequence[Forward] = ()
     arriving: Sequence[Batch] = ()
     expected: Sequence[Batch] = ()
+    at_hand: Sequence[AtHand] = ()
     remainder: Remainder | None = None

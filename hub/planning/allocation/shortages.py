@@ -22,7 +22,12 @@ def shortages(scenario: Scenario, solved: Sequence[tuple[Market, Allocation]]) -
             continue
         minutes = market.minutes[: len(scenario.warehouses)]
         routes = np.isfinite(minutes)
-        unmet = lacking - _expected(scenario, market, lacking)
+        left = stock_left(market, allocation)
+        held = np.zeros_like(lacking)
+        if market.limit is not None or allocation.below_least.any():
+            held = _most_urgent_first(market, left, np.isfinite(market.minutes), lacking)
+        expected = _expected(scenario, market, lacking - held)
+        unmet = lacking - held - expected
         send_to = _destinations(scenario, minutes, unmet, market.urgency)
         short = np.flatnonzero(unmet if unmet.any() else lacking)
         most_urgent = short[np.argsort(-market.urgency[short], kind="stable")[:3]]
@@ -34,9 +39,10 @@ def shortages(scenario: Scenario, solved: Sequence[tuple[Market, Allocation]]) -
             best_warehouse=send_to[0].warehouse if send_to else None,
             helps=send_to[0].quantity if send_to else 0,
             cut_off=int(unmet[~routes.any(axis=0)].sum()),
-            stranded=int(stock_left(market, allocation).sum()),
-            expected=int((lacking - unmet).sum()),
+            stranded=int(left.sum() - held.sum()),
+            expected=int(expected.sum()),
             send_to=tuple(send_to),
+            held=int(held.sum()),
         )
         weight = (unmet * market.urgency).sum() / (((market.need + market.covered) * market.urgency).sum() or 1)
         found.append((weight, shortage))
@@ -53,15 +59,18 @@ def _expected(scenario: Scenario, market: Market, lacking: Ints) -> Ints:
         return np.zeros_like(lacking)
     minutes = market.minutes if market.staging is None else np.minimum(market.minutes, market.staging.minutes)
     districts = np.array([district_key(scenario.places[at].district) for at in market.place.tolist()], dtype=object)
-    routes: Mask = np.isfinite(minutes[[rows[batch.warehouse] for batch in coming]]) & (lacking > 0)
+    routes: Mask = np.isfinite(minutes[[rows[batch.warehouse] for batch in coming]])
     for row, batch in enumerate(coming):
         if batch.district:
             routes[row] &= districts == district_key(batch.district)
+    return _most_urgent_first(market, np.array([batch.quantity for batch in coming], dtype=np.int64), routes, lacking)
 
+
+def _most_urgent_first(market: Market, goods: Ints, routes: Mask, lacking: Ints) -> Ints:
     def choose(columns: Ints, units: int) -> Ints:
         return in_turn(0 * columns, lacking[columns], np.argsort(-market.rank[columns], kind="stable"), units)
 
-    return share_out(np.array([batch.quantity for batch in coming], dtype=np.int64), routes, choose)
+    return share_out(goods, routes & (lacking > 0), choose)
 
 
 def _destinations(scenario: Scenario, minutes: Floats, unmet: Ints, urgency: Floats) -> list[Destination]:

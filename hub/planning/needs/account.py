@@ -84,6 +84,16 @@ class Account:
     def total(self, days: int | None) -> int:
         return whole(self.asked + self._ahead(days))
 
+    def surplus(self, days: int | None) -> int:
+        """What is held or on its way today beyond the needs of those days."""
+        if self.daily or self.later_days:
+            return int(max(0.0, self.kept - self._ahead(days)) + _DUST)
+        running_total = sum(asked.quantity for asked, _ in self.entries if asked.date is None)
+        return min(self.sent_today(), max(0, self.towards_total - running_total))
+
+    def sent_today(self) -> int:
+        return sum(goods.quantity for goods in self.sent if goods.day >= self.today)
+
     def _ahead(self, days: int | None) -> float:
         if days is None:
             return self.later_sums[-1]

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from operator import attrgetter
 
 from hub.planning.allocation.defaults import usual_people
-from hub.planning.allocation.scenario import Item, Need, Place, Steering, Transfer
+from hub.planning.allocation.scenario import AtHand, Item, Need, Place, Steering, Transfer
 from hub.planning.needs.account import Account, Asked, Sent, settle, whole
 from hub.planning.needs.rations import Entitlements, Headcount, Key, Ration, entitlements
 
@@ -56,6 +56,16 @@ class Demand:
             daily, once = self.upkeep.get(key, (0, 0))
             upkeep = min(units, whole(daily * (self.days or 1) + once)) if daily or once else 0
             found.append(Need(*key, units, people, priority, total - units, waited, queued_as, account.daily, upkeep))
+        return found
+
+    def at_hand(self, items: Iterable[Item]) -> list[AtHand]:
+        """For the items that others require."""
+        required, found = {item.requires for item in items}, []
+        for key, account in ((key, account) for key, account in self.accounts.items() if key[1] in required):
+            daily, once = self.upkeep.get(key, (0, 0))
+            surplus = account.surplus(self.days)
+            if (units := max(surplus, account.sent_today() - whole(daily * (self.days or 1) + once))) > 0:
+                found.append(AtHand(*key, units, surplus))
         return found
 
     def own_urgency(self, account: Account) -> tuple[int | None, float | None]:

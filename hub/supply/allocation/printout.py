@@ -55,6 +55,10 @@ def advice(plan: Plan, shortage: Shortage) -> str:
         words.append(f"Send {parts}{', since no one warehouse reaches them all' * (len(shortage.send_to) > 1)}.")
     if shortage.cut_off:
         words.append(f"{shortage.cut_off:,} must go by boat or air, or wait for a route to open.")
+    if shortage.held:
+        required = plan.items.get(plan.items[shortage.item].requires or "")
+        awaited = required.name if required else "enough to be of use"
+        words.append(f"That leaves out {shortage.held:,} in stock, held until there is {awaited}.")
     if shortage.stranded:
         words.append(f"{shortage.stranded:,} in stock cannot be sent to those who need them.")
     if plan.items[shortage.item].comes_back and shortage.best_warehouse is not None:

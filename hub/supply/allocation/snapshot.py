@@ -88,6 +88,7 @@ def read_snapshot(tx: Transaction) -> Snapshot:
         batches=usable.batches,
         expected=[Batch(one.warehouse, one.item, one.quantity, one.district) for one in on_the_way(tx)],
         needs=open_needs,
+        at_hand=demand.at_hand(known.values()),
         minutes=minutes,
         steering=STEERING.get(tx),
         reserves={(reserve.warehouse, reserve.item): reserve.quantity for reserve in list_reserves(tx)},

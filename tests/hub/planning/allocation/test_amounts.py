@@ -122,7 +122,7 @@ def test_a_pump_goes_only_with_its_fuel_and_is_not_scheduled_to_come_back():
     plan, sent = pumps(35, [])
     assert sent == {("P0", "Pump"): 2, ("P0", "Fuel"): 20, ("P1", "Pump"): 1, ("P1", "Fuel"): 10}
     assert main_cause(plan.outcomes[1]) == "an item that it requires is short"
-    assert {shortage.item: shortage.quantity for shortage in plan.shortages} == {"water": 1, "fuel": 10}
+    assert {short.item: (short.quantity, short.held) for short in plan.shortages} == {"water": (0, 1), "fuel": (5, 5)}
     assert plan.schedule == []
 
 

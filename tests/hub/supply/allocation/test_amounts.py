@@ -127,3 +127,32 @@ def test_the_plan_stocks_a_forward_warehouse_once_and_sends_on_from_there(store)
     assert (planned(hub).plan.restocks, sends(hub)) == ([], {"NA": 900, "SB": 100})
     with pytest.raises(AidlineError, match="does not stock a further one"):
         do(hub, set_forward, SetForward(warehouse="N", source="S"))
+
+
+def pumps_and_fuel(store, fuel):
+    Files(store).load("items", "id,reusable,stays,requires,requires_quantity\npump,yes,yes,fuel,10")
+    receive(store, ("N", "pump", 3), ("N", "fuel", fuel))
+    do(store, add_need, AddNeed(place="A", item="pump", quantity=3))
+
+
+@pytest.mark.parametrize("own_need", [0, 100])
+@pytest.mark.parametrize("delivered", [False, True])
+def test_fuel_that_is_approved_before_its_pumps_still_goes_with_them(hub, own_need, delivered):
+    pumps_and_fuel(hub, 20)
+    if own_need:
+        do(hub, add_need, AddNeed(place="A", item="fuel", quantity=own_need))
+    shipments = do(hub, approve, Approve(plan=replan(hub), item="fuel")).shipments
+    deliver(hub, shipments if delivered else [])
+    assert (sends(hub, "pump"), sends(hub, "fuel")) == ({"NA": 2}, {})
+    approve_current(hub)
+    receive(hub, ("N", "fuel", 500))
+    assert (sends(hub, "pump"), sends(hub, "fuel")) == ({"NA": 1}, {"NA": 10 + own_need})
+
+
+def test_stock_that_waits_for_fuel_or_for_a_useful_share_is_not_requested_again(hub):
+    pumps_and_fuel(hub, 5)
+    Files(hub).load("items", "id,min_share\nwater,0.5")
+    receive(hub, ("N", "water", 40), ("S", "water", 7))
+    do(hub, add_need, AddNeed(place="A", item="water", quantity=100))
+    shortages = {short.item: (short.quantity, short.held, short.stranded) for short in planned(hub).plan.shortages}
+    assert shortages == {"pump": (0, 3, 0), "fuel": (25, 5, 0), "water": (60, 40, 7)}
