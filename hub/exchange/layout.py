@@ -1,5 +1,6 @@
 """Finds the table in a file: which sheet, which row holds the headings, and which heading is which column."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
@@ -17,6 +18,7 @@ from hub.exchange.tables import Column, Table
 from hub.planning.position_formats import is_position
 
 COORDINATES = "coordinates"  # one column of the file that holds both lat and lon
+_DECIMAL_PAIR = re.compile(r"-?\d{1,2}\.\d{3,}[,;] ?-?\d{1,3}\.\d{3,}")
 
 
 @dataclass
@@ -166,6 +168,10 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
             layout.chosen[name] = _find(layout, label)
     order = {column.name: place for place, column in enumerate(table.columns)} | {COORDINATES: len(table.columns)}
     offers = {(rank, order[name], name, at) for rank, name, at in _offers(layout, table) if name not in options.columns}
+    if table.has("lat"):  # "Location" is a name or a position, as its cells show
+        naming = {at for _, _, name, at in offers if name in ("id", "name")}
+        if (positions := {at for at in naming if _holds_position(layout, at)}) != naming:
+            offers = {offer for offer in offers if offer[2] != "name" or offer[3] not in positions}
     for (_, _, name), group in groupby(sorted(offers), key=lambda offer: offer[:3]):
         free = [index for *_, index in group if index not in layout.chosen.values()]
         if name in layout.chosen or not free or (name == COORDINATES and {"lat", "lon"} & layout.chosen.keys()):
@@ -183,9 +189,13 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
         layout.chosen.pop(COORDINATES, None)
     elif table.has("lat") and not {"lat", "lon", COORDINATES} & {*layout.chosen, *options.columns}:
         # Map links stand under any heading.
-        found = (index for index in layout.unused() if is_position(layout.example(index)))
+        found = (index for index in layout.unused() if _holds_position(layout, index))
         if (index := next(found, None)) is not None:
             layout.chosen[COORDINATES] = index
+
+
+def _holds_position(layout: Layout, index: int) -> bool:
+    return is_position(example := layout.example(index)) or bool(_DECIMAL_PAIR.fullmatch(example))
 
 
 def _offers(layout: Layout, table: Table[Any]) -> Iterator[tuple[float, str, int]]:

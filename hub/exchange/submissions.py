@@ -8,16 +8,19 @@ from typing import Any
 from hub.core.words import count, unaccented
 from hub.exchange.body import Body
 from hub.exchange.cells.context import Context
+from hub.exchange.cells.coordinates import split_pair
 from hub.exchange.cells.dates import instant_parser
 from hub.exchange.cells.text import clean, match_key
 from hub.exchange.files.grid import Cell
-from hub.exchange.layout import Layout
+from hub.exchange.layout import COORDINATES, Layout
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadCell, UnclearCell, some
 from hub.exchange.tables import Table
+from hub.planning.geo import Point, km
 
 _REJECTED = {"rejected", "not approved", "validation_status_not_approved"}
 _LONGEST_OFFLINE_S = 60 * 86_400
+_SAME_PLACE_KM = 5
 
 
 def keep_latest_submissions(layout: Layout, body: Body, table: Table[Any], options: ReadOptions) -> dict[int, float]:
@@ -36,17 +39,43 @@ def keep_latest_submissions(layout: Layout, body: Body, table: Table[Any], optio
         key_columns = [layout.chosen[name] for name in ("id", "name") if name in layout.chosen][:1]
     elif table.kind != "needs" or "place" not in layout.chosen:
         key_columns = []
+    questions = list(layout.survey.needs) if layout.survey and table.kind == "needs" else []
     latest: dict[object, int] = {}
+    answered: dict[tuple[object, int], int] = {}  # the line with a place's latest answer to each question
+    moved = set()
     for line in sorted(rows.keys() - set(rejected), key=lambda line: (times.get(line, 0), line)):
         key = tuple(unaccented(match_key(clean(rows[line][at]))) for at in key_columns)
         if table.kind == "places" and any(key) and key in latest:  # a question that was skipped keeps its last answer
             rows[line] = [old if new == "" else new for new, old in zip(rows[line], rows[latest[key]], strict=True)]
+            if _far_apart(layout, rows[line], rows[latest[key]]):
+                moved.add(clean(rows[line][key_columns[0]]))
         latest[key if any(key) else line] = line
-    if earlier := len(rows) - len(rejected) - len(latest):
+        answered |= {(key if any(key) else line, at): line for at in questions if rows[line][at] != ""}
+    if moved:
+        body.notes.append(
+            f"Submissions over {_SAME_PLACE_KM} km apart share a name, and were read as one place: "
+            f"{some(sorted(moved))}. If they are different places, give each its own name."
+        )
+    standing = {(line, at) for (_, at), line in answered.items()}
+    body.lines = sorted({*latest.values(), *answered.values()})
+    for line in body.lines:
+        rows[line] = ["" if at in questions and (line, at) not in standing else c for at, c in enumerate(rows[line])]
+    if earlier := len(rows) - len(rejected) - len(body.lines):
         body.notes.append(f"The latest submission for each place was read, and not {count(earlier, 'earlier one')}.")
-    body.lines = sorted(latest.values())
     body.rows = [rows[line] for line in body.lines]
     return {line: times[line] for line in body.lines if line in times}
+
+
+def _far_apart(layout: Layout, *rows: list[Cell]) -> bool:
+    try:
+        if COORDINATES in layout.chosen:
+            pairs = [split_pair(row[layout.chosen[COORDINATES]]) for row in rows]
+        else:
+            pairs = [(clean(row[layout.chosen["lat"]]), clean(row[layout.chosen["lon"]])) for row in rows]
+        first, second = (Point(float(lat), float(lon)) for lat, lon in pairs)
+        return km(first, second) > _SAME_PLACE_KM
+    except (KeyError, ValueError):
+        return False
 
 
 def _columns(layout: Layout, *names: str) -> list[int]:

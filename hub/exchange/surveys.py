@@ -22,6 +22,10 @@ _NEED_WORD = r"(?:needed|needs?|besoins?|necesidad(?:es)?)"
 _NEED = re.compile(rf"{_NEED_WORD}(?:_|: ?)(.+)|(.+?)[_ ]needed\??", re.IGNORECASE)
 _AMOUNT_OR_NOTHING = re.compile(r"\d|nil|$", re.IGNORECASE)
 _UNIT = re.compile(r" ?\([^()]*\)$")
+_MEASURE = re.compile(r"(?:[_ ](?:in[_ ])?| ?\((?:in )?)(l|lit(?:re|er|ro)s?|m3|kgs?|mt|tonnes?)\)?$", re.IGNORECASE)
+_GROUP_WORDS = re.compile(r"\b(?:group|groupe|grupo|grp|gr|section|sec|[a-z]?\d+[a-z]?|[a-z])\b")
+# A question that is only "name" or "total" takes its meaning from such a group.
+_PERSON = re.compile(r"enumerat|interview|respond|informa(?:nt|teur)|contact|focal|assessor|surveyor|enquet|encuesta")
 _QUESTION_WORDS = re.compile(
     r"^\W*(?:[a-z]?\d+[a-z]?[.)_ ]+)*|\b(?:what|which|how many|how much|is|are|there|here|this|currently|now"
     r"|live|living|staying|present|please|enter|record|your|current"
@@ -37,6 +41,7 @@ class Survey:
     headings: list[str]  # with the app's own spelt as it spells them
     readings: list[str]
     needs: dict[int, str] = field(default_factory=dict)  # the columns that ask how much is needed of an item
+    measures: dict[str, tuple[str, str]] = field(default_factory=dict)  # of those, "water_l" as water and its unit
 
 
 def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Survey | None:
@@ -55,12 +60,26 @@ def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Surve
         # A question with several answers has a column of its own, and one of 0 or 1 for each answer.
         if _METADATA.fullmatch(heading) or (group and group in headings):
             question = ""
+        elif plain(question) == "total" or (_PERSON.search(plain(group)) and _is_bare_name(question)):
+            question = f"{_group_name(group, separator)} {question}"
         elif _AMOUNT_OR_NOTHING.match(example(index)) and (
-            item := _needed_item(heading if ": " in heading else question, group.rpartition(separator)[2])
+            item := _needed_item(heading if ": " in heading else question, _group_name(group, separator))
         ):
+            # "Water (litres)" and "water_l" name a unit; "jerrycan_20_l" names a size.
+            if (measure := _MEASURE.search(question)) and not question[: measure.start()][-1:].isdigit():
+                survey.measures[item] = _MEASURE.sub("", item), measure[1].lower()
             survey.needs[index] = item
         survey.readings.append(question.strip())
     return survey
+
+
+def _group_name(group: str, separator: str) -> str:
+    """The innermost group: "needs" for "main/grp_3_needs"."""
+    return _GROUP_WORDS.sub(" ", plain(group.rpartition(separator)[2]).replace("_", " ")).strip()
+
+
+def _is_bare_name(question: str) -> bool:
+    return plain_question(question) in ("name", "nom", "nombre", "id", "code", "codigo")
 
 
 def _as_exported(headings: Sequence[str]) -> list[str]:

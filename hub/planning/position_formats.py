@@ -16,8 +16,10 @@ _PINS = (
     rf".*/maps/(?:place|search)/{_PAIR}",
     rf".*(?:apple|waze)\.com.*[?&]ll={_PAIR}",
 )
+_DMS = r"(\d{1,3})°(\d{1,2})'(\d{1,2}(?:\.\d+)?)\""
+_DMS_PIN = re.compile(rf"/maps/(?:place|search)/{_DMS}([NS]) {_DMS}([EW])")
 _VIEWS = (rf".*/@{_PAIR}", rf".*[?&](?:ll|center)={_PAIR}", rf".*#(?:map=)?[\d.]+/{_NUMBER}/{_NUMBER}")
-_LINK = re.compile(r"https?://\S|(?:www\.|maps\.|goo\.gl/|osm\.org/)\S*[/.?]", re.IGNORECASE)
+_LINK = re.compile(r"https?://\S|(?:www\.|maps\.|goo\.gl/|osm\.org/|google\.|openstreetmap\.)\S*[/.?]", re.IGNORECASE)
 _SHORT_LINK = re.compile(r"goo\.gl|g\.co/|bit\.ly|tinyurl|osm\.org/go|openstreetmap\.org/go|maps\.apple/p/|w3w\.co")
 _GEO = re.compile(rf"geo: ?{_PAIR}")
 _ZONE = r"(?:UTM |MGRS )?(?:ZONE )?(\d{1,2}) ?([C-HJ-NP-X])"
@@ -63,7 +65,7 @@ def is_position(text: str) -> bool:
 
 
 def is_view_only(text: str) -> bool:
-    return bool(_LINK.match(text)) and _first(_PINS, link := unquote_plus(text)) is None and bool(_first(_VIEWS, link))
+    return bool(_LINK.match(text)) and _pin(link := unquote_plus(text)) is None and bool(_first(_VIEWS, link))
 
 
 def _first(patterns: tuple[str, ...], text: str) -> Point | None:
@@ -71,8 +73,18 @@ def _first(patterns: tuple[str, ...], text: str) -> Point | None:
     return Point(float(found[1]), float(found[2])) if found else None
 
 
+def _pin(link: str) -> Point | None:
+    if (point := _first(_PINS, link)) or not (found := _DMS_PIN.search(link)):
+        return point
+    lat, lon = (
+        (int(degrees) + int(minutes) / 60 + float(seconds) / 3600) * (-1 if side in "SW" else 1)
+        for degrees, minutes, seconds, side in (found.groups()[:4], found.groups()[4:])
+    )
+    return Point(lat, lon)
+
+
 def _link(link: str) -> Point:
-    if point := _first(_PINS + _VIEWS, link):
+    if point := _pin(link) or _first(_VIEWS, link):
         return point
     if _SHORT_LINK.search(link):
         raise BadPosition(

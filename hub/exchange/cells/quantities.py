@@ -13,6 +13,14 @@ from hub.exchange.problems import BadCell
 
 _NUMBER = r"\d(?:[\d.,' ]*\d)?"
 _WRITTEN = re.compile(rf"(?:({_NUMBER}) ?[x×*] ?)?({_NUMBER}) ?([a-z]+3?)?\.?")
+_SIZE = rf"{_NUMBER} ?(?:kgs?|g|ml|l|ltrs?|lit(?:re|er|ro)s?)"
+_CONTAINER = r"(?:bag|sack|sac|saco|bottle|bouteille|botella|can|jerrycan|jerrican|bidon|bidone|drum|tin)s?"
+# "10 bags of 50 kg", "10 x 50 kg bags" and "50 kg x 10" are all 10 x 50 kg.
+_MULTIPLES = (
+    re.compile(rf"(?P<times>{_NUMBER}) ?{_CONTAINER} ?(?:of|de|[x×*@]) ?(?P<size>{_SIZE})"),
+    re.compile(rf"(?P<times>{_NUMBER}) ?[x×*] ?(?P<size>{_SIZE}) {_CONTAINER}"),
+    re.compile(rf"(?P<size>{_SIZE}) ?[x×*] ?(?P<times>{_NUMBER})(?: ?{_CONTAINER})?"),
+)
 _UNCLEAR_UNITS = {"ton": "metric or short tons; write MT or kg", "gal": "US or imperial gallons; write litres"}
 _UNCLEAR_UNITS["gallon"] = _UNCLEAR_UNITS["gal"]
 
@@ -48,5 +56,8 @@ class Quantity:
 def _parts(cell: Cell) -> re.Match[str] | None:
     if not isinstance(cell, str) or cell.isdigit() or len(cell) > 40:
         return None
-    found = _WRITTEN.fullmatch(plain(normal(cell)))
+    text = plain(normal(cell))
+    if multiple := next(filter(None, (form.fullmatch(text) for form in _MULTIPLES)), None):
+        text = f"{multiple['times']} x {multiple['size']}"
+    found = _WRITTEN.fullmatch(text)
     return found if found and (found[1] or found[3]) and found[3] != "e3" else None

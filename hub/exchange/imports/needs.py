@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 from sqlalchemy import select
 
-from hub.core.sheet_rows import NeedRow
+from hub.core.sheet_rows import NeedRow, Written
 from hub.core.words import count
 from hub.exchange.assessment_form import question_names
+from hub.exchange.cells.text import match_key
 from hub.exchange.imports.lists import save_changes
 from hub.exchange.imports.references import settle_items
 from hub.exchange.imports.review import Review
@@ -15,6 +16,7 @@ from hub.exchange.imports.submissions import keep_new_submissions
 from hub.exchange.problems import some
 from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, merge_rations
+from hub.exchange.surveys import Survey
 from hub.store.tables.sites import places
 from hub.supply.needs.accounts import read_accounts
 from hub.supply.needs.bulk import upsert_needs
@@ -28,8 +30,7 @@ def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = 
     known = [*((row.id, row.name) for row in review.tx.rows(select(places.c.id, places.c.name))), *new_places]
     resolve(sheet, "place", Directory("place", known, "; import the places first").existing)
     if survey:
-        asked = {name.lower(): item for item, name in question_names(list_items(review.tx)).items()}
-        resolve(sheet, "item", lambda text: asked.get(f"need_{text.lower()}", text))
+        _read_questions(review, survey)
     settle_items(review)
     keep_new_submissions(review, "place")
     add_up_needs(sheet)
@@ -37,6 +38,23 @@ def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = 
         _replace_earlier_assessments(review)
     _warn_of_hidden_needs(review)
     save_changes(review, upsert_needs, "need", "place", "item", "date")
+
+
+def _read_questions(review: Review, survey: Survey) -> None:
+    """Finds the item that each question asks for. A bare answer is in the unit that its question names."""
+    sheet, catalogue = review.sheet, list_items(review.tx)
+    asked = {name.lower(): item for item, name in question_names(catalogue).items()}
+    known = {match_key(text): item for item in catalogue for text in (item.name, item.id)}
+    for at, row in enumerate(sheet.rows):
+        name, unit = survey.measures.get(row.item, (row.item, ""))
+        # An item's own id may end in a unit.
+        if name != row.item and (f"need_{row.item.lower()}" in asked or match_key(row.item) in known):
+            name, unit = row.item, ""
+        name = asked.get(f"need_{name.lower()}", name)
+        sheet.rows[at] = row = replace(row, item=name)
+        item = known.get(match_key(name))
+        if unit and row.quantity and not row.written and (item is None or item.unit):
+            sheet.rows[at] = replace(row, quantity=0, written=Written(f"{row.quantity:,} {unit}", row.quantity, unit))
 
 
 def review_surveyed_needs(review: Review) -> None:

@@ -144,3 +144,28 @@ def test_the_form_is_valid_and_its_answers_import_with_no_question(files, headin
     files.load("places", as_csv([[*titles, "_id", "_uuid"], [*cells, 1, "u"]]))
     assert places(files, "id", "name", "lat", "people", "priority") == [("P 1", "Champ ${de} Mars", "18.5", "80", "3")]
     assert needed(files) == {("P 1", "20 L can"): 12, ("P 1", "bâche"): 12}
+
+
+def test_a_need_that_the_latest_submission_skipped_keeps_its_earlier_answer(files):
+    files.load(
+        "places",
+        "end,name,needs/soap,needs/rice,_id,_uuid\n2027-01-14T06:00,Alder,25,8,1,a\n2027-01-15T06:00,Alder,,3,2,b",
+    )
+    assert needed(files) == {("Alder", "soap"): 25, ("Alder", "rice"): 3}
+
+
+def test_the_enumerators_name_is_not_the_places(files):
+    files.load("places", "enumerator-name,site-site_name,population-total,KEY,SubmitterID\nRavi,Vesu,100,uuid:1,5")
+    assert places(files, "id", "people") == [("Vesu", "100")]
+
+
+@pytest.mark.parametrize("water", ["grp_needs/water_litres", "3. Needs/Water (L)", "need_water_l"])
+def test_an_answer_is_in_the_unit_that_its_question_names(files, water):
+    files.load("items", "id,unit\nwater,20 L jerrycan\nrice_kg,50 kg bag")
+    files.load("places", f"village,{water},need_rice_kg,_id,_uuid\nAlder,1500,4,1,a")
+    assert needed(files) == {("Alder", "water"): 75, ("Alder", "rice_kg"): 4}
+
+
+def test_submissions_of_one_name_that_lie_far_apart_are_pointed_out(files):
+    review = files.load("places", kobo_export(FIRST_DAY[0], ("2027-01-15T07:00", "École", 22.9, 5, 1, 1)))
+    assert any("km apart share a name" in note for note in review.sheet.notes)

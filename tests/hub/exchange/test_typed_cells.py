@@ -154,3 +154,25 @@ def test_places_on_both_sides_of_the_180th_meridian_are_not_called_far_apart(fil
 def test_p_codes_are_also_the_ids_unless_places_share_one(second, ids):
     rows = good_rows("places", f"P-code,Name\nHT01,Alder\n{second},Birch")
     assert [(row.id, row.pcode) for row in rows] == list(zip(ids, ["HT01", second], strict=True))
+
+
+@pytest.mark.parametrize("cell", ["10 bags of 50kg", "10 x 50 kg bags", "50kg x 10", "10 sacs de 50 kg"])
+def test_a_multiple_is_read_in_the_orders_that_people_write_it(files, cell):
+    files.load("items", "id,unit\nrice,kg")
+    files.load("stock", f"warehouse,item,quantity\nW,rice,{cell}")
+    assert files.stock() == {("W", "rice", ""): 500}
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "geo:18.5,-72.3",
+        "google.com/maps?q=18.5,-72.3",
+        "18.5000, -72.3000",
+        "https://www.google.com/maps/place/18%C2%B030'00.0%22N+72%C2%B018'00.0%22W/@18.1,-72.1,15z",
+    ],
+)
+def test_a_location_that_holds_positions_is_not_a_name(files, cell):
+    files.load("places", f'Village,Location\nAlder,"{cell}"')
+    files.load("places", f'Id,Location\nBirch,"{cell}"')
+    assert [(row["name"], row["lat"]) for row in files.table("places")] == [("Alder", "18.5"), ("Birch", "18.5")]
