@@ -168,10 +168,10 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
             layout.chosen[name] = _find(layout, label)
     order = {column.name: place for place, column in enumerate(table.columns)} | {COORDINATES: len(table.columns)}
     offers = {(rank, order[name], name, at) for rank, name, at in _offers(layout, table) if name not in options.columns}
-    if table.has("lat"):  # "Location" is a name or a position, as its cells show
-        naming = {at for _, _, name, at in offers if name in ("id", "name")}
-        if (positions := {at for at in naming if _holds_position(layout, at)}) != naming:
-            offers = {offer for offer in offers if offer[2] != "name" or offer[3] not in positions}
+    # "Location" is a name or a position, as its cells show. A sheet's only naming column stays one.
+    naming = {at for _, _, name, at in offers if name in ("id", "name") and table.has("lat")}
+    if (positions := {at for at in naming if _holds_position(layout, at)}) != naming:
+        offers = {offer for offer in offers if offer[2] != "name" or offer[3] not in positions}
     for (_, _, name), group in groupby(sorted(offers), key=lambda offer: offer[:3]):
         free = [index for *_, index in group if index not in layout.chosen.values()]
         if name in layout.chosen or not free or (name == COORDINATES and {"lat", "lon"} & layout.chosen.keys()):
@@ -185,6 +185,10 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
         codes = [cell for cell in layout.cells(layout.chosen["pcode"]) if cell != ""]
         if len(set(codes)) == len(codes):  # else they are those of areas that several places lie in
             layout.chosen["id"] = layout.chosen["pcode"]
+    _choose_position(layout, table, options)
+
+
+def _choose_position(layout: Layout, table: Table[Any], options: ReadOptions) -> None:
     if {"lat", "lon"} <= layout.chosen.keys():
         layout.chosen.pop(COORDINATES, None)
     elif table.has("lat") and not {"lat", "lon", COORDINATES} & {*layout.chosen, *options.columns}:

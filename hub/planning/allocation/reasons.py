@@ -111,7 +111,7 @@ def causes(market: Market, allocation: Allocation) -> Ints:
         Cause.PINNED_ELSEWHERE: (allowed & _sent_to_others(market, allocation.fixed)).any(axis=0),
     }
     if market.limit is not None and not market.item.requires:
-        holds[Cause.FOR_ANOTHER_ITEM] |= allocation.got >= market.limit
+        holds[Cause.FOR_ANOTHER_ITEM] |= (allocation.got >= market.limit) & in_reach
     flags = np.sum([cause.value * mask for cause, mask in holds.items()], axis=0)
     alone = in_reach & (flags & ~(Cause.STOCK_CUT_OFF | Cause.RESERVE).value == 0)
     flags |= Cause.TOO_LITTLE.value * alone | Cause.NONE_IN_REACH.value * (flags == 0) * ~in_reach

@@ -38,7 +38,9 @@ def keep_remainder(scenario: Scenario, market: Market, fresh: Allocation, blend:
     if (rest := scenario.remainder) is None or fresh.staged:
         return fresh
     approved, left = ([line for line in lines if line.item == item] for lines in (rest.approved, rest.left))
-    if not approved or not left or rest.inputs.get(item) != inputs_digest(scenario, market, approved):
+    # The last approval may have been of other items, after an earlier one of this.
+    begun = approved or market.underway or market.delivered
+    if not begun or not left or rest.inputs.get(item) != inputs_digest(scenario, market, approved):
         return fresh
     used = {(line.warehouse, line.place) for line in approved}
     then, now = (

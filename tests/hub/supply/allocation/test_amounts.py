@@ -156,3 +156,16 @@ def test_stock_that_waits_for_fuel_or_for_a_useful_share_is_not_requested_again(
     do(hub, add_need, AddNeed(place="A", item="water", quantity=100))
     shortages = {short.item: (short.quantity, short.held, short.stranded) for short in planned(hub).plan.shortages}
     assert shortages == {"pump": (0, 3, 0), "fuel": (25, 5, 0), "water": (60, 40, 7)}
+
+
+def test_an_approval_of_another_item_does_not_change_what_is_left_of_a_partly_approved_one(sqlite_store):
+    hub, files = sqlite_store, Files(sqlite_store)
+    files.load("places", "id,people\nA,68\nB,34\nC,241\nD,376")
+    files.load("items", "id,pack,min_share\nkit,6,0.3")
+    files.load("stock", "warehouse,item,quantity\nN,kit,6\nS,kit,54\nS,water,5")
+    files.load("routes", "warehouse,place,reachable\nN,B,no\nS,C,no")
+    files.load("needs", "place,item,quantity\nA,kit,60\nB,kit,20\nC,kit,171\nD,kit,266\nB,water,5")
+    assert sends(hub, "kit") == {"NA": 6, "SA": 54}
+    for part in ({"warehouse": "N"}, {"item": "water"}):
+        do(hub, approve, Approve(plan=replan(hub), **part))
+        assert sends(hub, "kit") == {"SA": 54}
