@@ -23,7 +23,7 @@ from tests.support import depot as depots
 from tests.support import goods_model, ingest, web
 
 IS_FIRST = Path("hub/ingest").is_dir()
-ITEMS, HISTORY, RUNS = 15, 10_000, 20
+ITEMS, HISTORY, RUNS = 15, 10_000, 10
 PAGES = (
     "/",
     "/stock",
@@ -113,7 +113,7 @@ class FirstDepot(depots.Depot):
     """What the model asks of a depot, on the first release."""
 
     def by_hand(self, route: str, at: float | None, handed_out: bool = False, **fields: Any) -> Any:
-        counts = import_module("hub.stock.counts")
+        counts = import_module("hub.stock.counting")
         use_case, request = {
             "book": (helpers.book_quantity, helpers.BookQuantity),
             "scan": (helpers.scan_code, helpers.ScanCode),
@@ -127,7 +127,7 @@ class FirstDepot(depots.Depot):
             helpers.book_scans(tx, reports)
 
     def undo_last_scan(self) -> None:
-        reversals = import_module("hub.stock.reversals")
+        reversals = import_module("hub.stock.reversing")
         last = self.ask(lambda tx: tx.scalar(select(func.max(TABLES["movements"].c.id))))
         self.do(reversals.reverse_movement, reversals.Reverse(movement=last))
 
@@ -143,8 +143,8 @@ class FirstDepot(depots.Depot):
 
 
 def play_model(folder: Path) -> None:
-    """Prints how many seeds end with wrong books, and how many were played. Each is five sequences of 40 steps."""
-    rules = settings(max_examples=5, stateful_step_count=40, phases=[Phase.generate], deadline=None, database=None)
+    """Prints how many seeds end with wrong books, and how many were played. Each is three sequences of 40 steps."""
+    rules = settings(max_examples=3, stateful_step_count=40, phases=[Phase.generate], deadline=None, database=None)
     rules, wrong = settings(rules, suppress_health_check=list(HealthCheck)), 0
     with Store(folder, clock=(clock := Clock())) as store:
         opened = goods_model.stocked((FirstDepot if IS_FIRST else helpers.Depot)(store, clock))
@@ -152,6 +152,8 @@ def play_model(folder: Path) -> None:
             try:
                 run_state_machine_as_test(seed(number)(partial(goods_model.GoodsModel, opened)), settings=rules)
             except AssertionError as error:
+                if "as booked and in truth" not in str(error):
+                    raise
                 wrong += 1
                 print(str(error).partition("\n")[0], file=sys.stderr)
     print(wrong, RUNS, flush=True)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 WAREHOUSES = ("W1", "W2")
 LOOSE = ("rice", "pump")  # pumps are reusable
@@ -19,6 +19,7 @@ ITEMS = (*LOOSE, "soap")
 
 which, late = st.integers(0, 11), st.booleans()
 warehouses, loose_items, amounts = st.sampled_from(WAREHOUSES), st.sampled_from(LOOSE), st.integers(1, 9)
+ways_to_load = st.sampled_from(["typed", "plain", "said", "unsaid"])
 
 
 class Undone:
@@ -257,6 +258,16 @@ class GoodsModel(RuleBasedStateMachine):
         there = self.spare_boxes() * PER_BOX if item == "soap" else self.spare("W1", item)
         return units <= min(there, self.depot.free(item))
 
+    @initialize(items=st.lists(st.sampled_from(ITEMS), min_size=4, max_size=4), way=ways_to_load, late=late)
+    def begin_in_mid_operation(self, items, way, late):
+        """With shipments at each stage, since a run of random steps seldom gets that far."""
+        for item in items:
+            self.approve(item, 20)
+        for _ in range(3):
+            self.load(0, way, 1, True, late)
+        self.deliver(0, 0, False, late)
+        self.cancel(len(self.at("waiting", "road")) - 2)
+
     @rule(item=st.sampled_from(ITEMS), units=st.integers(10, 30))
     def approve(self, item, units):
         if self.can_send(item, units := PER_BOX if item == "soap" else units):
@@ -265,7 +276,7 @@ class GoodsModel(RuleBasedStateMachine):
     @precondition(lambda self: self.at("waiting"))
     @rule(
         which=which,
-        way=st.sampled_from(["typed", "plain", "said", "unsaid"]),
+        way=ways_to_load,
         fewer=st.integers(0, 3),
         leaves=st.booleans(),
         late=late,

@@ -75,16 +75,20 @@ class Recalculation:
         spots = _spots_before(tx, replayed, since)
         carriers = {spot.shipment for spot in spots.values() if spot.shipment}
         replay = Replay(spots, read_matcher(tx, replayed, carriers, since), read_sweeps(tx, since))
-        changed, touched = [], set()
+        changed, touched = {}, set()
         for scan in replayed:
             effect, before = replay.apply(scan), stored[scan.id]
             self._moves[scan.id] = effect.moves
             if before[0] is None:
                 self._fresh.add(scan.id)
             if (after := _columns(effect)) != before:
-                changed.append(dict(zip(_EFFECT, after, strict=True), number=scan.id))
+                changed[scan.id] = after
             touched |= {before[1], before[3], effect.shipment, effect.came_from}
-        tx.update_all(scans, changed)
+        # Only the columns that differ somewhere, since each one that is bound takes time.
+        differing = [
+            (at, name) for at, name in enumerate(_EFFECT) if any(new[at] != stored[n][at] for n, new in changed.items())
+        ]
+        tx.update_all(scans, [{name: new[at] for at, name in differing} | {"number": n} for n, new in changed.items()])
         return {number for number in touched if number}
 
     def book(self, why: str) -> None:
@@ -97,8 +101,8 @@ class Recalculation:
 
 
 def _columns(effect: Effect) -> tuple[object, ...]:
-    spot = effect.spot[:4] if effect.spot else (None,) * 4
-    return effect.outcome, effect.shipment, effect.step, effect.came_from, effect.came_step, *spot
+    spot = (str(effect.spot.holder), *effect.spot[1:4]) if effect.spot else (None,) * 4
+    return str(effect.outcome), effect.shipment, effect.step, effect.came_from, effect.came_step, *spot
 
 
 def _spots_before(tx: Transaction, replayed: Sequence[Scan], since: Mapping[str, float]) -> dict[tuple[str, str], Spot]:

@@ -72,12 +72,12 @@ class Findings:
 
         Lots that expire first are filled first, so that a count never frees expired goods by leaving out their lot.
         """
-        if self.at_start[""] <= 0 or booked.keys() <= {""}:
+        if (unnamed := self.loose[""]) <= 0 or booked.keys() <= {""}:
             return
         expiry = {row.lot: row.expiry for row in tx.rows(select(lots).where(lots.c.item == item))}
         named = (lot for lot in booked if lot and lot not in self.loose)
         order = sorted(named, key=lambda lot: (expiry.get(lot, date.max), lot))
-        for lot, units in take(self.at_start[""], {lot: booked[lot] - self.at_start[lot] for lot in order}).items():
+        for lot, units in take(unnamed, {lot: booked[lot] - self.at_start[lot] for lot in order}).items():
             self.at_start[lot] += units
             self.at_start[""] -= units
 

@@ -100,6 +100,8 @@ class Books:
         for key, balance in list(self._touched.items()):
             if len(balance.units) > 1:
                 self._cover_debts(Shelf(*key), balance)
+        for place, item in sorted({key[:2] for key in self._place_changes}):
+            self._cover_place_debts(place, item)
         self._write()
         rows.set_balances(
             self._tx,
@@ -212,3 +214,21 @@ class Books:
                 out.note = "These had left before their receipt was booked."
                 self._add(structs.replace(out, source=source))
                 self._add(structs.replace(out, source=owing, origin=Account.RELABEL, destination=_SHELF))
+
+    def _cover_place_debts(self, place: str, item: str) -> None:
+        """A distribution's lots are only a guess. One that took a lot which has since gone back took another."""
+        there = {
+            (key[2], source): n
+            for key, units in self._places.items()
+            if key[:2] == (place, item)
+            for source, n in units.items()
+        }
+        for owing in [parcel for parcel, units in there.items() if units < 0]:
+            for parcel, units in take(-there[owing], there).items():
+                there[parcel] -= units
+                out = Move(self._tx.now, Kind.RELABEL, item, parcel[0], units, _PLACE, Account.RELABEL, None, place)
+                out.source, out.note = parcel[1], "These were handed out, in place of those that were taken back."
+                self._add(out)
+                self._add(
+                    structs.replace(out, lot=owing[0], source=owing[1], origin=Account.RELABEL, destination=_PLACE)
+                )

@@ -51,6 +51,9 @@ def in_plain_terms(shipment: Shipment, request: Report) -> Report:
     if (request.damaged or request.missing) and request.event != Event.DELIVER:
         raise AidlineError("What is missing or damaged is reported with the delivery.")
     numbers = {name: by_item(shipment, getattr(request, name)) for name in ("amounts", "damaged", "missing")}
+    if request.event == Event.RETURN and shipment.delivered_at and any(line.in_use for line in shipment.lines):
+        due = {line.item: line.returned + line.due_back - line.in_use for line in shipment.lines}
+        numbers["amounts"] = due | numbers["amounts"]  # "all" does not mean what stays at the place
     return structs.replace(request, **numbers)
 
 
@@ -87,7 +90,7 @@ def _check_load(line: Goods, units: int, confirmed: bool) -> None:
         raise AidlineError(message % (values | {"units": numeral(units), "planned": numeral(line.planned)}))
 
 
-def check_result(before: Shipment, after: Shipment, request: Report, handed_out: int) -> None:
+def check_result(before: Shipment, after: Shipment, request: Report) -> None:
     """Refuses numbers that the shipment's other reports do not allow, rather than book different ones."""
     was = {line.item: line for line in before.lines}
     for line in after.lines:
@@ -104,6 +107,9 @@ def check_result(before: Shipment, after: Shipment, request: Report, handed_out:
         if booked != said:
             message = _("%(units)s of %(item)s cannot be right: its other reports and scans make it %(booked)s.")
             raise AidlineError(message % {"units": numeral(said), "item": line.name, "booked": numeral(booked)})
+
+
+def check_handed_out(shipment: Shipment, handed_out: int) -> None:
     if handed_out > 0:
         message = _("%(place)s has already handed out %(units)s of those. Correct that first.")
-        raise AidlineError(message % {"place": after.place_name, "units": numeral(handed_out)})
+        raise AidlineError(message % {"place": shipment.place_name, "units": numeral(handed_out)})

@@ -150,7 +150,7 @@ class Custody:
         meant = line.returned if held == 0 and self._terms.cancelled_at is not None else held
         scanned = sum(scan.quantity for scan in self._scans(Step.DELIVER))
         claimed = max(0, said.amounts.get(item, meant - damaged - missing), scanned - damaged)
-        held += self._recover(claimed + damaged - held)
+        held += self._recover(claimed + damaged - held - line.returned)
         received = min(claimed, held)
         line.damaged = min(damaged, held - received)
         line.missing = min(missing, held - received - line.damaged)
@@ -235,13 +235,16 @@ class Custody:
         if not (units := units - skipped):
             return
         was_due = self._due()
-        self._recover(units - was_due)
+        # More than was due is goods that were given up for lost, if those can explain it. Otherwise it is the place's.
+        if (beyond := units - was_due) <= line.missing + line.written_off and beyond != self._at_the_place():
+            self._recover(beyond)
         if (wanted := min(units - line.aboard, self._at_the_place())) > 0:
             if self._terms.is_transfer or (called_off and not self._reusable):
                 line.received -= self._take_out_of(Kind.DELIVER, wanted)
                 self.disputes[Dispute.DELIVERED_AND_BACK] += wanted
             else:
                 self._collect(at, wanted, by)
+        self._recover(units - line.aboard)
         line.damaged -= self._take_out_of(Kind.WRITE_OFF, units - line.aboard, DAMAGED) if line.damaged else 0
         moved = min(units, line.aboard)
         self.disputes[Dispute.MORE_BACK] += units - moved

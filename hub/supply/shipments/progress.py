@@ -17,7 +17,7 @@ from hub.supply.journal.clock import moment
 from hub.supply.ledger.discrepancies import has_open_discrepancy, overdrawn_at
 from hub.supply.ledger.model import CLOCKS_DIFFER_S, MOMENT
 from hub.supply.shipments.amounts import Report as Report
-from hub.supply.shipments.amounts import check_amounts, check_result, in_plain_terms
+from hub.supply.shipments.amounts import check_amounts, check_handed_out, check_result, in_plain_terms
 from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment
 from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, Details, Event, State
@@ -106,7 +106,8 @@ def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> S
     rework_shipment(tx, shipment.id)
     after = get_shipment(tx, shipment.id)
     if is_live:  # a report that waited offline is kept, and what it contradicts becomes a discrepancy
-        check_result(shipment, after, request, overdrawn_at(tx, shipment.place) - owed if shipment.delivered_at else 0)
+        check_result(shipment, after, request)
+        check_handed_out(after, overdrawn_at(tx, shipment.place) - owed if shipment.delivered_at else 0)
     return after
 
 

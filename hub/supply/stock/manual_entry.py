@@ -127,7 +127,8 @@ def book_quantity(tx: Transaction, request: BookQuantity) -> Handled:
         ScanReport(secrets.token_hex(), at, "", item=item.id, lot=name, quantity=n, **shared)
         for name, n in parts.items()
     ]
-    book_scans(tx, reports)
+    with shipment_choice.place_not_overdrawn(tx, request.shipment if request.mode == Mode.RETURN else None):
+        book_scans(tx, reports)
     keys = [report.key for report in reports]
     if not mixed:
         return _answer(tx, request, keys)

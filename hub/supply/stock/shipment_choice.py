@@ -1,5 +1,8 @@
 """Which shipment a person's booking is for. Booked beside its shipment, the same goods would count twice."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from sqlalchemy import func, select
 
 from edge.events import Mode
@@ -7,14 +10,16 @@ from hub.core.errors import AidlineError, Conflict
 from hub.core.language import _, numeral
 from hub.store import Transaction
 from hub.store.tables.journal import scans
-from hub.store.tables.ledger import balances
+from hub.store.tables.ledger import balances, place_balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.supply import ledger
 from hub.supply.journal.clock import moment
 from hub.supply.journal.model import Step
 from hub.supply.journal.trips import PAPERWORK_S, UNLOADING_S
 from hub.supply.ledger import Account
+from hub.supply.ledger.discrepancies import overdrawn_at
 from hub.supply.ledger.levels import levels
+from hub.supply.shipments.amounts import check_handed_out
 from hub.supply.shipments.door_issues import waiting_for
 from hub.supply.shipments.records import get_shipment
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, State
@@ -45,6 +50,16 @@ def check_quantity(tx: Transaction, number: int, mode: Mode, item: Item, units: 
     if (total := units + _taken_off(tx, number, item.id)) > sent:
         message = _("That makes %(units)s of %(item)s, but only %(most)s were sent.")
         raise AidlineError(message % {"units": numeral(total), "item": item.name, "most": numeral(sent)})
+
+
+@contextmanager
+def place_not_overdrawn(tx: Transaction, number: int | None) -> Iterator[None]:
+    """Refuses a return of what the shipment's place has handed out. One that waited offline becomes a discrepancy."""
+    shipment = get_shipment(tx, number) if number and tx.happened_at == tx.now else None
+    owed = overdrawn_at(tx, shipment.place) if shipment else 0
+    yield
+    if shipment:
+        check_handed_out(shipment, overdrawn_at(tx, shipment.place) - owed)
 
 
 def being_loaded(tx: Transaction, warehouse: str, item: str, units: int) -> int | None:
@@ -95,7 +110,10 @@ def _to_take_back(tx: Transaction, warehouse: str, item: str, units: int) -> int
         loaded = tx.scalar(select(line.loaded).filter_by(shipment=number, item=item))
         if units + _taken_off(tx, number, item) <= loaded:
             return int(number)
-    delivered = shipments.c.place.is_not(None), line.received - line.taken_back + line.missing >= units
+    there = select(func.sum(place_balances.c.quantity)).where(
+        place_balances.c.place == shipments.c.place, place_balances.c.item == item
+    )
+    delivered = there.scalar_subquery() + line.missing >= units, line.received - line.taken_back + line.missing >= units
     latest: int | None = tx.scalar(
         theirs.where(*delivered).order_by(shipments.c.delivered_at.desc().nulls_last()).limit(1)
     )

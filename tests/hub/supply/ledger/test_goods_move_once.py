@@ -7,6 +7,7 @@ from hub.supply import ledger
 from hub.supply.ledger import Account, Kind, Move
 from hub.supply.shipments.states import Event
 from hub.supply.stock import orphans, settlement
+from hub.supply.stock.catalogue import SaveItem, save_item
 from hub.supply.stock.manual_entry import BookQuantity, book_quantity
 from hub.supply.stock.settlement import Settle
 
@@ -96,6 +97,16 @@ def test_the_rest_of_a_partial_return_stays_due(either_depot, end, lost):
     assert depot.shipment(number).closed_at
 
 
+def test_all_is_back_does_not_mean_what_stays_at_the_place(depot):
+    depot.do(save_item, SaveItem(id="tank", name="Tank", reusable=True, stays=True))
+    for item in ("tank", "pump"):
+        depot.type("receive", 5, item)
+    [number] = depot.send(tank=2, pump=2)
+    depot.report(number, Event.DELIVER)
+    depot.report(number, Event.RETURN)
+    assert (depot.stock("tank"), depot.stock("pump")) == (3, 5)
+
+
 def test_what_is_neither_received_nor_missing_is_still_aboard(depot):
     number = sent(depot)
     depot.report(number, Event.DELIVER, amounts={"rice": 30}, damaged={"rice": 2}, missing={"rice": 3})
@@ -148,9 +159,23 @@ def test_a_place_gives_no_more_than_it_holds(either_depot, clock):
     depot.do(hand_out, 35)
     with pytest.raises(AidlineError, match="already handed out 5"):
         depot.report(number, Event.DELIVER, missing={"rice": 10})
+    with pytest.raises(AidlineError, match="already handed out 15"):
+        depot.type("return", 20, shipment=number)
     depot.report(number, Event.DELIVER, at=clock.now, missing={"rice": 10})
     rule(depot, "extra")
     assert depot.balance() == (105, 60, 0, 35, 10)
+
+
+def test_a_lot_that_is_taken_back_was_not_the_one_handed_out(depot):
+    for lot in "AB":
+        depot.type("receive", 10, lot=lot)
+        depot.report(depot.send(rice=10)[0], Event.DELIVER)
+    depot.do(
+        ledger.post,
+        [Move(depot.clock.now, Kind.DISTRIBUTE, "rice", "A", 10, Account.PLACE, Account.HOUSEHOLDS, place="P1")],
+    )
+    depot.type("return", 10, shipment=1)
+    assert (depot.balance(), depot.ask(settlement.list_discrepancies)) == ((20, 10, 0, 10, 0), [])
 
 
 def test_scans_that_were_booked_nowhere_can_be_given_a_warehouse(either_depot):

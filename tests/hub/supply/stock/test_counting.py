@@ -108,6 +108,16 @@ def test_a_loose_total_with_no_lot_keeps_the_lots_and_their_dates(depot):
     assert (depot.lots(), depot.free()) == ({"gone": 40, "good": 61}, 61)
 
 
+def test_a_tagged_box_with_no_lot_is_not_put_down_to_one(depot):
+    depot.name("A", quantity=6)
+    depot.type("receive", 50, lot="L")
+    depot.scan("receive", "A")
+    depot.scan("count", "A")
+    depot.type("count", 45)
+    finish(depot)
+    assert depot.lots() == {"L": 45, "": 6}
+
+
 @pytest.mark.parametrize("which", [0, 1])
 def test_undo_after_a_double_scan_takes_back_the_booking(depot, which):
     depot.name("A", quantity=6)
