@@ -51,7 +51,7 @@ def after_a_setback(tx: Transaction, times: Collection[float]) -> dict[float, fl
     if not times or (latest := _latest_time(tx) or 0) < tx.now + 1:
         return {}
     since = tx.now - min(CLOCKS_DIFFER_S, latest - tx.now)
-    fresh = sorted(at for at in times if since <= at <= latest)
+    fresh = sorted(at for at in times if since <= at <= tx.now + 1)
     return {at: latest + 4 * MOMENT * rank for rank, at in enumerate(fresh, 1)}
 
 

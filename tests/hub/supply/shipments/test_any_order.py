@@ -213,6 +213,7 @@ def test_even_nonsense_comes_out_the_same_in_any_order(fresh):
             depot.send(pump=2)
             depot.send(pump=1, soap=1)
             start = depot.clock.now + 1
+            depot.clock.advance(len(script) * 900)  # the hub hears of nothing before it has happened
             for index in order:
                 depot.do(happen, (depot, start + index * 900, script[index]))
             return depot.ask(outcome)
