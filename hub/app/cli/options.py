@@ -36,6 +36,7 @@ port_option = click.option(
     "--port", type=PORT, default=8470, show_default=True, help="For the pages; 0 is any free one."
 )
 lan_option = click.option("--lan", is_flag=True, help="Open the hub to the local network, over HTTPS.")
+round_up_option = click.option("--round-up", is_flag=True, help="Send a last pack of which only part is needed.")
 days_option = click.option(
     "--days",
     type=click.IntRange(1, 365),

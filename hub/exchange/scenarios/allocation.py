@@ -1,6 +1,9 @@
 """A scenario from a folder of sheets."""
 
+from dataclasses import replace
+
 from hub.core.sheet_rows import PlaceRow
+from hub.core.words import listed
 from hub.exchange.folder import Folder
 from hub.planning.allocation.batches import Lot, usable_stock
 from hub.planning.allocation.defaults import route_minutes
@@ -34,6 +37,20 @@ def read_scenario(folder: Folder, travel: Travel, steering: Steering) -> Scenari
         steering=steering,
         notes=[*notes, *usable.notes, *demand.notes()],
     )
+
+
+def packs_to_round_down(folder: Folder, scenario: Scenario) -> frozenset[str]:
+    """The items of which no more goes than a sheet asks for. Rations, and what other items require, are minimums."""
+    minimums = {row.item for row in folder.rations} | {item.requires for item in scenario.items}
+    packs = {item.id: item.pack for item in scenario.items if item.id not in minimums}
+    return frozenset(need.item for need in scenario.needs if need.quantity % packs.get(need.item, 1))
+
+
+def with_rounding_note(scenario: Scenario, rounded_down: frozenset[str]) -> Scenario:
+    if not (names := [item.name for item in scenario.items if item.id in rounded_down]):
+        return scenario
+    note = f"Needs are rounded down to whole packs of {listed(names)}. Use --round-up to send the last pack too."
+    return replace(scenario, notes=[*scenario.notes, note])
 
 
 def _place(row: PlaceRow) -> Place:

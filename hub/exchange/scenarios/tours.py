@@ -3,7 +3,7 @@
 from hub.core.daily_hours import past_midnight
 from hub.core.sheet_rows import PlaceRow, VehicleRow, WarehouseRow
 from hub.exchange.folder import Folder
-from hub.exchange.scenarios.allocation import read_scenario
+from hub.exchange.scenarios.allocation import packs_to_round_down, read_scenario, with_rounding_note
 from hub.planning.allocation.scenario import Route, Steering
 from hub.planning.tours.conversion import Access, problem_of
 from hub.planning.tours.problem import Problem, Settings, SiteKey, Terrain, Vehicle
@@ -11,15 +11,18 @@ from hub.planning.travel import StraightLine, Travel
 
 
 def read_problem(
-    folder: Folder, roads: Travel | None, straight: StraightLine, steering: Steering, settings: Settings
+    folder: Folder, roads: Travel | None, straight: StraightLine, steering: Steering, settings: Settings, round_up: bool
 ) -> Problem:
     scenario = read_scenario(folder, straight, steering)
+    rounded_down = frozenset() if round_up else packs_to_round_down(folder, scenario)
+    scenario = with_rounding_note(scenario, rounded_down)
     access = {SiteKey("warehouse", row.id): _access(row) for row in folder.warehouses}
     access |= {SiteKey("place", row.id): _access(row) for row in folder.places}
     routes = [Route(row.warehouse, row.place, row.reachable, row.minutes) for row in folder.routes]
     terrain = Terrain(roads or straight, roads is not None, straight, routes=routes, boats_anywhere=roads is None)
     self_driving = [row.id for row in folder.items if row.self_driving]
-    return problem_of(scenario, access, [_vehicle(row) for row in folder.vehicles], terrain, settings, self_driving)
+    vehicles = [_vehicle(row) for row in folder.vehicles]
+    return problem_of(scenario, access, vehicles, terrain, settings, self_driving, rounded_down)
 
 
 def _access(row: WarehouseRow | PlaceRow) -> Access:

@@ -31,10 +31,13 @@ Later = Mapping[str, Sequence[Departure]]  # by item
 
 
 class Allocator:
-    """Caches each item's last flow, so that a scan of one item does not solve all the others again."""
+    """Caches each item's last flow, so that a scan of one item does not solve all the others again.
 
-    def __init__(self, max_trips: int = MAX_TRIPS) -> None:
-        self._max_trips = max_trips
+    Needs are rounded up to whole packs, except for the items that are `rounded_down`.
+    """
+
+    def __init__(self, max_trips: int = MAX_TRIPS, rounded_down: frozenset[str] = frozenset()) -> None:
+        self._max_trips, self._rounded_down = max_trips, rounded_down
         self._last: dict[tuple[str, str], tuple[bytes, Allocation]] = {}
 
     def plan(self, scenario: Scenario) -> Plan:
@@ -68,7 +71,7 @@ class Allocator:
             supplies=supplies,
             ranking=ranking,
             schedule=schedule,
-            shortages=shortages(scenario, solved),
+            shortages=shortages(scenario, [(replace(market, need=market.sendable), sent) for market, sent in solved]),
             figures=_figures(scenario, solved, later, supplies),
             notes=[
                 *pin_notes(scenario, solved, lambda market: self._allocate(market, scenario.steering, "unpinned")),
@@ -90,7 +93,8 @@ class Allocator:
                 return fresh
             return keep_remainder(scenario, market, fresh, BLENDS.get(scenario.steering.aim))
 
-        waiting = {market.item.id: market for market in in_waiting_order(scenario, list(markets(scenario)))}
+        found = [replace(market, round_up=market.item.id not in self._rounded_down) for market in markets(scenario)]
+        waiting = {market.item.id: market for market in in_waiting_order(scenario, found)}
         solved: dict[str, tuple[Market, Allocation]] = {}
         for item in scenario.items:
             if dependents := [market for market in waiting.values() if market.item.requires == item.id]:
@@ -124,16 +128,17 @@ class Allocator:
         return list(islice(later_trips(market, allocation, order), self._max_trips + 1))
 
 
-def make_plan(scenario: Scenario) -> Plan:
-    return Allocator().plan(scenario)
+def make_plan(scenario: Scenario, rounded_down: frozenset[str] = frozenset()) -> Plan:
+    return Allocator(rounded_down=rounded_down).plan(scenario)
 
 
-def with_required_items(scenario: Scenario) -> Scenario:
+def with_required_items(scenario: Scenario, rounded_down: frozenset[str] = frozenset()) -> Scenario:
     """For a planner that knows no dependencies: each item is needed only as far as what it requires can go with it."""
     dependents = {item.id for item in scenario.items if item.requires}
     if not any(need.quantity and need.item in dependents for need in scenario.needs):
         return scenario
-    plan, needs = Allocator(max_trips=0).plan(scenario), {(need.place, need.item): need for need in scenario.needs}
+    plan = Allocator(0, rounded_down).plan(scenario)
+    needs = {(need.place, need.item): need for need in scenario.needs}
     for outcome in plan.outcomes:
         if outcome.causes & Cause.LACKS_REQUIRED:
             needs[outcome.place, outcome.item] = structs.replace(

@@ -47,7 +47,7 @@ class Allocation(NamedTuple):
 def allocate(market: Market, fair_share: float, blend: Blend | None = None, min_share: float = 0.0) -> Allocation:
     """Pins first, then fair shares, then as many units as possible: by urgency and then travel, or by a blend."""
     stock, size = market.stock.copy(), market.item.pack
-    need = market.need.copy() if market.limit is None else np.minimum(market.need, market.limit)
+    need = market.sendable.copy() if market.limit is None else np.minimum(market.sendable, market.limit)
     for row, column, quantity in market.ahead:
         stock[row] -= quantity
         need[column] -= quantity

@@ -68,6 +68,12 @@ class Market:
     staging: Staging | None = None
     ahead: Sequence[Cell] = ()  # goes before all else, since other items require it
     limit: Ints | None = None  # the most that each column may get, where that is less than its need
+    round_up: bool = True  # whether a last pack goes although only part of it is needed
+
+    @property
+    def sendable(self) -> Ints:
+        """The part of each need that whole packs may meet."""
+        return self.need if self.round_up else self.need - self.need % self.item.pack
 
     def rows_of(self, warehouse: int) -> Ints:
         """Its bound stock first."""

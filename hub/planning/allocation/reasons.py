@@ -23,7 +23,7 @@ _OBSTACLES = {
     Cause.FORWARDED: "Stock for it goes to a forward warehouse first.",
     Cause.LACKS_REQUIRED: "It is of no use without another item, of which too little can come with it.",
     Cause.BELOW_MIN_SHARE: "What is left for it is less than the minimum useful share.",
-    Cause.LESS_THAN_A_PACK: "What is left within reach is less than a whole pack.",
+    Cause.LESS_THAN_A_PACK: "What is left, of the stock within reach or of the need, is less than a whole pack.",
     Cause.BOUND: "Some stock is earmarked for another district, or would arrive with too little shelf life.",
     Cause.NO_ROUTE: "No open route leads here from any warehouse.",
     Cause.NO_STOCK: "No warehouse has any free to send.",
@@ -116,6 +116,7 @@ def causes(market: Market, allocation: Allocation) -> Ints:
     alone = in_reach & (flags & ~(Cause.STOCK_CUT_OFF | Cause.RESERVE).value == 0)
     flags |= Cause.TOO_LITTLE.value * alone | Cause.NONE_IN_REACH.value * (flags == 0) * ~in_reach
     flags |= Cause.APPROVED_ELSEWHERE.value * (routes & _sent_to_others(market, market.underway)).any(axis=0)
+    flags = np.where(allocation.got >= market.sendable, Cause.LESS_THAN_A_PACK.value, flags)
     flags = np.where(routes.any(axis=0) | (not len(left)), flags, Cause.NO_ROUTE.value)
     return np.where(allocation.got < market.need, flags, 0)
 

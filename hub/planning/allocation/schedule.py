@@ -24,7 +24,7 @@ def round_trip(market: Market, row: int, column: int) -> float:
 
 def later_trips(market: Market, allocation: Allocation, order: Ints) -> Iterator[Departure]:
     """In order of departure. `order` lists the market's columns, the first to be served first."""
-    pack = market.item.pack
+    pack = market.item.pack if market.round_up else 1
     short = (-(-np.maximum(market.need - allocation.got, 0) // pack) * pack).tolist()
     routes = np.isfinite(market.minutes) & (market.need > allocation.got) & market.unpinned(banned_only=True)
     queues = [order[open_to[order]][::-1].tolist() for open_to in routes]

@@ -37,6 +37,7 @@ def finish_sooner(
     """The same needs are met, and as many units leave now. With pins or fair shares, only later trips change."""
     durations = np.where(market.unpinned(banned_only=True), 2 * market.minutes + market.work, np.inf)
     settled = bool(market.pins or allocation.floor.any() or allocation.below_least.any() or market.limit is not None)
+    settled |= not market.round_up  # only a later trip may take part of a pack
     rounds = [_Round(row, units, minute) for minute, row, units in market.returns] + [
         _Round(row, units, float(durations[row, column])) if settled else _Round(row, units, 0.0, (column,), True)
         for row, column, units in allocation.fixed + allocation.sent

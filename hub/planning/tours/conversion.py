@@ -49,9 +49,10 @@ def problem_of(
     terrain: Terrain,
     settings: Settings,
     self_driving: Sequence[str] = (),
+    rounded_down: frozenset[str] = frozenset(),
 ) -> Problem:
     """Items that are `self_driving`, such as ambulances, need no vehicle and are left out."""
-    scenario = with_required_items(scenario)
+    scenario = with_required_items(scenario, rounded_down)
     items, usual = {item.id: item for item in scenario.items}, usual_people(scenario.places, scenario.steering)
     needs = [_need(need, items[need.item], scenario) for need in scenario.needs if need.item not in self_driving]
     ends = ((v.from_min or 0) + USUAL_DAY_MIN if v.until_min is None else v.until_min for v in vehicles)
@@ -68,7 +69,10 @@ def problem_of(
         notes.append(f"Items that drive themselves are sent by the plan, not on tours: {', '.join(names)}.")
     return Problem(
         sites=sites_of(scenario.warehouses, scenario.places, access, usual),
-        items=[Item(i.id, i.name, i.weight_kg, i.volume_m3, i.pack, i.unit) for i in scenario.items],
+        items=[
+            Item(i.id, i.name, i.weight_kg, i.volume_m3, i.pack, i.unit, i.id not in rounded_down)
+            for i in scenario.items
+        ],
         stock=stock,
         needs=needs,
         vehicles=vehicles,

@@ -121,8 +121,9 @@ class _Formulation:
                 if district in (None, _district(place.district))
                 and (pile.warehouse, need.place, need.item) not in pinned
             ]
-            packs = -((fixed - need.quantity) // item.pack)  # rounded up, as the plan does
-            asked = packs * item.pack + fixed + need.covered
+            lacking = need.quantity - fixed
+            packs = -(-lacking // item.pack) if item.round_up else lacking // item.pack
+            asked = max(packs * item.pack, lacking) + fixed + need.covered
             value = max(whole / total, 1e-9) * item.pack / asked
             first = min(packs, max(0, round((share * levels[need.item] * asked - need.covered - fixed) / item.pack)))
             urgent = share == 1 or not has_weight(item) or (need.priority or 0) > place.priority

@@ -39,6 +39,7 @@ class Item(Struct, frozen=True):
     volume_m3: float | None = None
     pack: int = 1
     unit: str | None = None
+    round_up: bool = True  # whether a last pack goes although only part of it is needed
 
 
 class Stock(Struct, frozen=True):

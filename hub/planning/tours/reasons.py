@@ -30,6 +30,7 @@ class Reasons:
         for row in problem.stock:
             self.held[row.item][row.warehouse] += max(0, row.quantity)
         self.pinned = {(pin.warehouse, pin.place, pin.item) for pin in problem.pins if not pin.at_least}
+        self.items = {item.id: item for item in problem.items}
         self.earmarked = {row.item for row in problem.stock if row.district and row.quantity > 0}
 
     def for_need(self, need: Need, units: int) -> str:
@@ -38,6 +39,8 @@ class Reasons:
         site = self.ways.number[SiteKey("place", need.place)]
         if not any(carrier.reach[site] for carrier in self.model.carriers):
             return self._out_of_reach(site)
+        if not (item := self.items[need.item]).round_up and units < item.pack:
+            return f"It is less than a pack of {item.pack:,}."
         waiting = [demand for demand in self.demands[need] if self.draft.wanted[demand.id]]
         if not any(demand.piles[0] for demand in waiting):
             return self._withheld(need)

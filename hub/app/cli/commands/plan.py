@@ -6,12 +6,12 @@ from typing import get_args
 import click
 import msgspec
 
-from hub.app.cli.options import Within, days_option
+from hub.app.cli.options import Within, days_option, round_up_option
 from hub.app.cli.output import print_json, print_table, say
 from hub.app.cli.roads_option import roads_option
 from hub.app.cli.sheet_options import folder_argument
 from hub.exchange.folder import Folder
-from hub.exchange.scenarios.allocation import read_scenario
+from hub.exchange.scenarios.allocation import packs_to_round_down, read_scenario, with_rounding_note
 from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.scenario import Aim, Steering, Weights
 from hub.planning.travel import DETOUR_FACTOR, TRUCK_SPEED_KMH, Router, StraightLine
@@ -37,6 +37,7 @@ def _weights(_context: click.Context, _option: click.Parameter, pairs: tuple[str
     help="How much of an equal share each place gets before urgency decides. Default: 0.5; 0 for reusable items.",
 )
 @days_option
+@round_up_option
 @click.option(
     "--min-share",
     type=Within(0, 1),
@@ -65,6 +66,7 @@ def command(
     folder: Folder,
     fair_share: float | None,
     days: int | None,
+    round_up: bool,
     min_share: float,
     aim: Aim,
     weights: Weights,
@@ -85,7 +87,9 @@ def command(
     )
     if fair_share is not None:
         steering = msgspec.structs.replace(steering, fair_share=fair_share, fair_share_reusable=fair_share)
-    plan = make_plan(read_scenario(folder, roads or StraightLine(speed_kmh, detour), steering))
+    scenario = read_scenario(folder, roads or StraightLine(speed_kmh, detour), steering)
+    rounded_down = frozenset() if round_up else packs_to_round_down(folder, scenario)
+    plan = make_plan(with_rounding_note(scenario, rounded_down), rounded_down)
     if report is not None:
         report.write_text(html_report(plan, f"Supply plan from {folder.start:%Y-%m-%d %H:%M %Z}"), encoding="utf-8")
         say(f"Wrote {report}")

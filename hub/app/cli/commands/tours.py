@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hub.app.cli.options import Within
+from hub.app.cli.options import Within, round_up_option
 from hub.app.cli.output import print_json, print_table, say
 from hub.app.cli.roads_option import roads_option
 from hub.app.cli.sheet_options import folder_argument
@@ -31,6 +31,7 @@ _MOST_ROWS = 300
     help="0 gives the most relief. At 1, every place gets something before any gets more.",
 )
 @click.option("--days", type=click.IntRange(1, MAX_DAYS), help="The days of rations and dated needs to cover.")
+@round_up_option
 @click.option("--stop-min", type=Within(0, 1440), default=_USUAL.stop_min, show_default=True, help="For each stop.")
 @click.option(
     "--min-per-tonne", type=Within(0, 1440), default=_USUAL.min_per_tonne, show_default=True, help="To load or unload."
@@ -50,6 +51,7 @@ def command(
     folder: Folder,
     fair_share: float,
     days: int | None,
+    round_up: bool,
     stop_min: float,
     min_per_tonne: float,
     seed: int,
@@ -70,7 +72,7 @@ def command(
         return f"{moment:%H:%M}" if moment.date() == folder.start.date() else f"{moment.day} {moment:%b %H:%M}"
 
     settings = Settings(fair_share, stop_min, min_per_tonne)
-    problem = read_problem(folder, roads, StraightLine(speed_kmh, detour), Steering(days=days), settings)
+    problem = read_problem(folder, roads, StraightLine(speed_kmh, detour), Steering(days=days), settings, round_up)
     plan = plan_tours(problem, seed, effort)
     printout = Printout(problem, plan, clock)
     if report is not None:
