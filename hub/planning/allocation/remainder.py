@@ -26,7 +26,7 @@ def inputs_digest(scenario: Scenario, market: Market, put_back: list[Transfer] |
                 return b""
             stock[rows[line.warehouse]] += line.quantity
             packs[columns[line.place]] += -(-line.quantity // market.item.pack)
-    digest = hashlib.sha1(repr((market.item, scenario.steering)).encode(), usedforsecurity=False)
+    digest = hashlib.sha1(repr((market.item, scenario.steering, scenario.forwards)).encode(), usedforsecurity=False)
     for array in (stock, packs, market.place, market.urgency, market.minutes[:count]):
         digest.update(array.tobytes())
     return digest.digest()
@@ -35,7 +35,7 @@ def inputs_digest(scenario: Scenario, market: Market, put_back: list[Transfer] |
 def keep_remainder(scenario: Scenario, market: Market, fresh: Allocation, blend: Blend | None) -> Allocation:
     """`fresh`, unless the item is partly approved, nothing else has changed, and the rest can still go."""
     item = market.item.id
-    if (rest := scenario.remainder) is None or fresh.staged:
+    if (rest := scenario.remainder) is None or (fresh.staged and item in rest.forwarded):
         return fresh
     approved, left = ([line for line in lines if line.item == item] for lines in (rest.approved, rest.left))
     # The last approval may have been of other items, after an earlier one of this.

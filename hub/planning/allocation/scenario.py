@@ -158,6 +158,7 @@ class Remainder(NamedTuple):
     pins: Sequence[Pin]
     approved: Sequence[Transfer]
     left: Sequence[Transfer]
+    forwarded: frozenset[str] = frozenset()  # the items of which places waited for a transfer
 
 
 class Weights(Struct, frozen=True, forbid_unknown_fields=True):

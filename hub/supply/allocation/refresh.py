@@ -74,7 +74,8 @@ def _remainder(plan: Plan, approved: list[Transfer]) -> Remainder:
         for line in plan.lines
         if (line.warehouse, line.place, line.item) not in taken
     ]
-    return Remainder(plan.inputs, plan.pins, approved, left)
+    forwarded = frozenset(move.item for move in plan.restocks if move.awaited)
+    return Remainder(plan.inputs, plan.pins, approved, left, forwarded)
 
 
 def approve_current(store: Store, actor: Actor = HUB, places: list[str] | None = None) -> Approved:

@@ -169,3 +169,17 @@ def test_an_approval_of_another_item_does_not_change_what_is_left_of_a_partly_ap
     for part in ({"warehouse": "N"}, {"item": "water"}):
         do(hub, approve, Approve(plan=replan(hub), **part))
         assert sends(hub, "kit") == {"SA": 54}
+
+
+def test_a_forward_warehouse_takes_nothing_from_what_is_left_of_a_partly_approved_item(sqlite_store):
+    hub, files = sqlite_store, Files(sqlite_store)
+    files.load("places", "id,people\nA,61\nB,23\nC,33\nD,101")
+    files.load("items", "id,pack,min_share\nkit,6,0.3")
+    files.load("stock", "warehouse,item,quantity\nN,kit,36\nS,kit,30")
+    files.load("routes", "warehouse,place,reachable\nN,B,no\nS,C,no")
+    files.load("needs", "place,item,quantity\nA,kit,60\nB,kit,20\nC,kit,31\nD,kit,94")
+    do(hub, set_forward, SetForward(warehouse="S", source="N"))
+    whole = {pair: units for pair, units in sends(hub, "kit").items() if pair[1] != "D"}
+    approve_current(hub, places=["D"])
+    assert (sends(hub, "kit"), planned(hub).plan.restocks) == (whole, [])
+    assert sum(whole.values()) == 18
