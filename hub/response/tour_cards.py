@@ -12,9 +12,9 @@ from hub.store.tables.tours import tour_loads, tour_stops, tours
 from hub.store.tables.vehicles import vehicles
 from hub.supply.shipments.records import item_key
 from hub.supply.shipments.states import State
+from hub.supply.tours.descriptions import details, title
 from hub.supply.tours.model import Role, Stop, Tour, added_up
 from hub.supply.tours.records import open_tours
-from hub.supply.tours.wording import details, title
 
 follows = (tours, tour_stops, tour_loads, shipments, shipment_lines, vehicles)
 

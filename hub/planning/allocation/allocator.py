@@ -11,7 +11,6 @@ from msgspec import structs
 
 from hub.planning.allocation.defaults import assumptions
 from hub.planning.allocation.flow import BLENDS, Allocation, allocate
-from hub.planning.allocation.forwarding import restocks
 from hub.planning.allocation.market import Ints, Market, markets
 from hub.planning.allocation.notes import pin_notes, stay_notes, token_notes
 from hub.planning.allocation.plan import Cause, Figures, Line, Outcome, PlaceSupply, Plan, Trip
@@ -19,6 +18,7 @@ from hub.planning.allocation.ranking import assess, in_waiting_order, turns
 from hub.planning.allocation.reasons import causes
 from hub.planning.allocation.remainder import inputs_digest, keep_remainder
 from hub.planning.allocation.required_items import solve_together
+from hub.planning.allocation.restocks import restocks
 from hub.planning.allocation.scenario import Need, Place, Scenario, Steering, Warehouse
 from hub.planning.allocation.schedule import Departure, later_trips, round_trip
 from hub.planning.allocation.shortages import shortages

@@ -15,8 +15,8 @@ from hub.planning.tours.plan import ExtraVehicle, Goods, Left, Plan, Stop, Stran
 from hub.planning.tours.problem import Need, Problem, SiteKey
 from hub.planning.tours.reasons import Reasons
 from hub.planning.tours.restoration import restore
+from hub.planning.tours.route_search import shorten
 from hub.planning.tours.search import Search
-from hub.planning.tours.shortening import shorten
 from hub.planning.tours.token_trips import without_crumbs, without_tokens
 from hub.planning.tours.ways import Ways
 

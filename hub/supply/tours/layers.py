@@ -7,9 +7,9 @@ from hub.incident.map_layers import Layer, Look, Marker, Shape
 from hub.incident.settings import when
 from hub.store import Transaction
 from hub.supply.reach import read_fleet
+from hub.supply.tours.descriptions import details, title
 from hub.supply.tours.model import Tour
 from hub.supply.tours.records import open_tours
-from hub.supply.tours.wording import details, title
 
 _LOOKS = {
     "proposed": Look("Proposed", "dashes"),

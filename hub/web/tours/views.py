@@ -12,7 +12,7 @@ from hub.supply.needs.accounts import STEERING
 from hub.supply.shipments.lists import ShipmentKey, describe_shipment
 from hub.supply.sites.lookup import choices
 from hub.supply.stock.labels import qr_image
-from hub.supply.tours import day, edits, layers, wording
+from hub.supply.tours import day, descriptions, edits, layers
 from hub.supply.tours.approval import approve_tours, why_stale
 from hub.supply.tours.choices import STOP_TIMES, day_choices, set_stop_times
 from hub.supply.tours.model import Role, Tour, added_up, in_words
@@ -23,7 +23,12 @@ from hub.web.frame import Area, Nav, browse, render
 
 area = Area("tours", alerts=[day.alerts])
 
-_HELPERS = {"title_of": wording.title, "details_of": wording.details, "added_up": added_up, "in_words": in_words}
+_HELPERS = {
+    "title_of": descriptions.title,
+    "details_of": descriptions.details,
+    "added_up": added_up,
+    "in_words": in_words,
+}
 
 
 class TourKey(Request, kw_only=True):
@@ -59,7 +64,7 @@ def tour_page(tx: Transaction, key: TourKey) -> str:
     tour = _in_scope(tx, key.id)
     vehicle = get_vehicle(tx, tour.vehicle)
     return render(
-        "tours/sheet.html", tour=tour, vehicle=vehicle, text=wording.as_text(tx, tour, vehicle.name), **_HELPERS
+        "tours/sheet.html", tour=tour, vehicle=vehicle, text=descriptions.as_text(tx, tour, vehicle.name), **_HELPERS
     )
 
 

@@ -69,8 +69,9 @@ def test_uploads_are_limited_in_size_number_and_age(client, client_as, sqlite_st
     client.ask("/files/preview", 404, **made[0])
     client_as("coordinator").ask("/files/preview", 404, **made[1])
     client.ask("/files/preview", **made[1])
-    clock.advance(KEPT_S + 1)
-    all_jobs()["old_uploads"].run(sqlite_store)
+    for _ in range(KEPT_S // 3600 + 2):  # hour by hour, since a jump of the clock ages nothing
+        all_jobs()["old_uploads"].run(sqlite_store)
+        clock.advance(3600)
     client.ask("/files/preview", 404, **made[-1])
 
 
