@@ -21,7 +21,7 @@ PHONES_TOO = (
 )
 WAREHOUSE_STAFF = (
     r"/(api/v1/)?(scan|stock|ledger|movements|inbox|labels|items?|tags?|shipments?|waybill|tour"
-    r"|pledges|receipts?|earmarks|kits|losses|devices|files)\b.*"
+    r"|pledges|receipts?|earmarks|kits|losses|discrepancies|devices|files)\b.*"
 )
 
 
