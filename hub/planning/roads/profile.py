@@ -77,7 +77,10 @@ _LIMIT_KEYS = frozenset(f"{limit}{form}" for limit in _LIMITS for form in ("", "
 _RESTRICTION_KEYS = ("restriction:hgv", "restriction:motorcar", "restriction:motor_vehicle", "restriction")
 _EXCEPTED = {"hgv", "motor_vehicle", "emergency"}
 _UNITS = {"": 1.0, "mph": 1.609, "knots": 1.852, "kg": 0.001, "lbs": 0.000454, "st": 0.907, "ft": 0.3048, "cm": 0.01}
-_MEASURE = re.compile(r"""(\d{1,6}(?:[.,]\d{1,6})?) ?(?:(')(?: ?(\d{1,2})")?|(mph|knots|kg|lbs|st|ft|cm)|km/h|t|m)?""")
+_MEASURE = re.compile(
+    r"""(\d{1,6}(?:[.,]\d{1,6})?) ?(?:(')(?: ?(\d{1,2})")?|(mph|knots|kg|lbs|st|ft|cm)"""
+    r"|km/h|t|tons?|tonnes?|m|meters?|metres?)?"
+)
 
 KEYS = ("route", "ford", *_IMPASSABLE, *sorted(_LIMIT_KEYS), *_RESTRICTION_KEYS)
 """A node, way or relation with none of these keys means nothing to a truck."""
@@ -161,7 +164,7 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
 
 def _measure(text: str | None) -> float:
     """A limit in km/h, tonnes or metres. What cannot be read, such as "none" or "default", is no limit."""
-    match = _MEASURE.fullmatch(text.strip()) if text else None
+    match = _MEASURE.fullmatch(text.strip().lower()) if text else None
     if match is None:
         return float("inf")
     number, feet, inches, unit = match.groups()
