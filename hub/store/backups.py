@@ -37,8 +37,7 @@ class Manifest(msgspec.Struct):
 
 def hub_id(tx: Transaction) -> str | None:
     """Tells hubs apart by the first entry of their audit log, which a restore or a move keeps. None before that."""
-    first = tx.scalar(select(audit.c.at).order_by(audit.c.id).limit(1))
-    return None if first is None else sha256(repr(first).encode()).hexdigest()[:8]
+    return _id_from(tx.scalar(select(audit.c.at).order_by(audit.c.id).limit(1)))
 
 
 def back_up(store: Store, path: Path) -> None:
@@ -151,12 +150,25 @@ def _check(database: sqlite3.Connection, pragma: str) -> None:
 def _refuse_to_replace(store: Store, path: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive:
-            theirs = _manifest(archive).hub
-    except _UNREADABLE as error:
+            theirs = _manifest(archive).hub or _hub_id_within(archive, path.parent)
+    except (*_UNREADABLE, sqlite3.DatabaseError) as error:
         raise Conflict(f"{path} exists and is not a backup. Choose another name.") from error
     with store.read() as tx:
         if theirs not in (None, hub_id(tx)):
             raise Conflict(f"{path} is the backup of another hub. Choose another name.")
+
+
+def _hub_id_within(archive: zipfile.ZipFile, spare_folder: Path) -> str | None:
+    """The manifest of version 0.1 did not name its hub."""
+    with (
+        scratch_folder(roomiest(spare_folder)) as scratch,
+        _sqlite(archive.extract(DATABASE_FILE, scratch)) as database,
+    ):
+        return _id_from(database.execute("SELECT (SELECT at FROM audit ORDER BY id LIMIT 1)").fetchone()[0])
+
+
+def _id_from(first_entry_at: float | None) -> str | None:
+    return None if first_entry_at is None else sha256(repr(first_entry_at).encode()).hexdigest()[:8]
 
 
 def _read_back(path: Path) -> None:

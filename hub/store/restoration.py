@@ -1,5 +1,6 @@
 """Swapping a stopped hub's database: for a backup's, or for PostgreSQL. What was there is set aside, never deleted."""
 
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -17,7 +18,7 @@ from hub.store.backups import Manifest, hub_id, scratch_folder, unpack
 from hub.store.database import DATABASE_FILE, URL_FILE, remembered_url
 from hub.store.engines import Engines, Postgres, Sqlite
 from hub.store.locks import folder_in_use
-from hub.store.row_ids import continue_after, last_ids
+from hub.store.row_ids import continue_from, skip_ahead
 from hub.store.settings import EPOCH, new_epoch
 from hub.store.transfer import Progress, copy_store
 
@@ -51,6 +52,7 @@ def restore(
             raise Conflict(f"There is a hub in {data}. Choose an empty folder, or set it aside with --replace.")
         manifest = unpack(path, scratch)
         with Store(scratch) as restored:
+            _continue_ids(data, restored)
             carried_over = _carry_over(data, restored, carry_over)
             with restored.write(COMMAND_LINE) as tx:
                 EPOCH.set(tx, new_epoch())
@@ -58,6 +60,7 @@ def restore(
                 finish(tx, manifest)
             if database:
                 _copy_to(restored, database, lambda done, total: None)
+        _keep_certificates(data / TLS_FOLDER, scratch / TLS_FOLDER)
         if database:
             (scratch / DATABASE_FILE).unlink()
         aside = _set_aside(data, _HUB_FILES, "replaced")
@@ -78,11 +81,35 @@ def move_to_postgres(data: Path, url: str, progress: Progress) -> tuple[int, Pat
             return rows, _set_aside(data, _DATABASE_FILES, "moved")
 
 
+def _continue_ids(data: Path, restored: Store) -> None:
+    """Ids given out since the backup live on: on printed waybills, in open forms, in reports that wait on phones."""
+    known = False
+    with suppress(AidlineError, DBAPIError), _as_it_is(data) as replaced:
+        with restored.write(COMMAND_LINE) as tx:
+            continue_from(tx.connection, replaced.connection)
+            ours = hub_id(tx)
+        known = ours in (None, hub_id(replaced))
+    if not known:
+        with restored.write(COMMAND_LINE) as tx:
+            skip_ahead(tx.connection)
+
+
+def _keep_certificates(present: Path, unpacked: Path) -> None:
+    """Phones trust what the hub has issued since the backup, which may be the authority itself."""
+    if not present.is_dir():
+        return
+    for key in unpacked.glob("*.key"):
+        if not ((present / key.name).is_file() and (present / key.name).read_bytes() == key.read_bytes()):
+            return
+    unpacked.mkdir(mode=0o700, exist_ok=True)
+    for file in present.iterdir():
+        if file.suffix in (".key", ".pem") and not (unpacked / file.name).exists():
+            shutil.copy(file, unpacked)
+
+
 def _carry_over(data: Path, restored: Store, carry_over: CarryOver) -> bool:
     """False if the hub in `data` is missing, damaged or another hub."""
     with suppress(AidlineError, DBAPIError), _as_it_is(data) as replaced:
-        with restored.write(COMMAND_LINE) as tx:
-            continue_after(tx.connection, last_ids(replaced.connection))
         with restored.write(COMMAND_LINE) as tx:
             if same_hub := hub_id(tx) is not None and hub_id(tx) == hub_id(replaced):
                 carry_over(tx, replaced)

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, inspect, text
+
+IDS_SKIPPED = 10_000  # where it is not known how many were given out
 
 _KEY = re.compile(r",\s*CONSTRAINT (\S+) PRIMARY KEY \(id\)")
 _ID = re.compile(r"(?<=\s)id INTEGER NOT NULL")
@@ -48,14 +50,39 @@ def last_ids(connection: Connection) -> dict[str, int]:
 def continue_after(connection: Connection, given_out: Mapping[str, int]) -> None:
     """Each table's next id will be above these, and above those of its own rows."""
     own, sqlite = last_ids(connection), connection.dialect.name == "sqlite"
-    numbered = text("SELECT name, name FROM sqlite_master WHERE type = 'table' AND sql LIKE '% AUTOINCREMENT%'")
-    for name, sequence in connection.execute(numbered if sqlite else _SEQUENCES).all():
-        highest = connection.scalar(text(f'SELECT max(id) FROM "{name}"')) or 0
-        values = {"sequence": sequence, "last": max(highest, given_out.get(name, 0))}
-        if values["last"] <= own.get(name, 0):
+    for name, sequence in _sequences(connection).items():
+        if (last := max(_highest_id(connection, name), given_out.get(name, 0))) <= own.get(name, 0):
             continue
+        values = {"sequence": sequence, "last": last}
         if sqlite:
             connection.execute(text("DELETE FROM sqlite_sequence WHERE name = :sequence"), values)
             connection.execute(text("INSERT INTO sqlite_sequence VALUES (:sequence, :last)"), values)
         else:
             connection.execute(text("SELECT setval(:sequence, :last)"), values)
+
+
+def continue_from(connection: Connection, other: Connection) -> None:
+    """Past the ids of another database. It may be in format 0001, in which most tables kept no counter."""
+    given_out = last_ids(other)
+    for name in (_sequences(connection).keys() & set(inspect(other).get_table_names())) - _sequences(other).keys():
+        if any(column["name"] == "id" for column in inspect(other).get_columns(name)):
+            given_out[name] = _highest_id(other, name)
+    continue_after(connection, given_out)
+
+
+def skip_ahead(connection: Connection) -> None:
+    given_out = last_ids(connection)
+    continue_after(connection, {name: given_out.get(name, 0) + IDS_SKIPPED for name in _sequences(connection)})
+
+
+def _sequences(connection: Connection) -> dict[str, str]:
+    """For each table with a numbered `id`, the name of its counter."""
+    numbered = text("SELECT name, name FROM sqlite_master WHERE type = 'table' AND sql LIKE '% AUTOINCREMENT%'")
+    return {
+        row[0]: row[1] for row in connection.execute(numbered if connection.dialect.name == "sqlite" else _SEQUENCES)
+    }
+
+
+def _highest_id(connection: Connection, table: str) -> int:
+    highest = connection.scalar(text(f'SELECT max(id) FROM "{table}"'))
+    return highest if isinstance(highest, int) else 0

@@ -18,7 +18,6 @@ from hub.store.engines import Engines
 from hub.store.migrations import FOLDER, REVISIONS, stored_revision
 
 _ROWS_AT_ONCE = 5000
-_IDS_SKIPPED = 10_000
 
 
 def upgrade(engines: Engines, data: Path) -> None:
@@ -73,7 +72,7 @@ def _past_removed_rows(connection: Connection, last_ids: dict[str, int]) -> dict
         name: connection.scalar(select(func.max(column("id"))).select_from(table(name))) or 0
         for name in ("users", "credentials", "shifts")
     }
-    return {name: max(id, last_ids.get(name, 0)) + _IDS_SKIPPED for name, id in highest.items()}
+    return {name: max(id, last_ids.get(name, 0)) + row_ids.IDS_SKIPPED for name, id in highest.items()}
 
 
 def _row_counts(connection: Connection) -> Counter[str]:

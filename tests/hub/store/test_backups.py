@@ -2,6 +2,7 @@ import io
 import sqlite3
 import threading
 import zipfile
+from contextlib import closing
 from unittest.mock import Mock
 
 import pytest
@@ -18,6 +19,7 @@ from hub.store.tables import all_tables
 from hub.store.tables.store import audit
 from hub.supply.allocation.refresh import approve_current
 from tests.support.files import Files
+from tests.support.first_release import first_release
 from tests.support.hubs import aidline
 
 
@@ -152,6 +154,49 @@ def test_after_a_restore_no_id_is_given_out_again(sqlite_store, tmp_path):
     restore(backup, sqlite_store.data, None, replace=True)
     with sqlite_store.read() as tx:
         assert tx.scalars(select(audit.c.id)) == [given[-1] + 1]
+
+
+def _log(store, entries=1):
+    with store.write() as tx:
+        return [tx.add(audit, at=0, actor="", action="", message="") for _ in range(entries)][-1]
+
+
+@pytest.mark.parametrize("left", [b"", b"overwritten" * 1000, None], ids=["emptied", "damaged", "missing"])
+def test_nor_when_the_lost_hub_cannot_be_read(sqlite_store, tmp_path, left):
+    _log(sqlite_store)
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    given = _log(sqlite_store, 5)
+    sqlite_store.close()
+    (file := sqlite_store.data / "hub.sqlite").unlink()
+    if left is not None:
+        file.write_bytes(left)
+    restore(backup, sqlite_store.data, None, replace=True)
+    assert _log(sqlite_store) > given + 1
+
+
+def test_nor_when_it_was_of_the_first_release_whose_backup_no_other_hub_overwrites(sqlite_store, tmp_path):
+    old, backup = first_release(tmp_path), tmp_path / "kept/backup.zip"
+    with closing(sqlite3.connect(old / "hub.sqlite")) as database, database:
+        database.execute("INSERT INTO audit (id, at, actor, action, message) VALUES (500, 9e9, '', '', '')")
+    with pytest.raises(Conflict, match="another hub"):
+        back_up(sqlite_store, backup)
+    restore(backup, old, None, replace=True)
+    with Store(old) as restored:
+        assert _log(restored) == 502
+        back_up(restored, backup)
+
+
+@pytest.mark.parametrize("had_authority", [False, True])
+def test_a_restore_keeps_the_certificates_made_since_the_backup(sqlite_store, tmp_path, had_authority):
+    if had_authority:
+        Authority(sqlite_store.data)
+    back_up(sqlite_store, backup := tmp_path / "b.zip")
+    (authority := Authority(sqlite_store.data)).issue(["relief.lan"])
+    installed = authority.path.read_bytes()
+    sqlite_store.close()
+    restore(backup, sqlite_store.data, None, replace=True)
+    assert Authority(sqlite_store.data).has_served("relief.lan")
+    assert authority.path.read_bytes() == installed
 
 
 def _rewritten(backup, name, change):
