@@ -15,6 +15,7 @@ class Dispute(StrEnum):
     MORE_BACK = "more_back"  # more came back from a shipment than it took
     MORE_DELIVERED = "more_delivered"  # more was scanned at the destination than the shipment held
     ISSUED_TWICE = "issued_twice"  # issued at the door while a shipment waited for the same item
+    RECEIVED_TWICE = "received_twice"  # typed in as a receipt where a transfer brought the same item
     HANDED_OUT_MORE = "handed_out_more"  # by a place, than it is now said to have got
     # These two are found only in what the first release stored.
     RETURN_NOT_BOOKED = "return_not_booked"

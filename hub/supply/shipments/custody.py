@@ -103,7 +103,8 @@ class Custody:
             seen = sum(scan.quantity for scan in self._scans(Step.DELIVER))
             if said := self._said_on_delivery():
                 seen = max(seen, sum(each.get(self._item, 0) for each in (said.amounts, said.damaged)))
-            seen += sum(each.amounts.get(self._item, 0) for each in self._of(Event.HAND_ON))
+            # The larger counts: a delivery that had not heard of a split claims the other part's goods too.
+            seen = max(seen, sum(each.amounts.get(self._item, 0) for each in self._of(Event.HAND_ON)))
             unscanned = max(0, max(load.units, seen) - line.aboard)
             self._add(Leg(left_at, Kind.ISSUE, Account.SHELF, _SHIPMENT, who), unscanned)
         line.loaded = line.aboard

@@ -18,7 +18,7 @@ from hub.supply.journal.stocktakes import book_stocktakes
 from hub.supply.ledger.discrepancies import restate_discrepancies
 from hub.supply.shipments import waybills
 from hub.supply.shipments.account import ShipmentAccount
-from hub.supply.shipments.door_issues import issued_twice
+from hub.supply.shipments.door_issues import booked_twice
 from hub.supply.shipments.figures import Figures, Handling
 from hub.supply.shipments.postings import post_shipments
 from hub.supply.shipments.states import BY_GPS, Details, Event, Happening
@@ -145,4 +145,4 @@ def _note_discrepancies(tx: Transaction, settled: Collection[tuple[AnyRow, Shipm
             stored[row.shipment].append(row)
         for row, account in chunk:
             found = {(str(kind), item): n for item, each in account.items.items() for kind, n in each.disputes.items()}
-            restate_discrepancies(tx, row, stored[row.id], found | issued_twice(tx, row, account))
+            restate_discrepancies(tx, row, stored[row.id], found | booked_twice(tx, row, account))

@@ -25,10 +25,10 @@ from hub.supply.journal.outcomes import Scanned, Tone, latest_scans
 from hub.supply.journal.recalculation import Since
 from hub.supply.journal.records import add_mixing
 from hub.supply.ledger import Shelf
-from hub.supply.shipments.door_issues import HANDED_OUT, left_since, waiting_for
+from hub.supply.shipments.door_issues import HANDED_OUT
 from hub.supply.shipments.pick_lists import pick
 from hub.supply.shipments.reconciliation import rework
-from hub.supply.stock import shipment_choice
+from hub.supply.stock import cautions, shipment_choice
 from hub.supply.stock.catalogue import Item, Lot, find_item, note_lot
 from hub.supply.stock.codes import contents, decode, namings, read_code
 from hub.supply.stock.counts import count_moment, counts_under_way
@@ -200,7 +200,8 @@ def _is_plain_issue(request: Handle) -> bool:
 
 def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, shared: dict[str, Any]) -> Handled:
     here = select(balances.c.lot).filter_by(warehouse=request.warehouse, item=item.id).where(balances.c.quantity != 0)
-    if not lot and (kept := tx.scalars(here.distinct())) and "" not in kept:
+    kept = [] if lot else list(tx.scalars(here.distinct()))
+    if kept and "" not in kept:
         if kept[1:]:
             message = _("%(item)s is kept in several lots here. Count each by itself: %(lots)s.")
             raise AidlineError(message % {"item": item.name, "lots": ", ".join(sorted(kept)[:8])})
@@ -221,6 +222,12 @@ def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, share
         message = _("Counted %(goods)s. The books had %(before)s, and are corrected.", **values)
     else:
         message = _("Counted %(goods)s, as in the books.", **values)
+    if change and not lot and (others := sum(_on_shelf(tx, request.warehouse, item.id, name) for name in kept if name)):
+        message += " " + _(
+            "That is only what has no lot. With the lots there are now %(units)s. If you counted those too, undo this.",
+            units=numeral(request.quantity + others),
+        )
+        return Handled(message, outcome=Outcome.COUNTED, tone="bad")
     return Handled(message, outcome=Outcome.COUNTED, tone="warn" if change else "good")
 
 
@@ -233,18 +240,20 @@ def _answer(
 ) -> Handled:
     made = latest_scans(tx, scans.c.key.in_(keys), most=len(keys))[::-1]
     worst, first = next((scan for scan in made if scan.tone != "good"), made[0]), made[0]
-    if _is_plain_issue(request) and first.item and first.outcome == Outcome.BOOKED:
-        advice = _mind_shipments(tx, request.warehouse, first.item, first.at)
+    if first.item and first.outcome == Outcome.BOOKED:
+        caution = _caution(tx, request, first.item, sum(scan.quantity for scan in made), first.at)
+        advice = f"{advice} {caution}".strip()
     warnings = [warning for scan in made for warning in _warnings(tx, request, scan, printed_expiry)]
     message = " ".join(filter(None, (*(scan.words for scan in made), *warnings, advice)))
     return Handled(message, outcome=worst.outcome, tone="bad" if warnings else "warn" if advice else worst.tone)
 
 
-def _mind_shipments(tx: Transaction, warehouse: str, item: str, at: float) -> str:
-    if at < tx.now:
-        rework(tx, Since(), left_since(tx, warehouse, item, at))
-    for waiting in waiting_for(tx, warehouse, item):
-        return _("If this is for shipment %(number)s, undo it and press Load.", number=waiting.id)
+def _caution(tx: Transaction, request: Handle, item: str, units: int, at: float) -> str:
+    if _is_plain_issue(request) or request.mode == Mode.TRANSFER:
+        target = request.to_warehouse if request.mode == Mode.TRANSFER else None
+        return cautions.going_out(tx, request.warehouse, target, item, units, at)
+    if isinstance(request, BookQuantity) and request.mode in (Mode.RECEIVE, Mode.RETURN) and not _is_gift(request):
+        return cautions.coming_in(tx, request.mode, request.warehouse, item, units, at)
     return ""
 
 

@@ -20,7 +20,7 @@ from hub.supply.journal.model import Outcome
 from hub.supply.journal.outcomes import latest_scans
 from hub.supply.journal.recalculation import Since
 from hub.supply.journal.records import mark_undone, withdraw_stocktake
-from hub.supply.shipments.door_issues import left_since
+from hub.supply.shipments.door_issues import in_doubt
 from hub.supply.shipments.reconciliation import rework
 
 _MISTAKE = "A mistake."
@@ -44,18 +44,27 @@ def undo_scan(tx: Transaction, request: UndoScan) -> Done:
     tx.actor.require_warehouse(scan.warehouse or "")
     if scan.outcome == Outcome.BADGE:
         raise Conflict(_("A badge books no stock, so there is nothing to undo."))
-    undo_scans(tx, _with_repeats(tx, scan), request.note.strip() or _MISTAKE)
-    return Done(latest_scans(tx, scans.c.id == scan.id)[0].words)
+    entry = _with_other_lots(tx, scan)
+    undo_scans(tx, _with_repeats(tx, scan) if scan.tag else entry, request.note.strip() or _MISTAKE)
+    undone = latest_scans(tx, scans.c.id.in_([each.id for each in entry]), most=len(entry))
+    return Done(" ".join(each.words for each in reversed(undone)))
 
 
 def undo_scans(tx: Transaction, wrong: Sequence[AnyRow], why: str) -> None:
     mark_undone(tx, scans.c.id.in_([scan.id for scan in wrong]))
-    issues = [scan for scan in wrong if scan.mode == Mode.ISSUE and scan.item and scan.warehouse]
-    doubted = {number for scan in issues for number in left_since(tx, scan.warehouse, scan.item, scan.at)}
+    doubted = in_doubt(tx, {scan.item for scan in wrong if scan.item})
     with on_own_evidence(tx, (scan.warehouse for scan in wrong)):
         rework(tx, Since((scan.item, scan.at) for scan in wrong), doubted, why)
     for scan in (scan for scan in wrong if scan.document and not scan.tag):
         take_back_damaged(tx, scan.document, scan.item, scan.at, why)
+
+
+def _with_other_lots(tx: Transaction, scan: AnyRow) -> Sequence[AnyRow]:
+    """A typed quantity that left from several lots is one scan for each, all with the same time."""
+    if scan.tag or scan.undone or scan.mode not in (Mode.ISSUE, Mode.TRANSFER, Mode.WRITE_OFF):
+        return [scan]
+    same = {name: getattr(scan, name) for name in ("item", "at", "tag", "mode", "warehouse", "actor", "undone")}
+    return tx.rows(select(scans).filter_by(**same).where((scans.c.lot != scan.lot) | (scans.c.id == scan.id)))
 
 
 def _with_repeats(tx: Transaction, scan: AnyRow) -> list[AnyRow]:

@@ -24,7 +24,7 @@ from hub.supply.journal.records import amend_scans
 from hub.supply.ledger import Account, Kind, Move
 from hub.supply.ledger.discrepancies import Dispute, Ruling, mark_settled
 from hub.supply.ledger.parcels import take
-from hub.supply.shipments.door_issues import HANDED_OUT, left_since, plain_issues
+from hub.supply.shipments.door_issues import HANDED_OUT, Course, doubted_issues, doubted_receipts, in_doubt
 from hub.supply.shipments.progress import record
 from hub.supply.shipments.reconciliation import rework, rework_shipment
 from hub.supply.shipments.records import get_shipment
@@ -184,27 +184,30 @@ def _book_at_place(tx: Transaction, case: Discrepancy, why: str) -> None:
     ledger.post(tx, moves)
 
 
-def _doubted_issues(tx: Transaction, case: Discrepancy) -> list[AnyRow]:
+def _doubted(tx: Transaction, case: Discrepancy) -> list[AnyRow]:
     shipment = get_shipment(tx, case.shipment or 0)
-    meanwhile = plain_issues(case.site, [case.item], shipment.created_at, shipment.left_at or 0)
-    return list(tx.rows(select(scans).where(*meanwhile).order_by(scans.c.at.desc())))
+    course = Course(shipment.warehouse, shipment.to_warehouse, shipment.created_at)
+    if case.kind == Dispute.RECEIVED_TWICE:
+        return doubted_receipts(tx, course, [case.item], shipment.delivered_at or 0)
+    unscanned = {line.item: line.loaded - (line.scanned or 0) for line in shipment.lines if line.item == case.item}
+    return doubted_issues(tx, course, unscanned, shipment.left_at or 0)
 
 
-def _undo_issues(tx: Transaction, case: Discrepancy, why: str) -> None:
-    """An issue that was only partly the shipment's keeps the rest."""
-    issues = {scan.id: scan for scan in _doubted_issues(tx, case)}
-    shares = take(case.quantity, {number: scan.quantity for number, scan in issues.items()})
-    whole = {number for number, units in shares.items() if units == issues[number].quantity or issues[number].tag}
-    rest = [(number, scan.quantity - shares.get(number, 0)) for number, scan in issues.items() if number not in whole]
+def _undo_doubted(tx: Transaction, case: Discrepancy, why: str) -> None:
+    """A booking that was only partly the shipment's keeps the rest."""
+    doubted = {scan.id: scan for scan in _doubted(tx, case)}
+    shares = take(case.quantity, {number: scan.quantity for number, scan in doubted.items()})
+    whole = {number for number, units in shares.items() if units == doubted[number].quantity or doubted[number].tag}
+    rest = [(number, scan.quantity - shares.get(number, 0)) for number, scan in doubted.items() if number not in whole]
     amend_scans(tx, [{"number": number, "quantity": units, "reason": HANDED_OUT} for number, units in rest])
-    rework(tx, Since((case.item, issues[number].at) for number in shares.keys() - whole), why=why)
-    undo_scans(tx, [issues[number] for number in whole], why)
+    rework(tx, Since((case.item, doubted[number].at) for number in shares.keys() - whole), why=why)
+    undo_scans(tx, [doubted[number] for number in whole], why)
 
 
-def _keep_issues(tx: Transaction, case: Discrepancy, why: str) -> None:
-    issues = _doubted_issues(tx, case)
-    amend_scans(tx, [{"number": scan.id, "reason": HANDED_OUT} for scan in issues])
-    rework(tx, Since(), {number for scan in issues for number in left_since(tx, case.site, case.item, scan.at)}, why)
+def _keep_doubted(tx: Transaction, case: Discrepancy, why: str) -> None:
+    doubted = _doubted(tx, case)
+    amend_scans(tx, [{"number": scan.id, "reason": HANDED_OUT} for scan in doubted])
+    rework(tx, Since(), in_doubt(tx, [case.item]), why)
 
 
 def _take_out_returns(tx: Transaction, case: Discrepancy, why: str) -> None:
@@ -242,11 +245,19 @@ _CASES: dict[Dispute, tuple[str, dict[Ruling, tuple[str, Effect | None]]]] = {
         {Ruling.MISTAKE: ("They were counted wrongly on arrival", None)},
     ),
     Dispute.ISSUED_TWICE: (
-        "{goods} were issued at {site} while shipment {shipment} waited for that item. It then left unscanned, and "
-        "booked out its own.",
+        "{goods} were booked out of {site} beside shipment {shipment}, which took that item unscanned and booked out "
+        "its own.",
         {
-            Ruling.SAME_GOODS: ("They were the shipment's goods, so the issue is undone", _undo_issues),
-            Ruling.OTHER_GOODS: ("They were other goods, and both stand", _keep_issues),
+            Ruling.SAME_GOODS: ("They were the shipment's goods, so the other booking is undone", _undo_doubted),
+            Ruling.OTHER_GOODS: ("They were other goods, and both stand", _keep_doubted),
+        },
+    ),
+    Dispute.RECEIVED_TWICE: (
+        "{goods} were typed in as a receipt where shipment {shipment} from {site} was expected. It was also confirmed, "
+        "and booked in its own.",
+        {
+            Ruling.SAME_GOODS: ("They were the shipment's goods, so the receipt is undone", _undo_doubted),
+            Ruling.OTHER_GOODS: ("They were other goods, and both stand", _keep_doubted),
         },
     ),
     Dispute.HANDED_OUT_MORE: (

@@ -96,11 +96,15 @@ def _to_unload(tx: Transaction, warehouse: str, item: str, units: int) -> int | 
     return next((number for number, brought in found if brought - _taken_off(tx, number, item) == units), None)
 
 
+def still_issued(tx: Transaction, warehouse: str, item: str) -> int:
+    """Units issued at the door, less those that came back."""
+    moved = ledger.totals(tx, ("origin", "destination"), warehouse=warehouse, item=item)
+    return sum(n * ((to == Account.ISSUED) - (origin == Account.ISSUED)) for origin, to, n in moved)
+
+
 def _to_take_back(tx: Transaction, warehouse: str, item: str, units: int) -> int | None:
     """More than was ever issued at the door must come from a shipment."""
-    moved = ledger.totals(tx, ("origin", "destination"), warehouse=warehouse, item=item)
-    issued = sum(n * ((to == Account.ISSUED) - (origin == Account.ISSUED)) for origin, to, n in moved)
-    if units <= issued:
+    if units <= still_issued(tx, warehouse, item):
         return None
     line, theirs = shipment_lines.c, _LINES.where(shipments.c.warehouse == warehouse, shipment_lines.c.item == item)
     just_back = (line.returned >= units) & (shipments.c.returned_at >= tx.happened_at - PAPERWORK_S)
