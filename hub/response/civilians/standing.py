@@ -8,8 +8,8 @@ from hub.core.language import N_
 from hub.incident.map_layers import Tone
 from hub.response.civilians.report import Report
 from hub.response.rescue.assignments import open_at_worksite
+from hub.response.rescue.worksites import get_worksite
 from hub.store import Transaction
-from hub.store.tables.rescue import worksites
 from hub.store.tables.tasks import tasks
 
 
@@ -26,6 +26,9 @@ _COMING = Standing(N_("Someone is on the way, or there."), "good")
 _WAITING = Standing(N_("A coordinator has read it, but nobody is free to come yet."), "warn")
 _NOT_COMING = Standing(N_("No help is on its way any more. If you still need help, send a new report."), "bad", True)
 _DONE = Standing(N_("Responders say that this is done. If you still need help, send a new report."), "info", True)
+_UNACCOUNTED = Standing(
+    N_("The team has stopped, but not everyone is accounted for. The coordinators have been alerted."), "warn", True
+)
 _OF_REPORT = {
     "new": Standing(N_("It has arrived. A coordinator has not answered yet."), "info"),
     "accepted": Standing(
@@ -52,6 +55,6 @@ def standing(tx: Transaction, report: Report) -> Standing:
     if report.worksite is not None:
         if (there := open_at_worksite(tx, report.worksite)) and there.state != "sent":
             return _COMING
-        state = tx.scalar(select(worksites.c.state).where(worksites.c.id == report.worksite))
-        return _OF_WORKSITE.get(state, _NOT_COMING)
+        site = get_worksite(tx, report.worksite)
+        return _UNACCOUNTED if site.unaccounted else _OF_WORKSITE.get(site.state, _NOT_COMING)
     return _OF_REPORT[report.state]

@@ -16,7 +16,7 @@ from hub.core.requests import Done, Note, Request, Serial
 from hub.response.rescue.assignments import STEPS, Assignment, change, credit, end, get_assignment
 from hub.response.rescue.completion import finish, leave_unfinished
 from hub.response.rescue.news import about, pass_on, tell_both_sides, tell_desk
-from hub.response.rescue.reports import Report, count_once, get_report
+from hub.response.rescue.reports import Report, check_total, count_once, get_report
 from hub.response.rescue.teams import locate, team_of
 from hub.response.rescue.triage import Hours, estimate_left, note_equipment
 from hub.response.rescue.worksites import Worksite, get_worksite
@@ -106,7 +106,7 @@ def report_progress(tx: Transaction, request: ReportProgress) -> Done:
         report = _add_report(tx, assignment, request)
         remarks.append(count_once(tx, report))
         if not get_report(tx, report.id).struck_out:
-            remarks.append(_effect_on_count(site, report))
+            remarks += [_effect_on_count(site, report), check_total(tx, report)]
             rescued = report.rescued
         pass_on(tx, assignment, report.notes)
     remarks.append(_take_outlook(tx, site, request))
@@ -159,12 +159,6 @@ def _effect_on_count(site: Worksite, report: Report) -> Phrase | None:
     """Where the people still inside are not simply fewer by those reported. `site` is as it was before."""
     if any(report.people) and report.at < site.recorded.counted_at:
         key = N_("%(worksite)s was counted again after this report, so its people do not come off that count.")
-        return report.phrase(key)
-    if site.state == "open" and report.rescued > round(site.confirmed + site.possible) and not report.finished:
-        key = N_(
-            "More were rescued at %(worksite)s than were counted there, so nobody counts as trapped now. "
-            "Check the numbers."
-        )
         return report.phrase(key)
     more_dead_than_possible = report.deceased - report.deceased_confirmed > site.possible
     if more_dead_than_possible and site.confirmed > report.rescued + report.deceased_confirmed:

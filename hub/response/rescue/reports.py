@@ -5,10 +5,11 @@ from sqlalchemy import ColumnElement, select, update
 
 from hub.core.errors import NotFound
 from hub.core.language import N_
-from hub.core.phrases import Phrase, phrase
+from hub.core.phrases import Phrase, phrase, sentences
 from hub.core.requests import Done, Request, Serial
 from hub.incident.notices import tell_responder
 from hub.response.rescue.teams import get_team
+from hub.response.rescue.worksites import get_worksite, out_since_count
 from hub.store import Transaction
 from hub.store.tables.rescue import rescue_reports, teams, worksites
 
@@ -82,14 +83,17 @@ def count_once(tx: Transaction, new: Report) -> Phrase | None:
     ]
     if new.finished and (finishes := [old for old in others if old.finished]):
         counted = max((*finishes, new), key=lambda report: report.people)
-        for repeat in (report for report in (*finishes, new) if report is not counted):
+        repeats = [report for report in (*finishes, new) if report is not counted]
+        for repeat in repeats:
             _store_struck(tx, repeat, f"The worksite was also reported finished by {counted.reported_by}.")
-        return counted.phrase(
+        twice = counted.phrase(
             N_(
                 "%(worksite)s was reported finished twice. Only the report of %(name)s counts: %(rescued)s rescued and "
                 "%(dead)s dead. If there were more, a coordinator can count both."
             )
         )
+        left_out = N_("Not counted: the report of %(name)s, with %(rescued)s rescued and %(dead)s dead.")
+        return sentences(twice, *(repeat.phrase(left_out) for repeat in repeats))
     for old in others:
         if old.people == new.people and old.reported_by != new.reported_by and abs(old.at - new.at) <= SAME_MOMENT_S:
             return new.phrase(
@@ -102,11 +106,26 @@ def count_once(tx: Transaction, new: Report) -> Phrase | None:
     return None
 
 
+def check_total(tx: Transaction, report: Report) -> Phrase | None:
+    """Asks for a check if more have now been brought out than were counted, whatever the worksite's state."""
+    site, out = get_worksite(tx, report.worksite), out_since_count(tx, report.worksite)
+    counted = round(site.recorded.confirmed + site.recorded.possible)
+    if out <= counted or not any(report.people) or report.at < site.recorded.counted_at:
+        return None
+    key = N_("Brought out at %(worksite)s, alive or dead: %(out)s. Counted there: %(counted)s. Check the numbers.")
+    query = phrase(key, worksite=site.name, out=out, counted=counted)
+    if site.state == "open" and not (report.finished or site.confirmed or site.possible):
+        return sentences(query, phrase(N_("By these numbers, nobody counts as trapped now.")))
+    return query
+
+
 def _set_struck(tx: Transaction, report: Report, key: str, why: str) -> Done:
     news = report.phrase(key, by=tx.actor.name)
     counted_at = tx.scalar(select(worksites.c.counted_at).where(worksites.c.id == report.worksite))
     if report.struck_out != bool(why):
         _store_struck(tx, report, why)
+        if not why and (query := check_total(tx, report)):
+            news = sentences(news, query)
         for member in get_team(tx, report.team).members:
             tell_responder(tx, member, news)
     if any(report.people) and report.at < counted_at:

@@ -128,6 +128,12 @@ def may_be_unaccounted() -> ColumnElement[bool]:
     return (worksites.c.state == "finished") & (worksites.c.confirmed - worksites.c.ruled_out > known.scalar_subquery())
 
 
+def out_since_count(tx: Transaction, worksite: str) -> int:
+    """Everyone brought out, alive or dead, since the people there were last counted."""
+    out = _brought_out(tx, worksites.c.id == worksite).get(worksite, _Out())
+    return out.known + out.other_dead
+
+
 def trapped_in_words(site: Worksite) -> str:
     counts = {"confirmed": f"{site.confirmed:,.0f}", "possible": f"{site.possible:,.0f}"}
     if site.confirmed and site.possible:

@@ -35,7 +35,7 @@ class Person:
     phone_open_at: float
     elsewhere: Elsewhere | None
     accuracy_m: float | None  # of `point`, if it is a fix that says
-    in_distress: bool  # has sent an SOS that is still open
+    in_distress: bool  # has an open call for help, by SOS or on a task
 
     @property
     def heard_at(self) -> float:
@@ -70,7 +70,7 @@ class Person:
 def load_people(tx: Transaction) -> dict[str, Person]:
     fixes, shifts, elsewhere = positions.latest(tx, "responder"), list_shifts(tx), other_work(tx)
     phones = set(tx.scalars(select(credentials.c.responder).where(credentials.c.kind == Kind.PHONE)))
-    in_distress = {call.caller for call in open_calls(tx) if call.kind == "responder" and call.assignment is None}
+    in_distress = {call.caller for call in open_calls(tx) if call.kind == "responder"}
     heard, people = last_heard(tx), {}
     for responder in list_responders(tx):
         point, located_at, accuracy_m = None, responder.located_at or 0, None

@@ -120,3 +120,15 @@ def test_the_sender_hears_when_a_rescue_team_comes_and_when_it_is_called_away(cl
     assert "on the way" in civilian.page(link)
     client.act("/rescue/teams/recall", team="T")
     assert "arranging help" in civilian.page(link)
+
+
+def test_the_sender_is_not_told_done_while_people_are_unaccounted_for(client, civilian):
+    link = civilian.act("/report", kind="trapped", address="School")["go"]
+    client.act("/reports/worksite", reports=[1], worksite={"lat": 21.2, "lon": 72.8, "confirmed": 3, "hours": 2})
+    client.act("/rescue/teams/save", id="T", name="Alpha", lat=21.2, lon=72.8)
+    sent = client.act("/rescue/teams/send", team="T", worksite="W-1")["id"]
+    client.act("/rescue/assignments/report", assignment=sent, rescued=1, finished=True)
+    page = civilian.page(link)
+    assert ("not everyone is accounted for" in page, "this is done" in page) == (True, False)
+    client.act("/rescue/assignments/report", assignment=sent, rescued=2)
+    assert "this is done" in civilian.page(link)

@@ -72,3 +72,14 @@ def test_an_sos_keeps_new_tasks_away_until_it_is_closed(client, client_as):
     assert "calling for help" in client.act("/tasks/submit", name="Wound", lat=21.2, lon=72.8)["reason"]
     client.act("/help/close", call=1)
     assert client.act("/tasks/submit", name="Burn", lat=21.2, lon=72.8)["responders"] == ["Asha"]
+
+
+def test_need_help_on_a_task_keeps_new_tasks_away_until_it_is_closed(client, client_as):
+    phone = client_as(responder="Asha")
+    phone.act("/phone/duty", on_duty=True)
+    client.act("/tasks/submit", name="Cut", lat=21.2, lon=72.8)
+    for step in ("arrived", "help"):
+        phone.act("/tasks/step", assignment=1, step=step)
+    assert "calling for help" in client.act("/tasks/submit", name="Wound", lat=21.2, lon=72.8)["reason"]
+    client.act("/help/close", call=1)
+    assert client.act("/tasks/submit", name="Burn", lat=21.2, lon=72.8)["responders"] == ["Asha"]

@@ -142,3 +142,31 @@ def test_striking_out_says_when_it_puts_nobody_back(op, clock):
     op.do(revise_worksite, Revision(worksite=site, lat=21.2, lon=72.8, confirmed=8, possible=1, hours=6))
     assert "those trapped are unchanged" in op.do(reports.restore, reports.WhichReport(report=1)).message
     assert op.site(site).confirmed == 8
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ({"rescued": 2}, {"rescued": 4, "finished": True}),
+        ({"rescued": 4, "finished": True}, {"rescued": 2}),
+        ({"rescued": 3}, {"deceased": 3}),
+    ],
+)
+def test_more_brought_out_in_all_than_were_counted_is_queried_on_both_sides(op, first, last):
+    assignment = op.dig(alpha(op), op.worksite(4, 6))
+    assert "Check the numbers" not in op.report(assignment, **first, actor=ANA).message
+    op.report(assignment, **last, actor=ANA)
+    for told in (op.read(unseen), op.read(unseen_by_responders)["Ana"]):
+        assert any("alive or dead: 6. Counted there: 4. Check the numbers." in notice.text for notice in told)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_notice_of_two_finishes_gives_the_numbers_of_both(op, order):
+    assignment = op.dig(alpha(op), op.worksite(2, 6))
+    for actor, rescued, dead in [(ANA, 2, 0), (BEN, 1, 3)][::order]:
+        op.report(assignment, rescued=rescued, deceased=dead, finished=True, actor=actor)
+    [notice] = [notice.text for notice in op.read(unseen) if "finished twice" in notice.text]
+    assert "Ana counts: 2 rescued and 0 dead" in notice
+    assert "Not counted: the report of Ben, with 1 rescued and 3 dead" in notice
+    [struck] = [report.id for report in op.read(reports.list_reports) if report.struck_out]
+    assert "Check the numbers" in op.do(reports.restore, reports.WhichReport(report=struck)).message
