@@ -24,6 +24,13 @@ class Request(Struct, kw_only=True, forbid_unknown_fields=True):
     """A misspelt field is refused, not ignored."""
 
 
+class Forwarded(Request, kw_only=True, forbid_unknown_fields=False):
+    """Text that another program passes on, and would not correct if it were refused.
+
+    Other fields are ignored, a number is read as text, and a character that cannot be stored is replaced.
+    """
+
+
 def given_fields(request: Request) -> dict[str, object]:
     """Without the `UNSET` ones: a program that does not know a newer field must not clear it."""
     return {name: value for name, value in structs.asdict(request).items() if value is not UNSET}

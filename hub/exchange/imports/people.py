@@ -9,7 +9,7 @@ from hub.exchange.imports.lists import identify, review_list
 from hub.exchange.imports.review import SAME, Review
 from hub.exchange.problems import some
 from hub.incident.responders.duty import SetDuty, set_duty
-from hub.incident.responders.roster import upsert_responders
+from hub.incident.responders.roster import address_warning, list_responders, upsert_responders
 from hub.planning.dispatch.model import MAX_TASK_SKILLS, MAX_TEAM_SIZE
 from hub.response.rescue.imports import upsert_teams, upsert_worksites
 from hub.response.tasks.imports import upsert_tasks
@@ -22,6 +22,12 @@ from hub.store.tables.tasks import tasks
 
 def review_responders(review: Review) -> None:
     review_list(review, "responder", responders, _save_responders)
+    known = {person.id: person for person in list_responders(review.tx)}
+    for row in review.sheet.rows:
+        old = known.get(row.id)
+        by_text = old and old.by_text if row.by_text is None else row.by_text
+        if by_text and (warning := address_warning(row.phone or (old.phone if old else ""))):
+            review.note(f"{row.name or row.id}: {warning}")
 
 
 def _save_responders(tx: Transaction, rows: Sequence[ResponderRow]) -> None:

@@ -12,6 +12,7 @@ from hub.core.errors import AidlineError, NotFound
 from hub.core.language import _, languages
 from hub.core.requests import Done, Id, Latitude, Longitude, Name, Request
 from hub.incident.responders.skills import chosen_skills, ensure_skills, skill_name
+from hub.incident.responders.text_addresses import is_mistyped
 from hub.store import Transaction
 from hub.store.collation import natural_order
 from hub.store.tables.responders import responder_skills, responders
@@ -101,7 +102,19 @@ def save_responder(tx: Transaction, request: SaveResponder) -> ResponderSaved:
     tx.upsert(responders, [values | _text_values(request, before)])
     if request.skills is not None:
         _set_skills(tx, {responder: chosen_skills(tx, request.skills, kept=before.skills if before else ())})
-    return ResponderSaved(_("%(name)s is saved.", name=name), id=responder)
+    saved = get_responder(tx, responder)
+    warning = address_warning(saved.phone) if saved.by_text else ""
+    return ResponderSaved(f"{_('%(name)s is saved.', name=name)} {warning}".strip(), id=responder)
+
+
+def address_warning(phone: str) -> str:
+    """For someone who is reached by text. Empty if nothing looks wrong."""
+    if not is_mistyped(phone):
+        return ""
+    return _(
+        "Check “%(phone)s”: it is no valid phone number or mesh node, so texts to it wait to be read out by radio.",
+        phone=phone,
+    )
 
 
 def upsert_responders(tx: Transaction, rows: Sequence[SheetRow]) -> None:

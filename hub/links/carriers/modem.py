@@ -4,8 +4,8 @@ import threading
 
 from gateway.worker import Worker
 from hardware.modem.driver import Modem, NotSent, WrongPin
+from hub.incident.responders.text_addresses import dialled
 from hub.links.carriers.status import CarrierStatus
-from hub.links.texts.addresses import dialled
 from hub.links.texts.inbox import file_unreadable, receive
 from hub.links.texts.incoming import Incoming
 from hub.links.texts.outbox import due, note_failure, note_sent

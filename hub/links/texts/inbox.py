@@ -7,9 +7,9 @@ from msgspec import Meta
 from sqlalchemy import select, update
 
 from hub.core.errors import AidlineError, Conflict, NotFound
-from hub.core.requests import Done, Id, Request, Serial
+from hub.core.requests import Done, Forwarded, Id, Request, Serial
 from hub.incident.responders.roster import get_responder, list_responders
-from hub.links.texts.addresses import Carrier, carrier_for, same_address
+from hub.incident.responders.text_addresses import Carrier, carrier_for, same_address
 from hub.links.texts.effects import from_responder
 from hub.links.texts.incoming import Incoming, Outcome, State, storable
 from hub.links.texts.outbox import DAY_S, Address, WhichText, answer, note_answered
@@ -20,17 +20,17 @@ from hub.links.texts.threads import list_threads
 from hub.store import Transaction
 from hub.store.tables.texts import text_threads, texts
 
-Text = Annotated[str, Meta(max_length=5000)]
+Text = Annotated[str, Meta(max_length=40_000)]  # the longest SMS has 255 parts
 
 IN_INBOX = texts.c.state == "inbox"
 
 
-class Receive(Request, kw_only=True):
+class Receive(Forwarded, kw_only=True):
     """`id` is the gateway's own for this text, if it has one."""
 
     sender: Address
     text: Text
-    id: Id | int | None = None
+    id: str = ""
 
 
 class Relay(Request, kw_only=True):
@@ -47,9 +47,8 @@ class Received(Done, kw_only=True):
 
 
 def from_gateway(tx: Transaction, request: Receive, perform: Perform) -> Received:
-    key = None if request.id is None else str(request.id)
     carrier: Carrier = "mesh" if carrier_for(request.sender) == "mesh" else "sms"
-    return receive(tx, Incoming(request.sender.strip(), request.text, carrier, key), perform)
+    return receive(tx, Incoming(request.sender.strip(), request.text, carrier, request.id or None), perform)
 
 
 def from_operator(tx: Transaction, request: Relay, perform: Perform) -> Received:

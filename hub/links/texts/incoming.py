@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from edge.events import Fix
-from hub.links.texts.addresses import Carrier
+from hub.incident.responders.text_addresses import Carrier
 from hub.links.texts.replies import Reading
 from hub.response.help.calls import Caller, call_for_help
 from hub.store import Transaction

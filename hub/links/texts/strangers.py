@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 
 from hub.core.words import unaccented
 from hub.incident.responders.roster import get_responder
-from hub.links.texts.addresses import is_service
+from hub.incident.responders.text_addresses import is_service
 from hub.links.texts.incoming import Incoming, Outcome, raise_call, storable
 from hub.links.texts.outbox import DAY_S
 from hub.links.texts.replies import read_text

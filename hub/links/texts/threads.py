@@ -12,7 +12,7 @@ from sqlalchemy import ColumnElement, or_, select, update
 from hub.core.language import _, speaking
 from hub.incident.notices import Notice, unseen_by_responders
 from hub.incident.responders.roster import Responder, list_responders
-from hub.links.texts.addresses import carrier_for
+from hub.incident.responders.text_addresses import carrier_for
 from hub.links.texts.outbox import DAY_S, IS_WAITING, language_of, queue, withdraw
 from hub.links.texts.replies import Reply
 from hub.links.texts.steps import TextStep, replies_ahead, steps_by_reply

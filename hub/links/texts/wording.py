@@ -7,7 +7,7 @@ from hardware.mesh.airtime import MAX_PAYLOAD_BYTES
 from hardware.modem import pdu
 from hub.core.language import _
 from hub.core.names import before_numbers
-from hub.links.texts.addresses import Carrier
+from hub.incident.responders.text_addresses import Carrier
 from hub.links.texts.replies import KEYWORDS, Reply, keyword
 from hub.links.texts.steps import replies_ahead
 from hub.response.assignments import Assignment

@@ -20,7 +20,7 @@ from hub.supply.shipments.amounts import Report as Report
 from hub.supply.shipments.amounts import check_amounts, check_handed_out, check_result, in_plain_terms
 from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment
-from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, Details, Event, State
+from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, UNDELIVERED, Details, Event, State
 
 _MAY_REPORT = {
     Role.WAREHOUSE: {Event.START_LOADING, Event.FINISH_LOADING, Event.DEPART, Event.RETURN, Event.WRITE_OFF},
@@ -36,6 +36,13 @@ _DONE = {
     Event.RETURN: N_("What came back from shipment %(number)s is in stock again."),
     Event.CANCEL: N_("Shipment %(number)s is cancelled."),
     Event.WRITE_OFF: N_("That is written off from shipment %(number)s."),
+}
+# In any other state the step has been overtaken, and its own words would mislead.
+_CURRENT_IN = {
+    Event.ACCEPT: UNDELIVERED,
+    Event.START_LOADING: (State.LOADING,),
+    Event.DEPART: (State.ON_THE_WAY,),
+    Event.ARRIVE: (State.ARRIVED,),
 }
 _ELSEWHERE = {
     Event.REASSIGN: "To give a shipment another vehicle, assign one.",
@@ -168,6 +175,9 @@ def _tell_others(tx: Transaction, before: Shipment, after: Shipment, note: str) 
 
 
 def _outcome(tx: Transaction, shipment: Shipment, event: Event) -> str:
+    if event in _CURRENT_IN and shipment.state not in _CURRENT_IN[event]:
+        state = _(STATE_NAMES[shipment.state])
+        return _("Shipment %(number)s stays in the state “%(state)s”.", number=shipment.id, state=state)
     words = [_(_DONE[event], number=shipment.id, place=shipment.place_name)]
     short = {
         Event.FINISH_LOADING: sum(max(0, line.planned - line.loaded) for line in shipment.lines),

@@ -1,5 +1,6 @@
 """Forms, queries and JSON into typed requests."""
 
+import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +11,7 @@ import msgspec
 from msgspec import inspect
 
 from hub.core.errors import AidlineError
+from hub.core.requests import Forwarded
 from hub.web.frame.field_errors import explained
 
 T = TypeVar("T")
@@ -24,10 +26,13 @@ _NESTED = (inspect.StructType, inspect.DictType, inspect.CollectionType)
 
 def from_json(body: bytes, kind: type[T]) -> T:
     try:
-        value = msgspec.json.decode(body or b"{}")
+        if _is_forwarded(kind):
+            value = json.loads(body.decode(errors="replace") or "{}", parse_int=str, parse_float=str, strict=False)
+        else:
+            value = msgspec.json.decode(body or b"{}")
     except RecursionError as error:
         raise AidlineError(f"The request is nested more than {MAX_DEPTH} deep.") from error
-    except (msgspec.MsgspecError, UnicodeError) as error:
+    except (msgspec.MsgspecError, UnicodeError, json.JSONDecodeError) as error:
         raise AidlineError(f"The request is not valid JSON: {error}") from error
     return _converted(value, kind, strict=True)
 
@@ -52,6 +57,8 @@ def check_text(text: str) -> None:
 
 
 def _converted(value: object, kind: type[T], *, strict: bool) -> T:
+    if _is_forwarded(kind) and isinstance(value, dict):
+        value = {name: _as_text(value[name]) for name in getattr(kind, "__struct_fields__", ()) if name in value}
     _check(value, 0)
     try:
         converted = msgspec.convert(value, kind, strict=strict, str_keys=True)
@@ -60,6 +67,16 @@ def _converted(value: object, kind: type[T], *, strict: bool) -> T:
     # Again, because "nan" and long runs of digits became numbers only now.
     _check(msgspec.to_builtins(converted), 0)
     return converted
+
+
+def _is_forwarded(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Forwarded)
+
+
+def _as_text(value: object) -> object:
+    if value is None:
+        return ""
+    return _NOT_TEXT.sub("\ufffd", value) if isinstance(value, str) else value
 
 
 def _check(value: object, depth: int) -> None:

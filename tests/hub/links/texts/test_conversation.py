@@ -1,10 +1,16 @@
 """The conversation, through the routes that any SMS gateway uses."""
 
+from zoneinfo import ZoneInfo
+
 import pytest
 from sqlalchemy import select
 
 from hardware.modem import pdu
 from hub.core.sheet_rows import ResponderRow
+from hub.exchange.imports.people import review_responders
+from hub.exchange.imports.review import Review
+from hub.exchange.reader import Sheet
+from hub.exchange.tables import RESPONDERS
 from hub.incident import positions
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.responders.roster import upsert_responders
@@ -430,3 +436,36 @@ def test_a_task_that_moves_gets_a_new_code_and_the_old_one_does_not_finish_it(de
     assert any("has been moved" in row["text"] for row in desk.send_all())
     desk.receive(ASHA, f"{new} done")
     assert desk.task(task).state == "done"
+
+
+def test_go_after_done_does_not_say_that_the_shipment_is_on_its_way(desk, depot):
+    [shipment], [row] = depot.send("P1", rice=8), desk.send_all()
+    for word in ("DONE", "GO"):
+        desk.receive(ASHA, f"{word} {row['code']}")
+    assert desk.log(incoming=True)[-1]["outcome"] == f"Shipment {shipment} stays in the state “Delivered”."
+
+
+def test_a_mistyped_number_is_not_taken_for_a_call_sign_in_silence(desk):
+    def warns(phone):
+        return "Check" in desk.client.act("/responders/save", id="Cy", name="Cy", phone=phone, by_text=True)["message"]
+
+    assert all(map(warns, ("+44 7700 9OO123", "O77OO 900123", "!a1b2c3d")))
+    assert not any(map(warns, ("+44 7700 900123", "!a1b2c3d4", "Alpha 2", "VU2ABC", "Medic 1204")))
+
+
+def test_a_sheet_with_a_mistyped_number_gets_a_warning(desk):
+    rows = [ResponderRow(id="Asha", phone="+44 7700 9OO123"), ResponderRow(id="Ben", phone=BEN, by_text=True)]
+    sheet = Sheet("responders.csv", RESPONDERS, rows=rows)
+    with desk.store.read() as tx:
+        review_responders(Review(tx, sheet, 0, ZoneInfo("UTC")))
+    assert [note.split(":")[0] for note in sheet.notes if "by radio" in note] == ["Asha"]
+
+
+def test_a_gateway_may_send_other_fields_and_numbers(desk, offer):
+    task, code = offer
+    more = {"id": 2**63, "sim": 1, "stamp_ns": 2**60, "device": {"name": "\0"}}
+    assert [desk.receive(int(ASHA), f"OK {code}", **more) for _ in range(2)] == ["applied", "repeat"]
+    assert desk.assignment("Asha", task).state == "accepted"
+    for text in (112, None, "a\0\ud83d", "a" * 6000):
+        desk.receive(STRANGER, text, id=None)
+    assert [row["text"] for row in desk.log(address=STRANGER)] == ["112", "", "a\ufffd\ufffd", "a" * 6000]

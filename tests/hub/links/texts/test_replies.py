@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hub.links.texts.addresses import carrier_for, same_address
+from hub.incident.responders.text_addresses import carrier_for, same_address
 from hub.links.texts.replies import read_losses, read_text
 
 MEANINGS = {

@@ -6,6 +6,7 @@ from typing import Literal
 Carrier = Literal["sms", "mesh", "radio"]
 
 _SHORTEST_SUBSCRIBER_NUMBER = 7
+_FEWEST_DIGITS = 5  # of a number with a slip or two; a call sign seldom has as many
 _LONGEST_COUNTRY_PREFIX = 4  # a country code, and the digit that some countries put before a mobile number
 
 
@@ -37,3 +38,11 @@ def same_address(a: str, b: str) -> bool:
     if short.startswith("+") or len(local) < _SHORTEST_SUBSCRIBER_NUMBER:
         return local == whole
     return whole.endswith(local) and len(whole) - len(local) <= _LONGEST_COUNTRY_PREFIX
+
+
+def is_mistyped(address: str) -> bool:
+    """It would go by radio, but looks more like a phone number or a node's id than a call sign."""
+    written = dialled(address)
+    digits = sum(character.isdigit() for character in written)
+    is_mostly_digits = digits >= _FEWEST_DIGITS and digits > len(written) / 2
+    return carrier_for(address) == "radio" and (written.startswith(("+", "!")) or is_mostly_digits)
