@@ -146,6 +146,12 @@ def counts_under_way(tx: Transaction, warehouse: str, item: str | None = None) -
     return counts
 
 
+def lots_just_counted(tx: Transaction, warehouse: str, item: str) -> list[str]:
+    """A figure typed again corrects the one before, even if that had emptied its lot."""
+    typed = select(scans.c.lot).filter_by(item=item, warehouse=warehouse, mode=RECOUNT, undone=False)
+    return list(tx.scalars(typed.where(scans.c.at >= tx.happened_at - _SAME_COUNT_S).distinct()))
+
+
 def count_moment(tx: Transaction, warehouse: str, tag: str | None = None) -> float:
     """When a step of counting happened. It follows the earlier steps there, even if the clock was set back."""
     scanned = select(func.max(scans.c.at)).where(

@@ -31,7 +31,7 @@ from hub.supply.shipments.reconciliation import rework
 from hub.supply.stock import cautions, shipment_choice
 from hub.supply.stock.catalogue import Item, Lot, find_item, note_lot
 from hub.supply.stock.codes import contents, decode, namings, read_code
-from hub.supply.stock.counts import count_moment, counts_under_way
+from hub.supply.stock.counts import count_moment, counts_under_way, lots_just_counted
 from hub.supply.stock.loose_goods import lots_leaving
 from hub.supply.stock.scans import ScanReport, book_scans
 from hub.supply.stock.tag_registry import TagText
@@ -200,7 +200,7 @@ def _is_plain_issue(request: Handle) -> bool:
 
 def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, shared: dict[str, Any]) -> Handled:
     here = select(balances.c.lot).filter_by(warehouse=request.warehouse, item=item.id).where(balances.c.quantity != 0)
-    kept = [] if lot else list(tx.scalars(here.distinct()))
+    kept = [] if lot else list(tx.scalars(here.distinct())) or lots_just_counted(tx, request.warehouse, item.id)
     if kept and "" not in kept:
         if kept[1:]:
             message = _("%(item)s is kept in several lots here. Count each by itself: %(lots)s.")

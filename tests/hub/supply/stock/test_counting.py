@@ -172,3 +172,10 @@ def test_an_expired_carton_of_a_known_lot_is_received_in_red(depot):
     assert depot.scan("receive", f"(01){GTIN}(17)301231(10)L1").tone == "good"
     answer = depot.scan("receive", f"(01){GTIN}(17)201231(10)L1")
     assert (answer.tone, "It expired on 2020-12-31. Its label says" in answer.message) == ("bad", True)
+
+
+def test_a_count_of_none_that_is_typed_again_keeps_the_lot(depot):
+    depot.type("receive", 60, lot="X1")
+    depot.type("count", 0)
+    depot.type("count", 60)
+    assert depot.lots() == {"X1": 60}
