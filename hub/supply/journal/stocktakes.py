@@ -46,22 +46,25 @@ class Findings:
 
     def __init__(self, tx: Transaction, warehouse: str, item: str, began: float, until: float) -> None:
         self.at = began + MOMENT  # just after the scan or typed count with which it began
-        self.tagged, self.loose = _seen(tx, warehouse, item, began, until)
+        self.tagged, self.loose, loose_from = _seen(tx, warehouse, item, began, until)
         on_shelf = movements.c.item == item, movements.c.warehouse == warehouse
         kept = select(balances.c.lot, func.sum(balances.c.quantity)).filter_by(item=item, warehouse=warehouse)
         self.booked = Counter({row[0]: row[1] for row in tx.rows(kept.group_by(balances.c.lot))})
         self.moved = Counter[str]()  # untagged goods that came or went meanwhile
-        tags_moved, then = Counter[str](), self.booked.copy()
+        tags_moved, left_uncounted, then = Counter[str](), Counter[str](), self.booked.copy()
         since = select(*movements.c["lot", "change", "at", "kind"], scans.c.single)
         since = since.outerjoin(scans, scans.c.id == movements.c.scan).where(*on_shelf, movements.c.at >= self.at)
         for lot, change, at, kind, single in tx.rows(since):
             then[lot] -= change
             if at <= until and kind != Kind.COUNT:
                 (tags_moved if single else self.moved)[lot] += change
+                if change < 0 and not single and at < loose_from:
+                    left_uncounted[lot] -= change  # gone before anyone counted loose goods, so in no figure
         self.at_start = Counter(dict.fromkeys(self.booked, 0))
         self.at_start.update(self.tagged)
         self.at_start.subtract(tags_moved)
         self.at_start.update(self.loose)
+        self.at_start.update(left_uncounted)
         self._give_lots(tx, item, then)
         self.at_end = self.at_start.copy()
         self.at_end.update(self.moved)
@@ -82,23 +85,27 @@ class Findings:
             self.at_start[""] -= units
 
 
-def _seen(tx: Transaction, warehouse: str, item: str, began: float, until: float) -> tuple[Counter[str], Counter[str]]:
-    """Units by lot: of the tags that were scanned meanwhile and are still there, and of what has no tag of its own."""
+def _seen(
+    tx: Transaction, warehouse: str, item: str, began: float, until: float
+) -> tuple[Counter[str], Counter[str], float]:
+    """Units by lot of the scanned tags that are still there and of loose goods, and when loose counting began."""
     tagged, loose = Counter[str](), Counter[str]()
-    last, typed_first = {}, {}
+    last, typed_first, loose_times = {}, {}, []
     query = select(scans).where(scans.c.item == item, scans.c.at.between(began, until), ~scans.c.undone)
     for scan in sorted(tx.rows(query), key=lambda scan: (scan.at, scan.key)):
         if scan.single:
             last[scan.tag] = scan
         elif (scan.mode, scan.warehouse) == (Mode.COUNT, warehouse):
             loose[scan.lot] += scan.quantity
+            loose_times.append(scan.at)
         elif (scan.mode, scan.warehouse) == (RECOUNT, warehouse):
             typed_first[scan.lot] = scan.quantity
+            loose_times.append(scan.at)
     loose.update(typed_first)
     for scan in last.values():
         if (scan.holder, scan.holder_id) == (Holder.WAREHOUSE, warehouse):
             tagged[scan.held_lot] += scan.held_quantity
-    return tagged, loose
+    return tagged, loose, min(loose_times, default=began)
 
 
 def book_stocktakes(tx: Transaction, since: Mapping[str, float], why: str) -> None:

@@ -67,7 +67,7 @@ def test_one_stick_serves_two_gateways_and_ends_up_empty(depot, tmp_path, stick)
     (stick / "._aidline.batches").write_bytes(b"left by a Mac")
 
     assert "Took 3 scans and 0 positions" in at_hub(depot, stick)
-    assert "already had 2,500" in at_hub(depot, stick)
+    assert at_hub(depot, stick).count("already had all that this file") == 2
     assert (depot.stock(), len(depot.track()), depot.health(door.device).link) == (3, 2500, "usb")
     assert backlog_of(door.config).scans == 3, "only a receipt marks a scan as delivered"
     assert all("The hub has everything" in remote.run("usb", stick) for remote in (door, truck))

@@ -77,6 +77,18 @@ def test_what_comes_and_goes_during_a_count_stays_booked(either_depot, clock):
     assert (depot.stock(), depot.balance()) == (312, (530, 512, 0, 12, 6))
 
 
+@pytest.mark.parametrize("steps", [(("issue", 40), ("count", 60)), (("count", 100), ("issue", 40))])
+def test_loose_goods_that_leave_during_a_count_are_taken_off_once(depot, steps):
+    depot.name("A", "B", quantity=6)
+    depot.gateway("receive", "A", "B")
+    depot.type("receive", 100)
+    depot.gateway("count", "A", "B")
+    for mode, units in steps:
+        depot.type(mode, units)
+    finish(depot)
+    assert depot.stock() == 72
+
+
 @pytest.mark.parametrize("way", ["offline", "sheet"])
 def test_yesterdays_count_leaves_what_has_moved_since(depot, clock, way):
     depot.type("receive", 1000)
