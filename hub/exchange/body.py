@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hub.exchange.cells.text import clean, plain
+from hub.exchange.columns import Table
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import Layout
 from hub.exchange.problems import Problem, show, some
-from hub.exchange.tables import Table
 
 _TOTAL = r"(?:grand |gran |sub[- ]?|sous[- ])?(?:totals?|totaux|totales|sum|somme|suma)(?: general)?"
 _ONLY_TOTAL = re.compile(rf"{_TOTAL} ?:?")

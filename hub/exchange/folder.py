@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from hub.core import sheet_rows
 from hub.core.errors import AidlineError
 from hub.exchange import tables
+from hub.exchange.columns import R, Table
 from hub.exchange.names import names_table
 from hub.exchange.options import ReadOptions
 from hub.exchange.outliers import note_odd_positions
@@ -17,7 +18,6 @@ from hub.exchange.problems import Problem, some
 from hub.exchange.reader import Sheet, read_file
 from hub.exchange.references import Directory, resolve, resolve_requirements
 from hub.exchange.repeats import add_up_needs, add_up_stock, merge_rations, merge_routes, refuse_repeated_ids
-from hub.exchange.tables import R, Table
 from hub.exchange.units import Counted, convert_quantities, counted_as
 
 Site = TypeVar("Site", sheet_rows.WarehouseRow, sheet_rows.PlaceRow)

@@ -9,12 +9,12 @@ from typing import Any
 from hub.exchange import names
 from hub.exchange.cells.measures import UNIT_WORDS
 from hub.exchange.cells.text import clean, match_key, plain
+from hub.exchange.columns import Column, Table
 from hub.exchange.files import read_grids
 from hub.exchange.files.grid import HEADING_ROWS, MAX_COLUMNS, Cell, Grid, column_letter
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadFile, Choice, Question, show, some
 from hub.exchange.surveys import Survey, plain_question, read_survey
-from hub.exchange.tables import Column, Table
 from hub.planning.position_formats import is_position
 
 COORDINATES = "coordinates"  # one column of the file that holds both lat and lon

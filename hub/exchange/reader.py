@@ -12,13 +12,13 @@ from hub.exchange.cells.context import Context
 from hub.exchange.cells.dates import order_shown_by
 from hub.exchange.cells.numbers import decimal_shown_by
 from hub.exchange.cells.text import refuse_error_value, says_unknown
+from hub.exchange.columns import MINUTE_0, Column, R, Table
 from hub.exchange.files.grid import MAX_BYTES, MAX_ROWS, TOO_MANY, Cell
 from hub.exchange.layout import Layout, find_layout
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadCell, BadFile, Problem, Question, UnclearCell, Unreadable, show
 from hub.exchange.sources import Source, gather
 from hub.exchange.submissions import keep_latest_submissions
-from hub.exchange.tables import MINUTE_0, Column, R, Table
 
 Progress = Callable[[float, float], None]
 

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from hub.core.sheet_rows import ItemRow
 from hub.core.words import same_but_for_accents, unaccented
 from hub.exchange.cells.text import match_key
+from hub.exchange.columns import R
 from hub.exchange.problems import BadCell, show, some
 from hub.exchange.reader import Sheet
-from hub.exchange.tables import R
 from hub.planning.needs.dependencies import dependency_faults
 
 _MAX_SUGGESTIONS = 20  # comparing every unknown name with every known one would take minutes on a wrong file

@@ -11,12 +11,12 @@ from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
 from hub.exchange.cells.coordinates import split_pair
 from hub.exchange.cells.text import match_key, plain
+from hub.exchange.columns import Column, Table
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import COORDINATES, Layout, is_missing
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Choice, Problem, Question, show, some
 from hub.exchange.surveys import Survey, plain_question
-from hub.exchange.tables import Column, Table
 from hub.planning.position_formats import is_view_only
 
 _DITTO = {'"', "″", "〃", "''", "idem", "ditto", "-do-"}

@@ -11,11 +11,11 @@ from hub.exchange.cells.context import Context
 from hub.exchange.cells.coordinates import split_pair
 from hub.exchange.cells.dates import instant_parser
 from hub.exchange.cells.text import clean, match_key
+from hub.exchange.columns import Table
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import COORDINATES, Layout
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import BadCell, UnclearCell, some
-from hub.exchange.tables import Table
 from hub.planning.geo import Point, km
 
 _REJECTED = {"rejected", "not approved", "validation_status_not_approved"}

@@ -12,6 +12,7 @@ from sqlalchemy import delete, select
 from hub.core.actor import COORDINATE, Actor
 from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound
 from hub.core.requests import Done, Id, Name, Request, Upload
+from hub.exchange.columns import MINUTE_0
 from hub.exchange.files.grid import MAX_BYTES, TOO_LARGE
 from hub.exchange.imports import Import, carry_out, read_import, review_import
 from hub.exchange.imports.preview import Preview, preview
@@ -20,7 +21,7 @@ from hub.exchange.layout import COORDINATES
 from hub.exchange.options import Blanks, DateOrder, DecimalMark, ReadOptions, Shape, Years
 from hub.exchange.problems import Choice, Problem, Question, Unreadable, show
 from hub.exchange.reader import Sheet
-from hub.exchange.tables import MINUTE_0, TABLES
+from hub.exchange.tables import TABLES
 from hub.incident.settings import epoch
 from hub.store import Transaction
 from hub.store.ages import cutoff

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any
 
+from hub.exchange.columns import MINUTE_0, MOMENTS
 from hub.exchange.contents import Contents, Values, contents
 from hub.exchange.imports.history import last_minute_0
-from hub.exchange.tables import MINUTE_0, MOMENTS
 from hub.incident.settings import zone
 from hub.store import Transaction
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from hub.core.words import count
+from hub.exchange.columns import MINUTE_0, MOMENTS
 from hub.exchange.imports.review import SAME, Review, said
 from hub.exchange.names import label
-from hub.exchange.tables import MINUTE_0, MOMENTS
 from hub.incident.settings import clock_time
 
 SHOWN_ROWS = 15

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from msgspec import Struct
 
+from hub.exchange.columns import MINUTE_0
 from hub.exchange.options import ReadOptions, Shape
 from hub.exchange.problems import show
-from hub.exchange.tables import MINUTE_0
 from hub.store import Transaction
 from hub.store.settings import Setting
 

@@ -12,12 +12,12 @@ from sqlalchemy import Table, select
 
 from hub.core.words import count
 from hub.exchange.cells.text import match_key
+from hub.exchange.columns import MOMENTS, R
 from hub.exchange.contents import contents
 from hub.exchange.kinds import Booking
 from hub.exchange.problems import show, some
 from hub.exchange.reader import Sheet
 from hub.exchange.references import Directory
-from hub.exchange.tables import MOMENTS, R
 from hub.store import Transaction
 
 NEW, SAME = "new", "no change"

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import select
 
+from hub.exchange.columns import MINUTE_0
 from hub.exchange.imports import supplies
 from hub.exchange.imports.history import default_minute_0, last_import_of, record_import
 from hub.exchange.imports.positions import review_positions
@@ -19,7 +20,7 @@ from hub.exchange.kinds import Booking
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Choice, Question
 from hub.exchange.reader import Progress, Sheet, read_sheet
-from hub.exchange.tables import MINUTE_0, TABLES
+from hub.exchange.tables import TABLES
 from hub.incident.settings import today, when, zone
 from hub.store import Transaction
 from hub.store.collation import NameOrder

@@ -11,6 +11,7 @@ from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.errors import NotFound
 from hub.core.requests import Request
 from hub.exchange import uploads
+from hub.exchange.columns import MINUTE_0
 from hub.exchange.contents.queries import LOGS
 from hub.exchange.exports import Export, exportable, write_export
 from hub.exchange.files.encodings import CODE_PAGES
@@ -18,7 +19,7 @@ from hub.exchange.files.grid import MAX_BYTES, MAX_ROWS
 from hub.exchange.imports.history import recent_imports
 from hub.exchange.kinds import ABOUT, EXPORTS, SUFFIXES
 from hub.exchange.names import label
-from hub.exchange.tables import MINUTE_0, TABLES
+from hub.exchange.tables import TABLES
 from hub.incident.settings import epoch, today, zone
 from hub.store import Transaction
 from hub.store.pagination import page_of_rows
