@@ -15,8 +15,8 @@ from click.testing import CliRunner
 
 from gateway.config import load_config
 from gateway.emulated import EmulatedGateway
-from hub.app.cli import main
-from hub.app.demo import seed
+from hub.cli import main
+from hub.demo import seeding
 from hub.store import Store
 from tests.support.programs import AIDLINE, eventually
 from tests.support.surface import surface
@@ -41,7 +41,7 @@ def keep(scratch, archive):
     data, config = scratch / "hub", scratch / "gateway.toml"
     subprocess.run([AIDLINE, "demo", "--data", data, "--port", "0", "--for", "30"], check=True)
     with Store(data) as store, store.write() as tx:
-        seed.name_as(tx, "water", WAITING_TAGS)
+        seeding.name_as(tx, "water", WAITING_TAGS)
     aidline("devices", "add", "Spare", "--at", "warehouse:W1", "--data", data, "--config", config)
     with EmulatedGateway(load_config(config), (21.2, 72.8)) as rig:
         rig.cut_link()
