@@ -4,6 +4,7 @@ Anyone on the network could answer. That is safe, since TLS and OSCORE then refu
 """
 
 import base64
+import os
 import re
 import socket
 import struct
@@ -29,7 +30,8 @@ def hub_name(authority: str | None) -> str | None:
 
 def look_up(name: str) -> str | None:
     labels = b"".join(bytes([len(label)]) + label for label in (*name.encode().split(b"."), b""))
-    question = struct.pack("!6H", 1, 0, 1, 0, 0, 0) + labels + struct.pack("!2H", _TYPE_A, _CLASS_IN)
+    # A random id, since a responder drops a packet that repeats the last, as when two links ask at once.
+    question = os.urandom(2) + struct.pack("!5H", 0, 1, 0, 0, 0) + labels + struct.pack("!2H", _TYPE_A, _CLASS_IN)
     with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as link:
         # On each interface, since a network with no router has no default route.
         for index, _ in socket.if_nameindex() if sys.platform == "linux" else [(0, "")]:

@@ -43,17 +43,21 @@ def announced_names(options: Options) -> list[str]:
 
 def _follow(store: Store, options: Options, port: int, stop: threading.Event) -> None:
     names, announced_at, carried = announced_names(options), None, [options.names[0]]
+    failed_at = None
     with ExitStack() as announcement:
         while True:
             address = _main_address(options)
             if names and address != announced_at:
                 announcement.close()
-                announced_at = address
+                announced_at = None
                 try:
                     if address:
                         announcement.enter_context(_announced(names, address, port))
-                except OSError as error:
-                    log.warning("The hub cannot announce itself as %s: %s", names[0], error)
+                    announced_at = address
+                except OSError as error:  # tried again, since a new network may not be ready yet
+                    if address != failed_at:
+                        log.warning("The hub cannot announce itself as %s: %s", names[0], error)
+                    failed_at = address
             if address and not options.given_names:
                 if carried[-1] != address:
                     log.warning("The hub's address is now %s. Its links and QR codes carry that.", address)
