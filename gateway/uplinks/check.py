@@ -8,8 +8,9 @@ from contextlib import closing
 from msgspec import Struct
 
 from gateway.uplinks.config import HubConfig, without_password
+from gateway.uplinks.connection import connect
 from gateway.uplinks.mesh import Exchange
-from gateway.uplinks.uplink import LinkDown, connect, deliver
+from gateway.uplinks.uplink import LinkDown, deliver
 from gateway.wire.messages import Batch
 from hardware.clock import Clock
 from hardware.mesh.airtime import Budget

@@ -10,8 +10,9 @@ from typing import Self
 from edge.events import Health
 from gateway.outbox import Backlog, Outbox, OutboxError
 from gateway.uplinks.config import HubConfig, without_password
+from gateway.uplinks.connection import connect
 from gateway.uplinks.status import problems, status_after
-from gateway.uplinks.uplink import ConnectionLost, LinkDown, Uplink, connect, deliver
+from gateway.uplinks.uplink import ConnectionLost, LinkDown, Uplink, deliver
 from gateway.wire.envelope import CBOR, COMPACT
 from gateway.wire.messages import MAX_EVENTS, Batch, Status
 

@@ -2,16 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Protocol
 
-from gateway.uplinks.config import HubConfig, parse_url
-from gateway.uplinks.discovery import hub_name, look_up
+from gateway.uplinks.config import HubConfig
 from gateway.wire.envelope import CBOR, WireError, seal, unseal
 from gateway.wire.messages import Batch, Receipt
 
 _SLOWEST_BYTES_A_SECOND = 2000
-_found_at: dict[str, str] = {}  # hubs that have moved, by their names
 
 
 class LinkDown(Exception):
@@ -44,44 +42,6 @@ class Uplink(Protocol):
         """Sends a message and yields what comes back, until the caller has found its receipt."""
 
     def close(self) -> None: ...
-
-
-def _connector(scheme: str) -> Callable[[str, HubConfig, Deadline], Uplink]:
-    # Imported only when used: CoAP's libraries would add half to the memory of a gateway on MQTT.
-    if scheme == "coap":
-        from gateway.uplinks import coap
-
-        return coap.connect
-    from gateway.uplinks import mqtt
-
-    return mqtt.connect
-
-
-def connect(url: str, config: HubConfig, stopping: threading.Event) -> Uplink:
-    """If the hub does not answer where it was, the network is asked where it is now."""
-    parts, host, port = parse_url(url)
-
-    def connect_to(address: str) -> Uplink:
-        there = url if address == host else f"{parts.scheme}://{address}:{port}"
-        return _connector(parts.scheme)(there, config, Deadline(config.timeout_s, stopping))
-
-    name = None if parts.scheme == "mqtt" or _is_local(host) or parts.username else hub_name(config.authority)
-    if name is None:
-        return connect_to(host)
-    tried = _found_at.pop(name, host)
-    try:
-        uplink = connect_to(address := tried)
-    except LinkDown:
-        if stopping.is_set() or (address := look_up(name) or host) == tried:
-            raise
-        uplink = connect_to(address)
-    if address != host:
-        _found_at[name] = address
-    return uplink
-
-
-def _is_local(host: str) -> bool:
-    return host.startswith("127.") or host in ("localhost", "::1")
 
 
 def deliver(uplink: Uplink, batch: Batch, config: HubConfig, stopping: threading.Event, format: int = CBOR) -> Receipt:
