@@ -12,7 +12,7 @@ from benchmarks.allocation_cases import DISTRICT, Size, district
 from benchmarks.report import figure, percentile
 from hub.app.service.job_runner import running_jobs
 from hub.core.actor import Role
-from hub.core.sheet_rows import StockRow
+from hub.core.sheet_rows import NeedRow, StockRow
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.access.users import NewUser, create_user
 from hub.planning.allocation.scenario import Route
@@ -43,7 +43,7 @@ def fill(store: Store, size: Size) -> None:
         bulk.upsert_warehouses(tx, scenario.warehouses)
         bulk.upsert_places(tx, scenario.places)
         upsert_items(tx, scenario.items)
-        upsert_needs(tx, scenario.needs)
+        upsert_needs(tx, [NeedRow(place=one.place, item=one.item, quantity=one.quantity) for one in scenario.needs])
         bulk.upsert_routes(tx, [Route(f"W{row}", f"P{column}", reachable=False) for row, column in closed])
         book_sheet(
             tx, [StockRow(warehouse=w, item=item, quantity=units) for (w, item), units in scenario.stock.items()]
