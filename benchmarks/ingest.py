@@ -76,7 +76,7 @@ class Hub:
             for count, insert in (
                 (
                     STORED_POSITIONS // VEHICLES,
-                    "INSERT INTO positions SELECT id, :then + 5 * n, lat + n / 1e6, lon + n / 1e6, 40.5, n % 360 "
+                    "INSERT INTO positions SELECT id, :then + 5 * n, lat + n / 1e6, lon + n / 1e6, 40.5, n % 360, NULL "
                     "FROM tracks CROSS JOIN numbers",
                 ),
                 (

@@ -31,7 +31,7 @@ _NUMBERS = "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM n
 _HISTORY = {
     "INSERT INTO tracks (kind, owner, at, lat, lon) "
     "SELECT 'vehicle', id, :now, 21.1 + rowid / 1e4, 72.8 FROM vehicles": 1,
-    "INSERT INTO positions SELECT id, :now - 5 * n, lat + n / 1e5, lon + n % 70 / 1e4, 40.5, n % 360 "
+    "INSERT INTO positions SELECT id, :now - 5 * n, lat + n / 1e5, lon + n % 70 / 1e4, 40.5, n % 360, NULL "
     "FROM tracks CROSS JOIN numbers": POSITIONS // district.VEHICLES,
     "INSERT INTO tags (id, item, quantity, lot, since) SELECT printf('03%012X', n), 'I' || (n % 10), 1, '', 0 "
     "FROM numbers": MOVEMENTS,
