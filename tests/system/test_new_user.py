@@ -1,4 +1,4 @@
-"""A whole drill as a new user runs it: from a wheel, on an empty hub, through the pages alone."""
+"""A first day as a new user works it: from a wheel, on an empty hub, through the pages alone."""
 
 import re
 import signal
@@ -26,7 +26,7 @@ SHEETS = {
 FAST_KMH = 500
 
 
-class Drill:
+class NewUser:
     def __init__(self, installed, visitors, folder, stack):
         self.installed, self.visitors, self.folder, self.stack = installed, visitors, folder, stack
         self.port = free_port()
@@ -88,140 +88,140 @@ class Drill:
 
 
 @pytest.mark.timeout(600)
-def test_drill(from_wheel, visitors, tmp_path):
+def test_a_first_day(from_wheel, visitors, tmp_path):
     with ExitStack() as stack:
-        drill = Drill(from_wheel, visitors, tmp_path, stack)
-        set_up(drill)
-        door, truck, driver = add_gateways_and_scan(drill)
-        first, second = join_phones(drill)
-        take_a_report(drill)
-        load_and_set_off(drill, truck, driver)
-        lose_the_link_and_the_hub(drill, door)
-        dispatch_a_team(drill, first, second)
-        rescue(drill, second)
-        deliver(drill, driver)
-        add_up(drill)
+        user = NewUser(from_wheel, visitors, tmp_path, stack)
+        set_up(user)
+        door, truck, driver = add_gateways_and_scan(user)
+        first, second = join_phones(user)
+        take_a_report(user)
+        load_and_set_off(user, truck, driver)
+        lose_the_link_and_the_hub(user, door)
+        dispatch_a_team(user, first, second)
+        rescue(user, second)
+        deliver(user, driver)
+        add_up(user)
     assert from_wheel.reached_outside == ""
 
 
-def set_up(drill):
-    drill.fill({"Your name": "Coordinator", "Choose a password": "a long one", "Name of the incident": "Drill"})
-    drill.press("Start")
-    drill.sees("Set up your hub")
+def set_up(user):
+    user.fill({"Your name": "Coordinator", "Choose a password": "a long one", "Name of the incident": "Drill"})
+    user.press("Start")
+    user.sees("Set up your hub")
     for kind, text in SHEETS.items():
-        drill.go("Files")
-        drill.fill({"The file holds": kind.capitalize()})
+        user.go("Files")
+        user.fill({"The file holds": kind.capitalize()})
         sheet = {"name": f"{kind}.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        drill.page.locator("input[type=file]").set_input_files(sheet)
-        drill.press("Preview")
-        drill.sees("Ready to import")
-        with drill.page.expect_navigation():
-            drill.press(f"Import {kind}")
+        user.page.locator("input[type=file]").set_input_files(sheet)
+        user.press("Preview")
+        user.sees("Ready to import")
+        with user.page.expect_navigation():
+            user.press(f"Import {kind}")
 
     roads = Extract().road((-0.6, 0), (0, 0), (0.6, 0), (1, 0), (1.4, 0), name="Bridge Road")
     roads.road((0.6, 0), (0.6, 0.4), (1.4, 0.4), (1.4, 0), highway="track", name="Hill Track")
-    drill.go("Map > Roads")
-    drill.page.locator("input[accept='.pbf']").set_input_files(roads.write(drill.folder / "town.osm.pbf"))
-    drill.press("Load the road map")
-    drill.sees("Roads for trucks")
-    drill.go("Overview")
-    expect(drill.page.get_by_text("Set up your hub")).to_be_hidden()
+    user.go("Map > Roads")
+    user.page.locator("input[accept='.pbf']").set_input_files(roads.write(user.folder / "town.osm.pbf"))
+    user.press("Load the road map")
+    user.sees("Roads for trucks")
+    user.go("Overview")
+    expect(user.page.get_by_text("Set up your hub")).to_be_hidden()
 
 
-def add_gateways_and_scan(drill):
-    drill.go("Shipments > Vehicles")
-    drill.press("Add vehicle")
-    drill.fill({"Name or number": "Truck", "Capacity": 3000, "Driver": "Driver 1"})
-    drill.press("Save", "Truck is saved")
-    driver = drill.phone(drill.link_from("Driver's QR code"))
-    door, truck = drill.gateway("Door", "Depot"), drill.gateway("Cab", "Truck", DEPOT)
+def add_gateways_and_scan(user):
+    user.go("Shipments > Vehicles")
+    user.press("Add vehicle")
+    user.fill({"Name or number": "Truck", "Capacity": 3000, "Driver": "Driver 1"})
+    user.press("Save", "Truck is saved")
+    driver = user.phone(user.link_from("Driver's QR code"))
+    door, truck = user.gateway("Door", "Depot"), user.gateway("Cab", "Truck", DEPOT)
     for tag in PALLETS[:2]:
         assert door.present(tag).signal == "stored"
-    drill.name_pallets(2)
+    user.name_pallets(2)
     return door, truck, driver
 
 
-def join_phones(drill):
-    drill.go("Responders", "Skills")
-    drill.page.get_by_role("button", name="Add skill").first.click()
-    drill.fill({"Name": "medic"})
-    drill.press("Add", "medic")
-    drill.go("Responders > Phones")
-    link, phones = drill.link_from("QR code for new responders"), []
+def join_phones(user):
+    user.go("Responders", "Skills")
+    user.page.get_by_role("button", name="Add skill").first.click()
+    user.fill({"Name": "medic"})
+    user.press("Add", "medic")
+    user.go("Responders > Phones")
+    link, phones = user.link_from("QR code for new responders"), []
     for name in ("Medic 1", "Medic 2"):
-        phones.append(phone := drill.phone(link))
-        drill.fill({"Your name": name}, phone)
+        phones.append(phone := user.phone(link))
+        user.fill({"Your name": name}, phone)
         phone.get_by_label("medic").check()
         tap(phone, "Join and go on duty")
         expect(phone.get_by_text("No assignment now")).to_be_visible()
     return phones
 
 
-def take_a_report(drill):
-    drill.go("Field reports")
-    drill.press("Take civilians' reports", "can now send")
-    civilian = drill.visitors.open(f"{drill.hub.address}/report", PHONE)
+def take_a_report(user):
+    user.go("Field reports")
+    user.press("Take civilians' reports", "can now send")
+    civilian = user.visitors.open(f"{user.hub.address}/report", PHONE)
     civilian.get_by_label("We need water").check()
-    drill.fill({"Where is it": "School", "How many people": 30, "Tell us more": "We are cold"}, civilian)
+    user.fill({"Where is it": "School", "How many people": 30, "Tell us more": "We are cold"}, civilian)
     tap(civilian, "Send")
     expect(civilian.get_by_text("It has arrived")).to_be_visible()
 
-    drill.go("Overview", "1 new report", "We need water")
-    drill.press("Add as a need")
-    drill.fill({"Item": "Blanket", "Quantity": 30, "Latitude": SCHOOL.lat, "Longitude": SCHOOL.lon})
-    drill.press("Add the need", "Report 1")
+    user.go("Overview", "1 new report", "We need water")
+    user.press("Add as a need")
+    user.fill({"Item": "Blanket", "Quantity": 30, "Latitude": SCHOOL.lat, "Longitude": SCHOOL.lon})
+    user.press("Add the need", "Report 1")
     civilian.get_by_role("link", name="Check again").click()
     expect(civilian.get_by_text("noted what you need")).to_be_visible()
     civilian.context.close()
 
 
-def load_and_set_off(drill, truck, driver):
-    drill.go("Plan")
-    expect(drill.page.locator(".stat", has_text="Can leave now").locator("strong")).to_have_text("130")
-    drill.press("Approve the plan")
-    drill.press("Approve", "2 shipments")
+def load_and_set_off(user, truck, driver):
+    user.go("Plan")
+    expect(user.page.locator(".stat", has_text="Can leave now").locator("strong")).to_have_text("130")
+    user.press("Approve the plan")
+    user.press("Approve", "2 shipments")
     expect(driver.get_by_role("article")).to_contain_text("100 × Water")
     tap(driver, "Accept")
-    drill.go("Shipments", "Camp")
-    drill.press("Finish loading")
-    drill.press("This is aboard", "is loaded")
+    user.go("Shipments", "Camp")
+    user.press("Finish loading")
+    user.press("This is aboard", "is loaded")
     truck.gps.drive(DETOUR[:1], FAST_KMH)
-    expect(drill.page.locator("#history")).to_contain_text("Left by GPS")
-    eta = drill.page.locator("strong", has_text="ETA")
+    expect(user.page.locator("#history")).to_contain_text("Left by GPS")
+    eta = user.page.locator("strong", has_text="ETA")
     before = eta.inner_text()
 
-    drill.go("Map")
-    drill.press("Close a road")
-    drill.fill({"Latitude": BRIDGE.lat, "Longitude": BRIDGE.lon})
-    drill.press("Close this road", "Bridge Road")
-    drill.go("Shipments", "Camp")
+    user.go("Map")
+    user.press("Close a road")
+    user.fill({"Latitude": BRIDGE.lat, "Longitude": BRIDGE.lon})
+    user.press("Close this road", "Bridge Road")
+    user.go("Shipments", "Camp")
     expect(eta).not_to_have_text(before)
     truck.gps.drive(DETOUR, FAST_KMH)
 
 
-def lose_the_link_and_the_hub(drill, door):
+def lose_the_link_and_the_hub(user, door):
     door.cut_link()
     assert door.present(PALLETS[2]).signal == "stored"
-    drill.hub.stop(signal.SIGKILL)
-    expect(drill.page.get_by_text("No connection to the hub")).to_be_visible()
-    drill.start_hub()
-    expect(drill.page.get_by_text("No connection to the hub")).to_be_hidden()
+    user.hub.stop(signal.SIGKILL)
+    expect(user.page.get_by_text("No connection to the hub")).to_be_visible()
+    user.start_hub()
+    expect(user.page.get_by_text("No connection to the hub")).to_be_hidden()
     door.restore_link()
-    drill.name_pallets(1)
+    user.name_pallets(1)
 
 
-def dispatch_a_team(drill, first, second):
+def dispatch_a_team(user, first, second):
     """A team of two that needs one medic. When a medic declines, the task waits for a second person."""
-    drill.go("Tasks", "New task")
-    drill.fill({"What must be done": "Carry a patient", "Latitude": DEPOT.lat, "Longitude": DEPOT.lon, "People": 2})
-    drill.page.get_by_role("checkbox", name="medic").check()
-    drill.press("Find a responder", "Medic 1 and Medic 2")
+    user.go("Tasks", "New task")
+    user.fill({"What must be done": "Carry a patient", "Latitude": DEPOT.lat, "Longitude": DEPOT.lon, "People": 2})
+    user.page.get_by_role("checkbox", name="medic").check()
+    user.press("Find a responder", "Medic 1 and Medic 2")
     tap(first, "Decline", confirm=True)
-    drill.sees("declined")
+    user.sees("declined")
 
-    drill.go("Responders > Phones")
-    third = drill.phone(drill.link_from("QR code for new responders"))
-    drill.fill({"Your name": "Helper 1"}, third)
+    user.go("Responders > Phones")
+    third = user.phone(user.link_from("QR code for new responders"))
+    user.fill({"Your name": "Helper 1"}, third)
     tap(third, "Join and go on duty")
     expect(third.get_by_role("article")).to_contain_text("With: Medic 2")
     for step in ("Accept", "On my way", "Arrived"):
@@ -233,39 +233,39 @@ def dispatch_a_team(drill, first, second):
         phone.context.close()
 
 
-def rescue(drill, phone):
+def rescue(user, phone):
     tap(phone, "Triage a worksite")
     expect(phone.get_by_label("Latitude")).not_to_have_value("")
-    drill.fill({"Building or address": "Mill", "Confirmed alive": 3, "Hours": 2}, phone)
+    user.fill({"Building or address": "Mill", "Confirmed alive": 3, "Hours": 2}, phone)
     tap(phone, "Send")
-    drill.go("Rescue", "Add a team")
-    drill.fill({"Name": "Team 1", "Latitude": DEPOT.lat, "Longitude": DEPOT.lon})
-    drill.page.get_by_role("checkbox", name="Medic 2").check()
-    drill.press("Add team", "Team 1")
-    drill.go("Rescue")
-    drill.press("Send", "Mill")
+    user.go("Rescue", "Add a team")
+    user.fill({"Name": "Team 1", "Latitude": DEPOT.lat, "Longitude": DEPOT.lon})
+    user.page.get_by_role("checkbox", name="Medic 2").check()
+    user.press("Add team", "Team 1")
+    user.go("Rescue")
+    user.press("Send", "Mill")
     for step in ("Accept", "Arrived", "Start digging", "Worksite finished"):
         tap(phone, step)
-    drill.fill({"Rescued alive": 3}, phone)
+    user.fill({"Rescued alive": 3}, phone)
     phone.get_by_role("dialog").get_by_label("No", exact=True).check()
     phone.get_by_role("dialog").get_by_role("button", name="Worksite finished").click()
 
 
-def deliver(drill, driver):
+def deliver(user, driver):
     expect(driver.get_by_role("article").locator(".badge")).to_have_text("Arrived")
     tap(driver, "Delivered, but some is missing or damaged")
-    drill.fill({"Water: missing": 10}, driver)
+    user.fill({"Water: missing": 10}, driver)
     driver.get_by_role("dialog").get_by_role("button", name="Delivered").click()
     expect(driver.get_by_role("article")).to_contain_text("30 × Blanket")
     for step in ("Accept", "Loaded, setting off", "Delivered"):
         tap(driver, step)
 
 
-def add_up(drill):
+def add_up(user):
     """90 units were imported and 60 scanned in. The 10 that went missing are planned again."""
-    drill.go("Reports > Situation report")
-    expect(drill.page.locator("#goods")).to_be_visible()
-    rows = drill.page.locator("#goods tbody tr").all_inner_texts()
+    user.go("Reports > Situation report")
+    expect(user.page.locator("#goods")).to_be_visible()
+    rows = user.page.locator("#goods tbody tr").all_inner_texts()
     delivered, _, _, in_stock, *_ = zip(*(map(int, row.split("\t")[2:]) for row in rows), strict=True)
     assert (sum(delivered), sum(in_stock)) == (120, 90 + 60 - 120 - 10)
     figures = {
@@ -276,5 +276,5 @@ def add_up(drill):
         "Roads closed": 1,
     }
     for label, value in figures.items():
-        expect(drill.page.locator(f"dt:text-is('{label}') + dd strong")).to_have_text(str(value))
-    assert len(re.findall(rb"/Type\s*/Page\b", drill.page.pdf(format="A4"))) == 1
+        expect(user.page.locator(f"dt:text-is('{label}') + dd strong")).to_have_text(str(value))
+    assert len(re.findall(rb"/Type\s*/Page\b", user.page.pdf(format="A4"))) == 1
