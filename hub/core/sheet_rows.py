@@ -124,6 +124,7 @@ class PledgeRow(Row, frozen=True, kw_only=True):
     item: str
     quantity: int
     warehouse: str
+    written: Written | None = None
     id: str | None = None
     due: date | None = None
     district: str | None = None

@@ -25,6 +25,7 @@ class Body:
     rows: list[list[Cell]] = field(default_factory=list)  # each as wide as the headings
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    carried: dict[int, set[str]] = field(default_factory=dict)  # by line, the columns filled from earlier submissions
 
 
 def read_body(layout: Layout, table: Table[Any]) -> Body:

@@ -35,6 +35,7 @@ class Sheet(Generic[R]):
     minute_0: float | None = None  # where the file itself says when its minutes count from
     given: set[str] = field(default_factory=set)  # the table's columns that the file has
     submitted: dict[int, float] = field(default_factory=dict)  # in a survey's export, when each line was filled in
+    carried: dict[int, set[str]] = field(default_factory=dict)  # and which of its answers are from earlier lines
     companion: "Sheet[Any] | None" = None  # the needs in a survey of places
     columns: Mapping[str, str] = field(default_factory=dict)  # those that the user chose
     rows: list[R] = field(default_factory=list)
@@ -67,7 +68,7 @@ def read_sheet(
         return sheet
     body = read_body(layout, table)
     if layout.survey:
-        sheet.submitted = keep_latest_submissions(layout, body, table, options)
+        sheet.submitted, sheet.carried = keep_latest_submissions(layout, body, table, options), body.carried
     gathered = gather(layout, body, table, options, sheet.submitted)
     if len(gathered.lines) > MAX_ROWS:
         sheet.problems.append(Problem(None, TOO_MANY))

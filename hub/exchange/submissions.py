@@ -46,6 +46,8 @@ def keep_latest_submissions(layout: Layout, body: Body, table: Table[Any], optio
     for line in sorted(rows.keys() - set(rejected), key=lambda line: (times.get(line, 0), line)):
         key = tuple(unaccented(match_key(clean(rows[line][at]))) for at in key_columns)
         if table.kind == "places" and any(key) and key in latest:  # a question that was skipped keeps its last answer
+            skipped = {name for name, at in layout.chosen.items() if rows[line][at] == ""}
+            body.carried[line] = skipped | ({"lat", "lon"} if COORDINATES in skipped else set())
             rows[line] = [old if new == "" else new for new, old in zip(rows[line], rows[latest[key]], strict=True)]
             if _far_apart(layout, rows[line], rows[latest[key]]):
                 moved.add(clean(rows[line][key_columns[0]]))

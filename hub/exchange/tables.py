@@ -195,7 +195,7 @@ PLEDGES = Table(
     (
         reference_column("donor"),
         _ITEM,
-        replace(count_column("quantity", least=1), required=True),
+        replace(_QUANTITY, parser=Quantity(Measure(MAX_QUANTITY, 1, MULTIPLES, whole=True))),
         reference_column("warehouse"),
         text_column("id", text.parse_id),
         Column("due", day_parser),

@@ -128,12 +128,14 @@ def _count(written: Written, total: float, item: Counted) -> float:
 
 
 def _fitted(units: float, item: Counted, kind: str) -> float:
-    """A ration may be a fraction, a need is rounded up, and stock must be whole."""
+    """A ration may be a fraction, a need is rounded up, and stock and pledges must be whole."""
     units = round(float(units), 6)
     if units > MAX_QUANTITY:
         raise BadCell(f"must be at most {MAX_QUANTITY:,} units")
     if kind == "rations":
         return units
-    if kind == "stock" and not units.is_integer():
+    if kind in ("stock", "pledges") and not units.is_integer():
         raise BadCell(f"is {units:,.6g} {item.unit or 'units'}, which is not a whole number")
+    if kind == "pledges" and not units:
+        raise BadCell("must be at least 1")
     return math.ceil(units)

@@ -30,7 +30,7 @@ _WORDS = {
 def refuse_if_referred_to(
     tx: Transaction, table: Table, key: str, name: str, *, advice: str = "", parts: tuple[Table, ...] = ()
 ) -> None:
-    """Rows that go with it do not count: those deleted by a cascade, and the `parts` that the caller deletes."""
+    """Rows that go with it do not count: those deleted by a cascade, and the `parts` that the caller sees to."""
     if found := list(dict.fromkeys(_referrers(tx, table, key, parts))):
         raise Conflict(f"{name} cannot be removed. It is still named by {listed(found, 8)}. {advice}".strip())
 

@@ -103,6 +103,24 @@ def test_a_position_is_found_by_name_by_gps_or_by_a_click(site, tmp_path):
     assert 0.2 < km(picked(), Point(21.02, 72.03)) < 2 and picked().lon < 72.03
     expect(picker.get_by_role("button", name="Position", exact=True)).to_be_in_viewport()
 
+    def paste(text):
+        script = """(field, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text", text);
+            field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+        }"""
+        picker.get_by_label("Latitude").evaluate(script, text)
+
+    paste("https://www.google.com/maps/place/School/@21.5,72.5,12z/data=!3d21.031!4d72.042")
+    expect(picker.get_by_label("Longitude")).to_have_value("72.042")
+    paste("21°03'00\"N 72°06'00\"E")
+    expect(picker.get_by_label("Longitude")).to_have_value("72.1")
+    paste("https://maps.app.goo.gl/abc123")
+    expect(picker.get_by_text("cannot be opened offline")).to_be_visible()
+    picker.get_by_label("Find a street or place").fill("geo:21.07,72.08")
+    picker.get_by_role("button", name="geo:").click()
+    assert picked() == (21.07, 72.08)
+
 
 def test_a_phone_shows_the_open_route_and_reports_a_blocked_road(site, tmp_path):
     load(site.store, valley().write(tmp_path / "valley.osm.pbf"))

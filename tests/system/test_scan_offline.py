@@ -100,3 +100,23 @@ def test_a_page_from_before_the_last_sign_in_still_sends_and_signing_out_removes
     page.context.clear_cookies()
     page.wait_for_url("**/sign-in*")
     eventually(lambda: page.evaluate("caches.keys()") == [])
+
+
+def test_a_count_asks_first_unless_it_had_to_wait(hub):
+    depot = Depot(hub.store)
+    depot.type("receive", 250)
+    page = hub.open("/scan#count", "warehouse", warehouses=["W1"], size=PHONE)
+    page.evaluate("() => { window.confirm = (question) => question.includes('-10?') }")
+    type_in(page, 2500, "Rice")
+    expect(page.locator("#result")).to_contain_text("Nothing was booked")
+    expect(page.locator("#typed").get_by_label("Quantity")).to_have_value("2500")
+    assert depot.stock() == 250
+    type_in(page, 240)
+    expect(page.locator("#result")).to_contain_text("The books had 250, and are corrected")
+    expect(page.locator("#refused")).to_be_hidden()
+    page.context.set_offline(True)
+    type_in(page, 100, "Rice")
+    expect(page.locator("#waiting")).to_be_visible()
+    page.context.set_offline(False)
+    expect(page.locator("#warned")).to_contain_text("The books had 240")
+    assert depot.stock() == 100

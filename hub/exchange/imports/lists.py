@@ -8,7 +8,7 @@ from sqlalchemy import Table, select
 
 from hub.exchange.cells.text import match_key
 from hub.exchange.imports.review import Review
-from hub.exchange.imports.submissions import keep_new_submissions
+from hub.exchange.imports.submissions import keep_new_answers, leave_out_removed_places
 from hub.exchange.outliers import note_odd_positions
 from hub.exchange.problems import some
 from hub.exchange.references import resolve
@@ -25,6 +25,8 @@ def review_list(review: Review, noun: str, table: Table, save: Save) -> None:
 
 def identify(review: Review, noun: str, table: Table) -> None:
     sheet = review.sheet
+    if noun == "place":
+        leave_out_removed_places(review, "id")
     # Where a sheet has ids, a row with a known name and another id is another thing.
     by_name = sheet.layout is not None and "id" not in sheet.layout.chosen
     directory = review.directory(noun, table, by_name)
@@ -34,7 +36,7 @@ def identify(review: Review, noun: str, table: Table) -> None:
         if by_name and (row.id != text or row.id in stored):  # matched by id or in another case: not a rename
             sheet.rows[at] = replace(row, name=None)
     if noun == "place":
-        keep_new_submissions(review, "id")
+        keep_new_answers(review, "id")
     refuse_repeated_ids(sheet, apart=stored)
     if sheet.table.has("lat"):
         note_odd_positions(sheet)

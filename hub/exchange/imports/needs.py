@@ -12,7 +12,7 @@ from hub.exchange.cells.text import match_key
 from hub.exchange.imports.lists import save_changes
 from hub.exchange.imports.references import settle_items
 from hub.exchange.imports.review import Review
-from hub.exchange.imports.submissions import keep_new_submissions
+from hub.exchange.imports.submissions import keep_new_answers, leave_out_removed_places
 from hub.exchange.problems import some
 from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, merge_rations
@@ -28,11 +28,12 @@ from hub.supply.stock.catalogue import list_items
 def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = ()) -> None:
     sheet, survey = review.sheet, review.sheet.layout and review.sheet.layout.survey
     known = [*((row.id, row.name) for row in review.tx.rows(select(places.c.id, places.c.name))), *new_places]
+    leave_out_removed_places(review, "place")
     resolve(sheet, "place", Directory("place", known, "; import the places first").existing)
     if survey:
         _read_questions(review, survey)
     settle_items(review)
-    keep_new_submissions(review, "place")
+    keep_new_answers(review, "place")
     add_up_needs(sheet)
     if survey:
         _replace_earlier_assessments(review)

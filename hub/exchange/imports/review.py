@@ -36,6 +36,7 @@ class Review:
     outcomes: list[str] = field(default_factory=list)  # for each of the sheet's rows
     summary: str = ""
     hides_needs: bool = False
+    imported_before: int = 0  # answers of a survey, which are no longer among the sheet's rows
     steps: list[Callable[[], object]] = field(default_factory=list)
     last_steps: list[Callable[[], object]] = field(default_factory=list)  # which need the rows to be stored
 
@@ -75,9 +76,9 @@ class Review:
 
     def sum_up(self, noun: str) -> None:
         new, same = self.outcomes.count(NEW), self.outcomes.count(SAME)
-        parts = {"new": new, "changed": len(self.outcomes) - new - same, "unchanged": same}
+        parts = {"new": new, "changed": len(self.outcomes) - new - same, "unchanged": same + self.imported_before}
         said = ", ".join(f"{number:,} {word}" for word, number in parts.items() if number)
-        self.summary = f"{count(len(self.outcomes), noun)}: {said}." if said else "Nothing changes."
+        self.summary = f"{count(sum(parts.values()), noun)}: {said}." if said else "Nothing changes."
 
     def _changes(self, row: R, values: Sequence[Any], compared: Iterable[tuple[str, int, bool]]) -> Iterable[str]:
         for name, at, emptied in compared:

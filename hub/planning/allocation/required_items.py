@@ -56,7 +56,8 @@ def solve_together(
         columns = {place: column for column, place in enumerate(places)}
         if own is not None and np.array_equal(own.place, market.place):
             market = replace(market, rank=own.rank, queued=own.queued)
-        ahead = [Cell(row, columns[place], units) for (row, place), units in supply.taken.items()]
+        # The market's own pins book the fixed part.
+        ahead = [Cell(row, columns[place], units) for (row, place), units in (supply.taken - supply.pinned).items()]
         market = replace(market, ahead=ahead, limit=market.need - np.array([unused[p] for p in places], np.int64))
         solved.append((market, solve(market)))
     return solved
@@ -66,9 +67,10 @@ class _Supply:
     """The required item's stock, as parts of it are set aside."""
 
     def __init__(self, scenario: Scenario, item: Item) -> None:
-        bans = [pin for pin in scenario.pins if not pin.quantity]
-        self._scenario, self._item = replace(scenario, pins=bans, underway=(), delivered=()), item
+        self._scenario, self._item = replace(scenario, underway=(), delivered=()), item
         self.taken: Counter[tuple[int, str]] = Counter()  # by row and place
+        self.pinned: Counter[tuple[int, str]] = Counter()  # the part of that which pins have fixed
+        self._pins = [pin for pin in scenario.pins if pin.item == item.id]
 
     def needs_of(self, dependent: Market, units: Ints) -> list[Need]:
         """As urgent as the dependent item's needs, in the same order."""
@@ -80,20 +82,33 @@ class _Supply:
         """What each place could get, in amounts that serve whole units."""
         item = structs.replace(self._item, pack=-(-each // self._item.pack) * self._item.pack)
         got: Counter[str] = Counter()
-        for _, place, quantity in self._allocate(item, self.needs_of(dependent, units), share):
+        for _, place, quantity, _ in self._allocate(item, self.needs_of(dependent, units), share):
             got[place] += quantity
         return np.array([got[self._scenario.places[at].id] for at in dependent.place.tolist()], dtype=np.int64)
 
     def set_aside(self, needs: list[Need], share: float) -> None:
-        for row, place, quantity in self._allocate(self._item, needs, share):
+        for row, place, quantity, fixed_from in self._allocate(self._item, needs, share):
             self.taken[row, place] += quantity
+            if fixed_from is not None:
+                self.pinned[row, place] += quantity
+                self._use_pin(fixed_from, place, quantity)
 
-    def _allocate(self, item: Item, needs: list[Need], share: float) -> list[tuple[int, str, int]]:
+    def _use_pin(self, warehouse: str, place: str, quantity: int) -> None:
+        """An exact pin that is used up forbids any more."""
+        pin = next(pin for pin in self._pins if (pin.warehouse, pin.place) == (warehouse, place))
+        rest, at = structs.replace(pin, quantity=pin.quantity - quantity), self._pins.index(pin)
+        self._pins[at : at + 1] = [rest] if rest.quantity or not pin.at_least else []
+
+    def _allocate(self, item: Item, needs: list[Need], share: float) -> list[tuple[int, str, int, str | None]]:
+        """Rows, places and quantities, each with its warehouse if a pin has fixed it."""
         wanted = [need for need in needs if need.quantity]
-        if (market := next(markets(replace(self._scenario, items=[item], needs=wanted)), None)) is None:
+        scenario = replace(self._scenario, items=[item], needs=wanted, pins=self._pins)
+        if (market := next(markets(scenario), None)) is None:
             return []
         stock = market.stock.copy()
         for (row, _), units in self.taken.items():
             stock[row] -= units
-        sent = allocate(replace(market, stock=stock, staging=None), share).sent
-        return [(row, wanted[column].place, quantity) for row, column, quantity in sent]
+        allocation = allocate(replace(market, stock=stock, staging=None), share)
+        fixed = [(cell, scenario.warehouses[market.warehouse[cell[0]]].id) for cell in allocation.fixed]
+        cells = [*fixed, *((cell, None) for cell in allocation.sent)]
+        return [(row, wanted[column].place, units, warehouse) for (row, column, units), warehouse in cells]

@@ -1,6 +1,6 @@
 """Files that were imported, and files that wait on the page between preview and import."""
 
-from sqlalchemy import Column, Double, ForeignKey, LargeBinary, Table, Text
+from sqlalchemy import JSON, Column, Double, LargeBinary, Table, Text
 
 from hub.store.schema import CHATTY, SECRET, RowId, metadata
 
@@ -29,11 +29,13 @@ uploads = Table(
     info=CHATTY | SECRET,
 )
 
-# When the last survey submission that was imported for a place was made, so that an older export changes nothing.
+# The last survey submission that was imported for a place, so that importing it or an older one changes nothing.
+# No foreign key: the row stays when its place is removed, or the next export would bring the place back.
 latest_submissions = Table(
     "latest_submissions",
     metadata,
-    Column("place", Text, ForeignKey("places.id", ondelete="CASCADE"), primary_key=True),
+    Column("place", Text, primary_key=True),
     Column("kind", Text, primary_key=True),
     Column("at", Double, nullable=False),
+    Column("answers", JSON),  # by column or item: when it was answered, and the value as text
 )

@@ -63,7 +63,7 @@ def approve(tx: Transaction, request: Approve) -> Approved:
         last = latest_approval(tx)
         raise Conflict(f"That is approved already{f'; {last.actor} approved last' if last else ''}.")
     if live.rules != rules_stamp(tx):
-        raise Conflict("A route or the steering has just changed, and the plan is being made again. Try in a moment.")
+        raise Conflict("A route, the steering or an import is new, and the plan is being made again. Try in a moment.")
     if live.id != seen.id:
         _check_still_proposed(tx, lines, stored.lines_of(tx, live.id))
         restocks.check_still_proposed(tx, moves, live, _LOOK_AGAIN)

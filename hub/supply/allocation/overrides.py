@@ -11,7 +11,7 @@ from hub.core.words import count
 from hub.planning.allocation.scenario import Aim, Days, Pin, Share, Transfer, Weight, Weights
 from hub.store import Transaction
 from hub.store.tables.allocation import pins, reserves
-from hub.supply.needs.accounts import STEERING, read_account
+from hub.supply.needs.accounts import STEERING, planned_items, read_account
 from hub.supply.sites.lookup import find_item, find_place, find_warehouse
 
 AIMS: dict[Aim, str] = {
@@ -118,7 +118,8 @@ def set_pin(tx: Transaction, request: SetPin) -> Done:
     """Fix how much one warehouse sends to one place: exactly, or at least. A quantity of 0 forbids the shipment."""
     warehouse, place = find_warehouse(tx, request.warehouse), find_place(tx, request.place)
     item = find_item(tx, request.item)
-    if request.quantity and not read_account(tx, place.id, item.id).total(None):
+    wanted_for = [item.id, *(other.id for other in planned_items(tx) if other.requires == item.id)]
+    if request.quantity and not any(read_account(tx, place.id, each).total(None) for each in wanted_for):
         raise AidlineError(f"{place.name} has not asked for {item.name}. Add the need first.")
     key = {"warehouse": warehouse.id, "place": place.id, "item": item.id}
     at_least = request.at_least and request.quantity > 0

@@ -17,6 +17,7 @@ from hub.store import Transaction
 from hub.store.database import versions
 from hub.store.tables.allocation import approvals, forward_warehouses, pins, queued_needs, reserves
 from hub.store.tables.donations import pledges
+from hub.store.tables.exchange import imports
 from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, routes, warehouses
@@ -33,6 +34,7 @@ from hub.supply.shipments.states import UNDELIVERED
 from hub.supply.sites.records import list_places, list_routes, list_warehouses
 
 _RULES: tuple[Table, ...] = (
+    imports,
     routes,
     pins,
     reserves,
@@ -45,7 +47,7 @@ PLAN_INPUTS = (*_FACTS, *_RULES, settings, approvals)
 
 
 def rules_stamp(tx: Transaction) -> str:
-    """Changes when a route, a road or the steering does."""
+    """Changes when a route, a road or the steering does, and with each import."""
     counts = versions(tx)
     return f"{[counts.get(table.name, 0) for table in _RULES]} {STEERING.get(tx)}"
 

@@ -15,7 +15,7 @@ from hub.supply.shipments.states import Event
 Amounts = Annotated[dict[Id, Quantity], Meta(max_length=5000)]
 
 _TOO_MANY = N_("That makes %(units)s of %(item)s, but only %(most)s were sent.")
-# A load is questioned if it is this many times its list, and at least this many units more.
+# A number is questioned if it is this many times what is expected, and at least this many units more.
 _SLIP_FACTOR, _SLIP_UNITS = 2, 9
 
 
@@ -24,7 +24,8 @@ class Report(Request, kw_only=True):
 
     An item left out is as expected. A delivery may give what is `missing`; what is neither received, damaged nor
     missing is still aboard, and due back. `at` is when the step happened, if that was earlier. A load far above its
-    list needs `confirmed`. A delivery may name the `place` at which it was made, in case the shipment was diverted.
+    list needs `confirmed`; if that is left out, what was scanned on counts as confirmed. A delivery may name the
+    `place` at which it was made, in case the shipment was diverted.
     """
 
     shipment: Serial
@@ -35,7 +36,7 @@ class Report(Request, kw_only=True):
     note: Note = ""
     at: datetime | None = None
     reason: Name | None = None
-    confirmed: bool = False
+    confirmed: bool | None = None
     place: Id | None = None
 
 
@@ -75,17 +76,21 @@ def check_amounts(shipment: Shipment, request: Report) -> None:
             raise AidlineError(_(_TOO_MANY, item=line.name, units=sum(given), most=most))
 
 
+def is_far_more(units: int, expected: int) -> bool:
+    return units >= max(_SLIP_FACTOR * expected, expected + _SLIP_UNITS)
+
+
 def _most(line: Goods, event: Event) -> int:
     return max(line.loaded - line.handed_on, line.planned if event == Event.DELIVER else 0)
 
 
-def _check_load(line: Goods, units: int, confirmed: bool) -> None:
+def _check_load(line: Goods, units: int, confirmed: bool | None) -> None:
     values = {"item": line.name, "units": units}
     if units < (line.scanned or 0):
         message = _("%(scanned)s of %(item)s were scanned on, not %(units)s. Scan back in what stays here.")
         raise AidlineError(message % (values | {"scanned": line.scanned}))
-    expected = max(line.planned, line.loaded)
-    if not confirmed and units >= max(_SLIP_FACTOR * expected, expected + _SLIP_UNITS):
+    expected = max(line.planned, line.loaded if confirmed is None else line.declared or 0)
+    if not confirmed and is_far_more(units, expected):
         message = _("%(units)s of %(item)s is far more than the %(planned)s on the list. Correct it, or confirm it.")
         raise AidlineError(message % (values | {"units": numeral(units), "planned": numeral(line.planned)}))
 

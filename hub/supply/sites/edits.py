@@ -11,6 +11,7 @@ from hub.core.requests import Done, Id, Latitude, Longitude, Minutes, Name, Quan
 from hub.core.words import loosely, same_but_for_accents
 from hub.store import Transaction
 from hub.store.references import refuse_if_referred_to
+from hub.store.tables.exchange import latest_submissions
 from hub.store.tables.sites import places, routes, warehouses
 from hub.supply.sites.headcounts import keep_former_headcounts
 from hub.supply.sites.lookup import find_place, find_warehouse
@@ -153,6 +154,6 @@ def _change(tx: Transaction, table: Table, noun: str, request: SaveWarehouse) ->
 
 
 def _remove(tx: Transaction, table: Table, key: str, name: str) -> Done:
-    refuse_if_referred_to(tx, table, key, name)
+    refuse_if_referred_to(tx, table, key, name, parts=(latest_submissions,))
     tx.execute(delete(table).where(table.c.id == key))
     return Done(f"Removed {name}.", go=f"/{table.name}")

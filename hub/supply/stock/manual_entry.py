@@ -28,9 +28,9 @@ from hub.supply.ledger import Shelf
 from hub.supply.shipments.door_issues import HANDED_OUT
 from hub.supply.shipments.pick_lists import pick
 from hub.supply.shipments.reconciliation import rework
-from hub.supply.stock import cautions, shipment_choice
+from hub.supply.stock import cautions, questions, shipment_choice
 from hub.supply.stock.catalogue import Item, Lot, find_item, note_lot
-from hub.supply.stock.codes import contents, decode, namings, read_code
+from hub.supply.stock.codes import LotSpellings, contents, decode, lot_name, namings, read_code
 from hub.supply.stock.counts import count_moment, counts_under_way, lots_just_counted
 from hub.supply.stock.loose_goods import lots_leaving
 from hub.supply.stock.scans import ScanReport, book_scans
@@ -61,13 +61,17 @@ class ScanCode(Handle, kw_only=True):
 
 
 class BookQuantity(Handle, kw_only=True):
-    """Without a `lot`, goods leave by the earliest expiry. A receipt may bring `damaged` units besides `quantity`."""
+    """Without a `lot`, goods leave by the earliest expiry. A receipt may bring `damaged` units besides `quantity`.
+
+    With `ask`, a count that differs or a quantity far above what is expected is not booked: the outcome is `question`.
+    """
 
     item: Id
     quantity: Quantity
     lot: Lot | None = None
     expiry: date | None = None
     damaged: Quantity = 0
+    ask: bool = False
 
 
 class Handled(Done, kw_only=True):
@@ -101,6 +105,8 @@ def book_quantity(tx: Transaction, request: BookQuantity) -> Handled:
     While the item is being counted by scanning, a counted quantity is added to what has been scanned.
     """
     shared, item = _checked(tx, request), find_item(tx, request.item)
+    if request.ask and (question := _question(tx, request, item)):
+        return Handled(question, outcome="question", tone="warn")
     lot = note_lot(tx, item.id, request.lot, request.expiry)
     if request.mode == Mode.COUNT and not counts_under_way(tx, request.warehouse, item.id):
         return _recount(tx, request, item, lot, shared)
@@ -198,14 +204,35 @@ def _is_plain_issue(request: Handle) -> bool:
     return request.mode == Mode.ISSUE and request.shipment is None and not request.handed_out
 
 
+def _question(tx: Transaction, request: BookQuantity, item: Item) -> str:
+    if request.mode == Mode.COUNT and not counts_under_way(tx, request.warehouse, item.id):
+        typed = LotSpellings(tx).known(item.id, lot_name(request.lot, request.expiry))
+        lot, _kept = _counted_lot(tx, request.warehouse, item, typed)
+        return questions.about_a_count(item, request.quantity, _on_shelf(tx, request.warehouse, item.id, lot))
+    if request.mode == Mode.ISSUE and request.shipment:
+        return questions.about_a_load(tx, request.shipment, item, request.quantity)
+    if request.pledge and _is_gift(request):
+        return questions.about_a_gift(tx, request.pledge, item, request.quantity + request.damaged)
+    if request.mode in _OUTWARD:
+        held = select(func.sum(balances.c.quantity)).filter_by(warehouse=request.warehouse, item=item.id)
+        return questions.about_goods_leaving(item, request.quantity, int(tx.scalar(held) or 0))
+    return ""
+
+
+def _counted_lot(tx: Transaction, warehouse: str, item: Item, lot: str) -> tuple[str, list[str]]:
+    """The lot that a typed count is of and, if it names none, the lots that the item is kept in."""
+    here = select(balances.c.lot).filter_by(warehouse=warehouse, item=item.id).where(balances.c.quantity != 0)
+    kept = [] if lot else list(tx.scalars(here.distinct())) or lots_just_counted(tx, warehouse, item.id)
+    if not kept or "" in kept:
+        return lot, kept
+    if kept[1:]:
+        message = _("%(item)s is kept in several lots here. Count each by itself: %(lots)s.")
+        raise AidlineError(message % {"item": item.name, "lots": ", ".join(sorted(kept)[:8])})
+    return kept[0], kept
+
+
 def _recount(tx: Transaction, request: BookQuantity, item: Item, lot: str, shared: dict[str, Any]) -> Handled:
-    here = select(balances.c.lot).filter_by(warehouse=request.warehouse, item=item.id).where(balances.c.quantity != 0)
-    kept = [] if lot else list(tx.scalars(here.distinct())) or lots_just_counted(tx, request.warehouse, item.id)
-    if kept and "" not in kept:
-        if kept[1:]:
-            message = _("%(item)s is kept in several lots here. Count each by itself: %(lots)s.")
-            raise AidlineError(message % {"item": item.name, "lots": ", ".join(sorted(kept)[:8])})
-        lot = kept[0]
+    lot, kept = _counted_lot(tx, request.warehouse, item, lot)
     before, key = _on_shelf(tx, request.warehouse, item.id, lot), secrets.token_hex()
     shared["mode"] = RECOUNT
     book_scans(

@@ -21,6 +21,7 @@ from hub.supply.shipments.progress import Report, apply_report
 from hub.supply.shipments.records import get_shipment
 from hub.supply.shipments.states import Event, State
 from hub.supply.shipments.vehicle_changes import hand_over
+from hub.supply.tours.groups import Group, groups
 from hub.supply.tours.model import Load, Role, Stop, Tour
 from hub.supply.tours.proposals import Proposal, require_current, save_proposal
 from hub.supply.tours.records import UNTOUCHED, open_tours
@@ -32,7 +33,7 @@ _PLAN_AGAIN = "Nothing was approved. Plan again."
 
 
 class ApproveTours(Request, kw_only=True):
-    """`proposal` is the one that was seen. With `vehicle`, only its tour, and those that it hands goods to or from."""
+    """`proposal` is the one that was seen. With `vehicle`, only its tour, and those that it depends on."""
 
     proposal: Serial
     vehicle: Id | None = None
@@ -44,14 +45,15 @@ class ToursApproved(Done, kw_only=True):
 
 
 def approve_tours(tx: Transaction, request: ApproveTours) -> ToursApproved:
-    """Approve proposed tours into shipments. A proposal that replaces shipments is approved as a whole."""
+    """Approve proposed tours into shipments."""
     proposal = require_current(tx, request.proposal)
     assert proposal is not None
-    chosen, fleet = _chosen(proposal, request.vehicle), {vehicle.id: vehicle for vehicle in list_vehicles(tx)}
+    group, fleet = _chosen(tx, proposal, request.vehicle), {vehicle.id: vehicle for vehicle in list_vehicles(tx)}
+    chosen = group.tours
     if (reason := why_stale(tx, proposal, chosen)) is not None:
         raise Conflict(f"{reason} {_PLAN_AGAIN}")
     approved = {tour.vehicle: tour for tour in open_tours(tx)}
-    _cancel_replaced(tx, proposal.replaced)
+    _cancel_replaced(tx, group.replaced)
     loads = [(tour, load) for tour in chosen for stop in tour.stops for load in stop.loads]
     created = _create_shipments(tx, [(tour, load) for tour, load in loads if load.role == Role.LOAD], fleet)
     for _, load in loads:
@@ -66,10 +68,11 @@ def approve_tours(tx: Transaction, request: ApproveTours) -> ToursApproved:
     names = [fleet[tour.vehicle].name for tour in chosen]
     message = f"Approved {count(len(chosen), 'tour')}{f' ({listed(names)})' if names else ''}"
     message += f", with {count(len(created), 'new shipment')}."
-    if proposal.replaced:
-        message += f" Cancelled {count(len(proposal.replaced), 'shipment')} whose loading had not begun."
+    if group.replaced:
+        message += f" Cancelled {count(len(group.replaced), 'shipment')} whose loading had not begun."
     proposal.tours = [tour for tour in proposal.tours if not any(tour is other for other in chosen)]
-    proposal.replaced, proposal.stamp = [], stamp(tx)
+    proposal.replaced = [number for number in proposal.replaced if number not in group.replaced]
+    proposal.stamp = stamp(tx)
     save_proposal(tx, proposal)
     return ToursApproved(message, tours=numbers, shipments=list(created.values()))
 
@@ -82,19 +85,10 @@ def why_stale(tx: Transaction, proposal: Proposal, chosen: list[Tour]) -> str | 
     return None
 
 
-def _chosen(proposal: Proposal, vehicle: str | None) -> list[Tour]:
+def _chosen(tx: Transaction, proposal: Proposal, vehicle: str | None) -> Group:
     if not proposal.is_waiting or vehicle not in (None, *(tour.vehicle for tour in proposal.tours)):
         raise Conflict("That is approved already, or was not proposed.")
-    if vehicle is None:
-        return proposal.tours
-    if proposal.replaced:
-        raise Conflict("This plan replaces shipments, so its tours depend on each other. Approve all of them.")
-    numbers = {tour.vehicle: {load.number for stop in tour.stops for load in stop.loads} for tour in proposal.tours}
-    group, shared = {vehicle}, set(numbers[vehicle])
-    while more := {other for other, theirs in numbers.items() if other not in group and theirs & shared}:
-        group |= more
-        shared = shared.union(*(numbers[other] for other in more))
-    return [tour for tour in proposal.tours if tour.vehicle in group]
+    return Group(proposal.tours, proposal.replaced) if vehicle is None else groups(tx, proposal)[vehicle]
 
 
 def _cancel_replaced(tx: Transaction, numbers: list[int]) -> None:

@@ -11,7 +11,10 @@ from hub.planning.tours.plan import Plan
 from hub.planning.tours.planner import plan_tours, quick_effort
 from hub.planning.tours.problem import SiteKey
 from hub.store import Transaction
+from hub.store.database import versions
+from hub.store.tables.sites import places
 from hub.store.tables.tours import tour_proposals
+from hub.supply.needs.accounts import NEED_TABLES
 from hub.supply.reach import Reach, read_fleet
 from hub.supply.tours.changes import changes, is_same
 from hub.supply.tours.choices import DayChoices
@@ -57,6 +60,7 @@ class Proposal(Struct, kw_only=True):
     relief: float
     advice: list[str]
     notes: list[str]
+    needs_stamp: str = ""
 
     @property
     def is_waiting(self) -> bool:
@@ -69,6 +73,12 @@ def current_proposal(tx: Transaction) -> Proposal | None:
     proposal = msgspec.json.decode(row.body, type=Proposal)
     proposal.id = row.id
     return proposal
+
+
+def needs_stamp(tx: Transaction) -> str:
+    """Changes with a need, a ration or a place, but not with what is sent."""
+    counts = versions(tx)
+    return str([counts.get(table.name, 0) for table in (places, *NEED_TABLES)])
 
 
 def require_current(tx: Transaction, number: int | None) -> Proposal | None:
@@ -137,6 +147,7 @@ def propose(
         relief=plan.relief,
         advice=[one_more_in_words(extra, names[extra.like], sites[extra.base]) for extra in plan.one_more],
         notes=plan.notes,
+        needs_stamp=needs_stamp(tx),
     )
 
 

@@ -1,16 +1,25 @@
 """What every map asks the hub for: layers, backgrounds, tiles and names."""
 
+from typing import Annotated, cast
+
 from flask import Response, current_app, jsonify
+from msgspec import Meta, Struct
 
 from hub.core.actor import ANYONE, SIGNED_IN
-from hub.core.errors import NotFound
-from hub.core.language import _
+from hub.core.errors import AidlineError, NotFound
+from hub.core.language import _, language
+from hub.core.requests import Request
+from hub.exchange.cells.context import Context
+from hub.exchange.cells.coordinates import LATITUDE, LONGITUDE, split_pair
+from hub.exchange.options import ReadOptions
+from hub.exchange.problems import BadCell, UnclearCell
 from hub.incident.roads import imagery
 from hub.incident.roads.background import background
 from hub.incident.roads.basemap import tile_json
 from hub.incident.roads.lookups import find_trip, nearest_road, search_names
 from hub.incident.roads.map_words import MAP_WORDS
 from hub.incident.roads.stored import map_facts, road_map
+from hub.planning.position_formats import is_position
 from hub.store import Store, Transaction
 from hub.web.frame import Area
 from hub.web.frame.map_feed import Feed, LayerNews, WantedLayers
@@ -19,6 +28,7 @@ area = Area("map")
 
 # A tile's address names the map that it is of, so it never changes.
 _FOR_GOOD = {"Cache-Control": "private, max-age=31536000, immutable"}
+_AXES = LATITUDE, LONGITUDE
 
 
 def layers(tx: Transaction, request: WantedLayers) -> list[LayerNews]:
@@ -27,6 +37,29 @@ def layers(tx: Transaction, request: WantedLayers) -> list[LayerNews]:
     return feed.news(tx, request)
 
 
+class PositionText(Request, kw_only=True):
+    text: Annotated[str, Meta(max_length=2000)]
+
+
+class Position(Struct):
+    lat: float
+    lon: float
+
+
+def position(request: PositionText) -> Position:
+    """Read a position as a sheet's cell may hold it: a map's link, degrees and minutes, MGRS, UTM or a plus code."""
+    context = Context(ReadOptions(decimal="point"))
+    try:
+        lat, lon = (axis(context)(part) for axis, part in zip(_AXES, split_pair(request.text), strict=True))
+    except (BadCell, UnclearCell) as error:
+        if language.get() == "en" and is_position(request.text):  # the reader gives its reasons only in English
+            raise AidlineError(f"That {error}.") from error
+        advice = _("No position can be read in that. Choose the spot on the map, or paste its coordinates.")
+        raise AidlineError(advice) from error
+    return Position(cast(float, lat), cast(float, lon))
+
+
+area.query("/map/position", position, SIGNED_IN)
 area.query("/map/layers", layers, SIGNED_IN)
 area.query("/map/road", nearest_road, SIGNED_IN)
 area.query("/map/route", find_trip, SIGNED_IN)

@@ -78,3 +78,13 @@ def test_a_count_of_the_exported_stock_keeps_pledges_and_values(sheets, relief):
         assert "as the books had it" in sheets.load("stock", again).summary
     assert [row for row in relief.ledger() if row.quantity] == moved
     assert relief.table("donors", "received", "closing") == [(630, 630)]
+
+
+def test_a_pledge_may_be_written_with_a_unit(files):
+    files.load("items", "id,unit\nrice,50 kg bag")
+    for summary in ("1 pledge: 1 new.", "1 pledge: 1 unchanged."):
+        assert files.load("pledges", "donor,item,quantity,warehouse\nFund,rice,2.5 MT,North").summary == summary
+    assert [row["quantity"] for row in files.table("pledges")] == ["50"]
+    for written, why in (("2.51 MT", "not a whole number"), ("0 kg", "at least 1"), ("0", "1 or more")):
+        with pytest.raises(Unreadable, match=why):
+            files.load("pledges", f"donor,item,quantity,warehouse\nFund,rice,{written},North")

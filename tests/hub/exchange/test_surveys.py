@@ -1,6 +1,7 @@
 """KoboToolbox and ODK exports, and the form that the hub offers for them. The clock says 15 January 2027."""
 
 import io
+from datetime import date
 from xml.etree import ElementTree
 
 import openpyxl
@@ -11,8 +12,10 @@ from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Unreadable
 from hub.supply.allocation.refresh import approve_current
 from hub.supply.needs.accounts import read_accounts
+from hub.supply.needs.edits import SetNeed, set_need
 from hub.supply.shipments.progress import Report, report
 from hub.supply.shipments.states import Event
+from hub.supply.sites.edits import SiteKey, remove_place
 from tests.support.sheets import as_csv, as_xlsx
 from tests.support.supplies import do
 from tests.support.surveys import kobo_export, kobo_rows
@@ -169,3 +172,33 @@ def test_an_answer_is_in_the_unit_that_its_question_names(files, water):
 def test_submissions_of_one_name_that_lie_far_apart_are_pointed_out(files):
     review = files.load("places", kobo_export(FIRST_DAY[0], ("2027-01-15T07:00", "École", 22.9, 5, 1, 1)))
     assert any("km apart share a name" in note for note in review.sheet.notes)
+
+
+def test_the_next_export_undoes_no_correction_but_an_edited_or_new_answer_counts(files_on_each_database, clock):
+    files, slip = files_on_each_database, ("2027-01-15T06:00", "Mill", 21.24, 9000, 180, 1000)
+    files.load("places", kobo_export(slip))
+    files.load("places", "id,people\nMill,900")
+    do(files.store, set_need, SetNeed(place="Mill", item="tarpaulin", date=date(2027, 1, 15), quantity=100))
+    clock.advance(2 * 86_400)
+    skipping = ("2027-01-16T06:00", "Mill", "", "", 190, "")
+    for export in ([slip], [slip, skipping]):
+        review = files.load("places", kobo_export(*export))
+        assert (places(files, "people"), needed(files)) == ([("900",)], {("Mill", "tarpaulin"): 100})
+        assert "Mill, people 900 and not 9,000" in " ".join(review.sheet.notes)
+    assert places(files, "households") == [("190",)]
+    edited = (*slip[:3], 950, 180, 120)
+    files.load("places", kobo_export(edited, skipping))
+    assert (places(files, "people"), needed(files)) == ([("950",)], {("Mill", "tarpaulin"): 120})
+    files.load("places", "id,people\nMill,900")
+    files.load("places", kobo_export(edited, skipping, ("2027-01-17T06:00", "Mill", "", 950, "", "")))
+    assert places(files, "people") == [("950",)]
+
+
+def test_only_a_new_submission_brings_a_removed_place_back(files, clock):
+    files.load("places", kobo_export(*FIRST_DAY))
+    do(files.store, remove_place, SiteKey(id="Bridge"))
+    clock.advance(86_400)
+    files.load("places", kobo_export(*FIRST_DAY))
+    assert places(files, "id") == [("École",)]
+    files.load("places", kobo_export(*FIRST_DAY, ("2027-01-16T06:00", "Bridge", "", 310, "", 45)))
+    assert (places(files, "id", "lat")[0], needed(files)["Bridge", "tarpaulin"]) == (("Bridge", "21.12"), 45)

@@ -1,6 +1,6 @@
 // A warehouse's bookings wait in the browser's storage until the hub has answered them. Every page sends them.
 // Each has an idempotency key, so one that is sent twice, by a retry or by a second tab, is booked once.
-// The document hears "aidline:bookings" when the lists change, with the `entry` and its `answer` or `error` if it has one.
+// The document hears "aidline:bookings" when the lists change, with the `entry` and any `answer`, `error` or `question`.
 import { newKey, post } from "./api.js";
 
 const STORAGE = "aidline.scan.1.";
@@ -75,6 +75,7 @@ async function deliver(entry) {
   if (navigator.onLine && !entry.sent) save((entry = { ...entry, sent: true }));
   try {
     const answer = await post(entry.path, body, { key: entry.key, headers, signal: patience.signal });
+    if (answer.outcome === "question") return hold(entry, answer.message);
     if (entry.late && answer.tone && answer.tone !== "good") save({ ...entry, warning: answer.message });
     else localStorage.removeItem(prefix + entry.key);
     announce({ entry, answer });
@@ -84,6 +85,13 @@ async function deliver(entry) {
     save({ ...entry, error: error.message });
     announce({ entry, error });
   }
+  return true;
+}
+
+// Nothing was booked. A booking that waited has nobody to answer for it, so it is sent again as it was typed.
+function hold(entry, question) {
+  save(entry.late ? { ...entry, body: { ...entry.body, ask: false } } : { ...entry, error: question });
+  if (!entry.late) announce({ entry, question });
   return true;
 }
 

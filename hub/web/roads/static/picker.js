@@ -1,5 +1,5 @@
 // <aid-position>: keeps two fields and a pin on a map in step. See position_picker in templates/roads/map.html.
-import { fill, parsePoint } from "./helpers.js";
+import { fill, parsePoint, readPosition } from "./helpers.js";
 import "./map.js";
 
 const ROUGH_M = 200; // as in hub/incident/positions/recorder.py
@@ -47,12 +47,16 @@ class AidPosition extends HTMLElement {
     if (point && !stay) this.map.look(point);
   }
 
-  /** Maps and messages give both numbers in one piece. */
-  #paste(event) {
-    const point = this.fields.includes(event.target) && parsePoint(event.clipboardData.getData("text"));
-    if (!point || /^\s*[-+]?\d+,\d+\s*$/.test(event.clipboardData.getData("text"))) return;
+  /** Maps and messages give both numbers in one piece, or as a link. */
+  async #paste(event) {
+    const text = event.clipboardData.getData("text").trim();
+    if (!this.fields.includes(event.target) || /^[-+]?\d*[.,]?\d*$/.test(text)) return;
     event.preventDefault();
-    this.#set(point);
+    try {
+      this.#set(parsePoint(text) ?? (await readPosition(text)));
+    } catch (error) {
+      this.#say(error.message);
+    }
   }
 
   #locate() {

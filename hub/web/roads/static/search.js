@@ -1,7 +1,7 @@
-// One box finds markers, street and place names, and typed coordinates.
+// One box finds markers, street and place names, coordinates and links to maps.
 import { get } from "../api.js";
 import { h } from "../dom.js";
-import { identity, parsePoint } from "./helpers.js";
+import { identity, parsePoint, readPosition } from "./helpers.js";
 import { _ } from "./words.js";
 
 const MOST_MARKERS = 4;
@@ -20,7 +20,7 @@ export function searchBox(map, things, onChoose) {
     placeholder: label,
     "aria-label": label,
     autocomplete: "off",
-    maxlength: 200,
+    maxlength: 2000,
   });
   const list = h("div", { class: "hits", "aria-live": "polite" });
   const box = h("div", { class: "search" }, input, list);
@@ -73,7 +73,7 @@ export function searchBox(map, things, onChoose) {
 }
 
 async function find(text, map, things) {
-  const point = parsePoint(text);
+  const point = parsePoint(text) ?? (/\d.*\d/.test(text) && (await readPosition(text).catch(() => null)));
   if (point) return [{ name: text, detail: "", lat: point[0], lon: point[1] }];
   const wanted = fold(text);
   const markers = [...things.all.values()]

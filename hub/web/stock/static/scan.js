@@ -30,7 +30,8 @@ function show(message, tone) {
 let unanswered = null; // the label of the last booking, until the hub has answered or cannot be reached
 let corrected = null; // the refused booking that is back in the form
 
-document.addEventListener("aidline:bookings", ({ detail: { entry, answer, error } }) => {
+document.addEventListener("aidline:bookings", ({ detail: { entry, answer, error, question } }) => {
+  if (question) return ask(entry, question);
   if (entry) show((error ?? answer).message, error ? "bad" : (answer.tone ?? "good"));
   else if (unanswered && bookings.waiting().length) show(`${byId("bookings").dataset.kept} ${unanswered}`, "warn");
   unanswered = null;
@@ -38,6 +39,20 @@ document.addEventListener("aidline:bookings", ({ detail: { entry, answer, error 
   if (error && !entry.late && "quantity" in entry.body && !typed.elements.quantity.value) correct(entry);
   for (const note of document.querySelectorAll("[data-while-waiting]")) note.hidden = !bookings.waiting().length;
 });
+
+function ask(entry, question) {
+  show(question, "warn");
+  if (confirm(question)) {
+    if (queue(entry.path, { ...entry.body, ask: false }, entry.label)) bookings.remove(entry);
+    return;
+  }
+  unanswered = null;
+  show(words.notBooked, "warn");
+  if (typed.elements.quantity.value) return; // the next one is being typed, so this stays listed as not booked
+  bookings.remove(entry);
+  correct(entry);
+  typed.elements.quantity.select();
+}
 
 function correct(entry) {
   choose(entry.body.mode);
@@ -127,7 +142,7 @@ typed.addEventListener("submit", (event) => {
   const values = Object.fromEntries(new FormData(typed));
   const item = typed.elements.namedItem("item").selectedOptions?.[0].textContent ?? values.item;
   if (values.damaged) values.damaged = Number(values.damaged);
-  if (!book("/stock/book", { ...values, quantity: Number(values.quantity) }, `${values.quantity} × ${item}`)) return;
+  if (!book("/stock/book", { ...values, quantity: Number(values.quantity), ask: true }, `${values.quantity} × ${item}`)) return;
   // Other goods typed over it are no correction, so the refusal stays listed.
   const isCorrection = corrected && (corrected.body.item === values.item || corrected.body.quantity === Number(values.quantity));
   if (isCorrection) bookings.remove(corrected);

@@ -7,6 +7,7 @@ import pytest
 from hub.core.errors import AidlineError, Conflict
 from hub.supply.allocation.approval import Approve, approve
 from hub.supply.allocation.forwards import SetForward, set_forward
+from hub.supply.allocation.overrides import SetPin, set_pin
 from hub.supply.allocation.refresh import approve_current, replan
 from hub.supply.needs.edits import AddNeed, add_need
 from hub.supply.needs.rations import SetRation, set_ration
@@ -183,3 +184,22 @@ def test_a_forward_warehouse_takes_nothing_from_what_is_left_of_a_partly_approve
     approve_current(hub, places=["D"])
     assert (sends(hub, "kit"), planned(hub).plan.restocks) == (whole, [])
     assert sum(whole.values()) == 18
+
+
+@pytest.mark.parametrize(("fixed", "fuel"), [(10, {"SA": 10, "NA": 20}), (30, {"SA": 30})])
+def test_a_line_of_fuel_that_only_pumps_ask_for_can_be_fixed(hub, fixed, fuel):
+    pumps_and_fuel(hub, 100)
+    receive(hub, ("S", "fuel", 100))
+    do(hub, set_route, SetRoute(warehouse="S", place="A", reachable=True))
+    do(hub, set_pin, SetPin(warehouse="S", place="A", item="fuel", quantity=fixed))
+    assert (sends(hub, "pump"), sends(hub, "fuel")) == ({"NA": 3}, fuel)
+    with pytest.raises(AidlineError, match="has not asked for fuel"):
+        do(hub, set_pin, SetPin(warehouse="S", place="B", item="fuel", quantity=fixed))
+
+
+def test_a_plan_from_before_an_import_is_not_approved(hub):
+    pumps_and_fuel(hub, 100)
+    seen = replan(hub)
+    Files(hub).load("needs", "place,item,quantity\nA,fuel,500")
+    with pytest.raises(Conflict, match="being made again"):
+        do(hub, approve, Approve(plan=seen))

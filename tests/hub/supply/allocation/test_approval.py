@@ -74,8 +74,8 @@ def elsewhere(tx, request):
 @pytest.mark.parametrize(
     ("use_case", "request_", "words"),
     [
-        (set_route, SetRoute(warehouse="N", place="A", reachable=False), "A route or the steering has just changed"),
-        (set_reserve, Reserve(warehouse="N", item="water", quantity=50), "A route or the steering has just changed"),
+        (set_route, SetRoute(warehouse="N", place="A", reachable=False), "the plan is being made again"),
+        (set_reserve, Reserve(warehouse="N", item="water", quantity=50), "the plan is being made again"),
         (set_need, SetNeed(place="A", item="water", quantity=5), "Alder no longer needs that much of Water"),
         (elsewhere, None, "has 30 of water free, not 80"),
     ],

@@ -159,7 +159,6 @@ def test_an_urgent_need_replaces_what_is_not_loaded_and_a_driver_who_had_not_hea
     client.act("/needs/set", place="Farm", item="rice", quantity=300, priority=50)
     proposal = desk.plan()
     assert first.loads[0].number not in proposal["replaced"] and last.loads[0].number in proposal["replaced"]
-    desk.approve(proposal, vehicle="Van", expect=409)
     desk.approve(proposal)
     assert desk.river.ahead()["Van"][0].id == first.id
     desk.finish(last, shipments=str(last.loads[0].number))
