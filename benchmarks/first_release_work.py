@@ -50,7 +50,7 @@ def speed_jobs(store: Store, intake: Any) -> dict[str, Callable[[], object]]:
         ]
         tx.add_all(TABLES["tags"], named)
         token = pages.issue(tx, pages.Kind.TOKEN, user=pages.user_of(tx, "administrator"))
-    client = pages.Client(pages.make_app(store))
+    client = pages.Client(pages.create_app(store))
     client.http.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
     gateways: Any = ingest
     door = gateways.Batches(gateways.Depot.add(depot), time.time())

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from tests.support.programs import missing
 
 pytest_plugins = [
+    "tests.support.shared_caches",
     "tests.support.stores",
     "tests.support.web",
     "tests.support.browser",
@@ -21,6 +22,17 @@ settings.register_profile(
     "aidline", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("aidline")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since system tests spend much of their time waiting."""
+    return (os.cpu_count() or 1) + 1
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The long tests start first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: "system" not in item.path.parent.parts[-2:])
 
 
 @pytest.fixture(scope="session")

@@ -12,8 +12,9 @@ from hub.app.service.web_server import listen, serving
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.addresses import WEB_ADDRESSES, WebAddresses
 from hub.store import Store
+from hub.web.app import create_app
 from tests.support.programs import program
-from tests.support.web import make_app, user_of
+from tests.support.web import user_of
 
 DESK = {"width": 1440, "height": 900}
 PHONE = {"width": 390, "height": 844}
@@ -116,7 +117,7 @@ def site(sqlite_template, tmp_path, chromium):
         address = f"http://127.0.0.1:{listener.getsockname()[1]}"
         with store.write() as tx:
             WEB_ADDRESSES.set(tx, WebAddresses(address))
-        stack.enter_context(serving(make_app(store), listener))
+        stack.enter_context(serving(create_app(store), listener))
         site = Site(store, address, Visitors(chromium))
         stack.callback(site.visitors.close)
 

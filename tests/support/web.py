@@ -8,8 +8,6 @@ from hub.incident.access.users import NewUser, create_user, find_user
 from hub.store.tables.responders import responders
 from hub.web.app import create_app
 
-_TEMPLATES = {}
-
 
 def pytest_addoption(parser):
     parser.addoption("--http-on-postgres", action="store_true", help="Run only the HTTP tests, and on PostgreSQL.")
@@ -69,25 +67,9 @@ class Client:
         return response
 
 
-class _SharedTemplates:
-    """Compiling the templates once for all tests saves minutes."""
-
-    def get_bucket(self, environment, name, filename, source):
-        return _TEMPLATES.setdefault(filename, type("Bucket", (), {"code": None})())
-
-    def set_bucket(self, bucket):
-        pass
-
-
-def make_app(store):
-    app = create_app(store)
-    app.jinja_env.bytecode_cache = _SharedTemplates()
-    return app
-
-
 @pytest.fixture
 def app(sqlite_store):
-    app = make_app(sqlite_store)
+    app = create_app(sqlite_store)
     app.testing = True
     return app
 

@@ -7,10 +7,10 @@ from playwright.sync_api import expect
 
 from hub.app.service.web_server import listen, serving
 from hub.incident.notices import unseen
+from hub.web.app import create_app
 from tests.support.browser import PHONE, Site, check_page
 from tests.support.depot import Depot
 from tests.support.programs import eventually
-from tests.support.web import make_app
 
 
 class Hub(Site):
@@ -18,7 +18,7 @@ class Hub(Site):
 
     def __init__(self, store, visitors):
         super().__init__(store, None, visitors)
-        self._app, self._port, self._running = make_app(store), 0, ExitStack()
+        self._app, self._port, self._running = create_app(store), 0, ExitStack()
         self.start()
 
     def start(self):

@@ -10,8 +10,9 @@ from hub.incident.access.credentials import Kind, issue
 from hub.store import Store
 from hub.store.tables import all_tables
 from hub.store.transfer import copy_store
+from hub.web.app import create_app
 from tests.support.first_release import first_release
-from tests.support.web import Client, make_app, user_of
+from tests.support.web import Client, user_of
 
 # Archives, which hold the time of writing, counters, and routes that never read the store.
 LEFT_OUT = re.compile(r"/(backup|metrics|static/|vendor/|api/v1/(openapi|changes)|.*\.xlsx)")
@@ -21,7 +22,7 @@ AWKWARD_NAMES = ["école 10", "Ecole 9", "ÉCOLE_2", "100% “safe”"]
 
 
 def signed_in(store, token):
-    app = make_app(store)
+    app = create_app(store)
     app.testing = True
     client = Client(app)
     client.http.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"

@@ -16,7 +16,8 @@ from hub.app.service.wsgi_bridge import THREADS
 from hub.core.options import Options
 from hub.incident.access.credentials import Kind, issue
 from hub.links.certificates import Certificates
-from tests.support.web import make_app, user_of
+from hub.web.app import create_app
+from tests.support.web import user_of
 
 POST = b"POST /track HTTP/1.1\r\nHost: hub\r\n"
 
@@ -30,7 +31,7 @@ def served(app, tls=None):
 
 @pytest.fixture
 def hub(sqlite_store):
-    with served(make_app(sqlite_store)) as address:
+    with served(create_app(sqlite_store)) as address:
         yield address
 
 
@@ -140,7 +141,7 @@ def test_a_stalled_connection_is_dropped_but_not_one_that_waits_for_the_hub(monk
 
 def test_when_no_more_connections_fit_the_longest_stalled_makes_way(monkeypatch, sqlite_store):
     monkeypatch.setattr(web_server, "MAX_CONNECTIONS", 20)
-    with served(make_app(sqlite_store)) as address, ExitStack() as stack:
+    with served(create_app(sqlite_store)) as address, ExitStack() as stack:
         stalled = stall(stack, address, b"GET", 40)
         assert ask(address).status == 200
         assert was_dropped(stalled[0])
@@ -149,7 +150,7 @@ def test_when_no_more_connections_fit_the_longest_stalled_makes_way(monkeypatch,
 def test_with_tls_half_a_handshake_holds_up_nobody_and_plain_http_is_sent_on(sqlite_store, tmp_path):
     certificates = Certificates(Options(tmp_path, lan=True))
     trusting = ssl.create_default_context(cafile=certificates.authority.path)
-    with served(make_app(sqlite_store), certificates.for_pages) as address, ExitStack() as stack:
+    with served(create_app(sqlite_store), certificates.for_pages) as address, ExitStack() as stack:
         stall(stack, address, b"\x16\x03")
         stall(stack, address, b"")
         assert ask(address, context=trusting).status == 200

@@ -8,7 +8,8 @@ from hub.incident.access.passwords import SignIn, hash_password, set_password, s
 from hub.links.devices.register import get_device
 from hub.store import Store
 from hub.store.backups import back_up
-from tests.support.web import Client, make_app, phone_secret, user_of
+from hub.web.app import create_app
+from tests.support.web import Client, phone_secret, user_of
 
 
 class History:
@@ -61,7 +62,7 @@ def test_on_another_laptop_an_administrator_is_led_through_who_has_access(histor
         with store.read() as tx:
             assert {one.kind for one in list_credentials(tx)} == {Kind.TOKEN, Kind.PHONE}
             viewer = user_of(tx, "viewer")
-        client = Client(make_app(store))
+        client = Client(create_app(store))
         client.http.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {history.token}"
         assert 'href="/after-restore"' in client.page("/")
         review = client.page("/after-restore")

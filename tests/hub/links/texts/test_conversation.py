@@ -15,17 +15,18 @@ from hub.incident import positions
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.responders.roster import upsert_responders
 from hub.links.texts import inbox
-from hub.links.texts.incoming import Incoming
+from hub.links.texts.incoming_text import Incoming
 from hub.links.texts.threads import _free_code
 from hub.response.help.calls import open_calls
 from hub.response.tasks import steps
 from hub.response.tasks.submission import ChangeTask, change_task
 from hub.store.tables.civilians import reports
+from hub.web.app import create_app
 from tests.support.depot import Depot
 from tests.support.rescue import Operation
 from tests.support.river import River
 from tests.support.texts import ASHA, BEN, STRANGER, TextDesk
-from tests.support.web import Client, make_app, user_of
+from tests.support.web import Client, user_of
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def offer(desk):
 
 
 def test_a_task_is_offered_accepted_and_finished_on_either_database(store, clock):
-    client = Client(make_app(store))
+    client = Client(create_app(store))
     with store.write() as tx:
         token = issue(tx, Kind.TOKEN, user=user_of(tx, "coordinator"))
     client.http.environ_base["HTTP_AUTHORIZATION"] = f"Bearer {token}"
