@@ -8,6 +8,7 @@ from hub.core.language import _
 
 # Latin accents only: in many scripts the marks are the vowels.
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_TYPOGRAPHY = str.maketrans("‘’“”–—‐", "''\"\"---")
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
@@ -38,8 +39,10 @@ def unaccented(text: str) -> str:
 
 
 def loosely(text: str) -> str:
-    """Without regard to case or spacing."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """Without regard to case, spacing, or the curly quotes and dashes that phones put in."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return " ".join(text.casefold().split())
 
 
 def same_but_for_accents(one: str, other: str) -> bool:

@@ -4,10 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 
 from hub.app.service.jobs import Job, all_jobs
 from hub.core.errors import AidlineError
+from hub.core.threads import in_background
 from hub.store import Store, StoreUnavailable
 from hub.store.heartbeats import beat
 from hub.store.locks import sole_planner
@@ -19,17 +21,8 @@ _STANDBY_S = 1
 _RETRY_S = 5
 
 
-@contextmanager
-def running_jobs(store: Store) -> Iterator[None]:
-    stop = threading.Event()
-    jobs = all_jobs()
-    thread = threading.Thread(target=_compete, args=(store, jobs, stop), name="planner", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+def running_jobs(store: Store) -> AbstractContextManager[None]:
+    return in_background("planner", partial(_compete, store, all_jobs()))
 
 
 def _compete(store: Store, jobs: dict[str, Job], stop: threading.Event) -> None:

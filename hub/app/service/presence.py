@@ -3,13 +3,15 @@
 import logging
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import partial
 from urllib.parse import urlsplit
 
 from msgspec.structs import replace
 
 from hub.core.options import Options
 from hub.core.system import own_addresses
+from hub.core.threads import in_background
 from hub.incident.addresses import WEB_ADDRESSES, WebAddresses
 from hub.links.authority import Authority, is_address
 from hub.links.devices.setup import GATEWAY_ADDRESSES
@@ -21,16 +23,8 @@ _CHECK_S = 2
 _SERVICE = "_https._tcp.local."
 
 
-@contextmanager
-def following_the_network(store: Store, options: Options, port: int) -> Iterator[None]:
-    stop = threading.Event()
-    thread = threading.Thread(target=_follow, args=(store, options, port, stop), name="presence", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+def following_the_network(store: Store, options: Options, port: int) -> AbstractContextManager[None]:
+    return in_background("presence", partial(_follow, store, options, port))
 
 
 def announced_names(options: Options) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from hub.core.words import loosely
 from hub.exchange.files.grid import NOT_CALCULATED, Cell
 from hub.exchange.problems import BadCell
 
@@ -20,7 +21,6 @@ _ERROR_VALUE = re.compile(
 _NOT_KNOWN = {"-", "--", "–", "—", "?", "n/a", "na", "n.a.", "n/d", "nd", "n.d.", "s/o", "s/d", "null", "none", "tbd"}
 _NOT_KNOWN |= {"unknown", "inconnu", "inconnue", "desconocido", "sin datos"}
 _NIL = {"nil", "nill", "zero", "nothing", "neant", "aucun", "aucune", "rien", "cero", "nada", "ninguno", "ninguna"}
-_TYPOGRAPHY = str.maketrans("‘’“”–—‐", "''\"\"---")
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "oui", "o", "vrai", "si", "s", "verdadero"}
 _NO = {"no", "n", "false", "f", "0", "non", "faux", "falso"}
 _OPEN = {"open", "passable", "ouvert", "ouverte", "abierto", "abierta"}
@@ -38,9 +38,7 @@ def clean(cell: Cell) -> str:
 
 def match_key(text: str) -> str:
     """Ids that differ only in case, spacing, typography or a full stop mean the same to the people who type them."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    return " ".join(text.casefold().split()).removesuffix(".")
+    return loosely(text).removesuffix(".")
 
 
 def plain(text: str) -> str:

@@ -18,7 +18,7 @@ from hub.links.ingest.intake import Intake
 from hub.links.ingest.relayed import doubt_about, store_relayed
 from hub.links.ingest.tracker_formats import Report
 from hub.links.texts.inbox import receive
-from hub.links.texts.incoming import Incoming
+from hub.links.texts.incoming_text import Incoming
 from hub.links.texts.outbox import due, note_failure, note_sent, retry_now
 from hub.links.texts.steps import Perform
 from hub.response.help.calls import Caller, Kind, people_of

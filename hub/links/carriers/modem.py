@@ -7,7 +7,7 @@ from hardware.modem.driver import Modem, NotSent, WrongPin
 from hub.incident.responders.text_addresses import dialled
 from hub.links.carriers.status import CarrierStatus
 from hub.links.texts.inbox import file_unreadable, receive
-from hub.links.texts.incoming import Incoming
+from hub.links.texts.incoming_text import Incoming
 from hub.links.texts.outbox import due, note_failure, note_sent
 from hub.links.texts.steps import Perform
 from hub.store import Store, StoreUnavailable

@@ -14,12 +14,12 @@ from hub.core.language import _, keeping_originals, speaking
 from hub.incident import positions
 from hub.incident.responders.phone_contact import Here, report_here
 from hub.incident.responders.roster import Responder
-from hub.links.texts.incoming import Incoming, Outcome, raise_call, storable
+from hub.links.texts.incoming_text import Incoming, Outcome, raise_call, storable
 from hub.links.texts.outbox import language_of
+from hub.links.texts.outgoing_text import details_text
 from hub.links.texts.replies import Reading, Reply, keyword, read_losses
 from hub.links.texts.steps import Perform, loss_fields
 from hub.links.texts.threads import Thread
-from hub.links.texts.wording import details_text
 from hub.planning.geo import Point, km
 from hub.response.assignments import Assignment
 from hub.response.help.calls import Caller

@@ -11,7 +11,7 @@ from hub.core.requests import Done, Forwarded, Id, Request, Serial
 from hub.incident.responders.roster import get_responder, list_responders
 from hub.incident.responders.text_addresses import Carrier, carrier_for, same_address
 from hub.links.texts.effects import from_responder
-from hub.links.texts.incoming import Incoming, Outcome, State, storable
+from hub.links.texts.incoming_text import Incoming, Outcome, State, storable
 from hub.links.texts.outbox import DAY_S, Address, WhichText, answer, note_answered
 from hub.links.texts.replies import read_text
 from hub.links.texts.steps import Perform

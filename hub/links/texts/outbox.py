@@ -11,7 +11,7 @@ from hub.core.language import languages
 from hub.core.requests import Done, Id, Note, Request, Serial
 from hub.incident.responders.roster import Responder, get_responder
 from hub.incident.responders.text_addresses import Carrier, carrier_for, dialled, same_address
-from hub.links.texts.wording import fits, plain, shortened
+from hub.links.texts.outgoing_text import fits, plain, shortened
 from hub.store import Transaction
 from hub.store.settings import Setting
 from hub.store.tables.texts import text_threads, texts

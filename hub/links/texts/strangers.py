@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 from hub.core.words import unaccented
 from hub.incident.responders.roster import get_responder
 from hub.incident.responders.text_addresses import is_service
-from hub.links.texts.incoming import Incoming, Outcome, raise_call, storable
+from hub.links.texts.incoming_text import Incoming, Outcome, raise_call, storable
 from hub.links.texts.outbox import DAY_S
 from hub.links.texts.replies import read_text
 from hub.links.texts.threads import list_threads

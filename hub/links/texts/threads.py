@@ -14,9 +14,9 @@ from hub.incident.notices import Notice, unseen_by_responders
 from hub.incident.responders.roster import Responder, list_responders
 from hub.incident.responders.text_addresses import carrier_for
 from hub.links.texts.outbox import DAY_S, IS_WAITING, language_of, queue, withdraw
+from hub.links.texts.outgoing_text import assignment_text, shortened
 from hub.links.texts.replies import Reply
 from hub.links.texts.steps import TextStep, replies_ahead, steps_by_reply
-from hub.links.texts.wording import assignment_text, shortened
 from hub.response.assignments import Assignment
 from hub.response.phones.queues import FOLLOWED_TABLES, Queues
 from hub.store import Store, Transaction

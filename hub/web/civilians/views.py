@@ -15,8 +15,8 @@ from hub.incident.addresses import WEB_ADDRESSES
 from hub.incident.map_layers import Layer, Look, Marker
 from hub.incident.responders.skills import list_skills
 from hub.response.civilians import inbox, submission
+from hub.response.civilians.progress import standing
 from hub.response.civilians.report import KINDS, URGENT
-from hub.response.civilians.standing import standing
 from hub.store import Transaction
 from hub.store.pagination import matches, page_of_rows
 from hub.store.tables.civilians import reports

@@ -6,9 +6,9 @@ from hub.core.actor import COORDINATE
 from hub.incident.responders.roster import list_responders
 from hub.links.carriers.status import carrier_alerts, list_carriers
 from hub.links.texts import inbox, outbox, overview
+from hub.links.texts.outgoing_text import spelled
 from hub.links.texts.replies import KEYWORDS
 from hub.links.texts.threads import Composer
-from hub.links.texts.wording import spelled
 from hub.store import Store, Transaction
 from hub.store.pagination import page_of_rows
 from hub.web.frame.area import Area, Nav

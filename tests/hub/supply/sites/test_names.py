@@ -56,3 +56,8 @@ def test_a_sheet_adds_no_twin(store):
     run_import(store, Import("stock", "stock.csv", b"warehouse,item,quantity\nDepot Sud,rice,5\n"))
     with store.read() as tx:
         assert [site.id for site in list_warehouses(tx)] == ["Dépôt Sud"]
+
+
+def test_a_phones_curly_apostrophe_finds_the_name_with_a_straight_one(tx):
+    add_place(tx, SavePlace(name="Anse-d'Hainault"))
+    assert find_place(tx, "anse–d’hainault").id == "Anse-d'Hainault"
