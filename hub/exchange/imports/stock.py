@@ -23,6 +23,7 @@ from hub.store import Transaction
 from hub.store.tables.ledger import balances, movements
 from hub.store.tables.stock import lots
 from hub.supply.donations.stock_sheets import with_sources
+from hub.supply.goods_lists import goods_list_by_id
 from hub.supply.stock.codes import lot_name
 from hub.supply.stock.counts import book_sheet
 
@@ -48,8 +49,8 @@ def review_stock(review: Review) -> None:
         _mind_unlisted(review, held)
     _compare(review, _as_it_was(tx, held, times), listed)
     day = today(tx)
-    if expired := sum(row.quantity for row in sheet.rows if row.expiry and row.expiry < day):
-        review.note(f"{count(expired, 'unit')} in this file have expired, and will not be allocated.")
+    if expired := _goods(tx, [row for row in sheet.rows if row.expiry and row.expiry < day]):
+        review.note(f"These goods in the file have expired, and will not be allocated: {expired}.")
     by_time: defaultdict[float | None, list[StockRow]] = defaultdict(list)
     for row in sheet.rows:
         by_time[times.get((row.warehouse, row.item))].append(row)
@@ -146,12 +147,9 @@ def _mind_unlisted(review: Review, held: Held) -> None:
 def _compare(review: Review, held: Held, listed: int) -> None:
     rows: list[StockRow] = review.sheet.rows
     expiries = known_expiries(review.tx)
-    moved: defaultdict[bool, int] = defaultdict(int)
     in_file: Counter[tuple[str, str, str]] = Counter()  # a lot has a row for each donor and earmark
     for row in rows:
         in_file[row.warehouse, row.item, row.lot or ""] += row.quantity
-    for shelf, counted in in_file.items():
-        moved[counted > held.get(shelf, 0)] += abs(counted - held.get(shelf, 0))
     for row in rows:
         shelf = row.warehouse, row.item, row.lot or ""
         before = held.get(shelf, 0)
@@ -162,10 +160,33 @@ def _compare(review: Review, held: Held, listed: int) -> None:
         review.outcomes.append("; ".join(changes) or SAME)
     if redated := [row.lot for row, outcome in zip(rows, review.outcomes, strict=True) if "expiry" in outcome]:
         review.note(f"The file changes the expiry of these lots: {some(redated)}.")
-    units = f"{count(sum(row.quantity for row in rows), 'unit')} in {count(listed, 'row')}"
+    goods = f"{_goods(review.tx, rows) or 'nothing'} in {count(listed, 'row')}"
     if review.booking == "add":
-        review.summary = f"Received {units}."
-    else:
-        differences = [f"{moved[up]:,} {word}" for up, word in ((True, "more"), (False, "fewer")) if moved[up]]
-        against = f"{' and '.join(differences)} than the books had" if differences else "as the books had it"
-        review.summary = f"Counted {units}: {against}."
+        review.summary = f"Received {goods}."
+        return
+    more, less = Counter[str](), Counter[str]()
+    for shelf, counted in in_file.items():
+        more[shelf[1]] += max(0, counted - held.get(shelf, 0))
+        less[shelf[1]] += max(0, held.get(shelf, 0) - counted)
+    against = ""
+    if +more:
+        all_new = +more == +_by_item(rows)
+        against += (
+            " All of it is new to the books."
+            if all_new
+            else f" More than the books had: {goods_list_by_id(review.tx, more)}."
+        )
+    if +less:
+        against += f" Less than the books had: {goods_list_by_id(review.tx, less)}."
+    review.summary = f"Counted {goods}.{against}" if against else f"Counted {goods}: as the books had it."
+
+
+def _by_item(rows: list[StockRow]) -> Counter[str]:
+    units: Counter[str] = Counter()
+    for row in rows:
+        units[row.item] += row.quantity
+    return units
+
+
+def _goods(tx: Transaction, rows: list[StockRow]) -> str:
+    return goods_list_by_id(tx, _by_item(rows)) if rows else ""

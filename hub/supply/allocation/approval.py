@@ -19,6 +19,7 @@ from hub.store.tables.sites import places
 from hub.supply.allocation import restocks, stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
 from hub.supply.allocation.snapshot import rules_stamp
+from hub.supply.goods_lists import goods_list_by_id
 from hub.supply.ledger.levels import available
 from hub.supply.needs.accounts import planned_items, read_accounts
 from hub.supply.shipments.creation import Line, create_shipments
@@ -78,9 +79,11 @@ def approve(tx: Transaction, request: Approve) -> Approved:
     use_up_pins(tx, lines)
     _queue_the_rest(tx, live, {line.item for line in lines})
     targets = {"place": {line.place for line in lines}, "forward warehouse": {move.to_warehouse for move in moves}}
-    units = sum(line.quantity for line in lines) + sum(move.quantity for move in moves)
+    goods: Counter[str] = Counter()
+    for item, units in [(line.item, line.quantity) for line in lines] + [(move.item, move.quantity) for move in moves]:
+        goods[item] += units
     whom = listed([count(len(ids), noun) for noun, ids in targets.items() if ids])
-    message = f"Approved {count(units, 'unit')} for {whom}, in {count(len(created), 'shipment')}."
+    message = f"Approved for {whom}, in {count(len(created), 'shipment')}: {goods_list_by_id(tx, goods)}."
     if skipped := len(chosen) + len(chosen_moves) - len(lines) - len(moves):
         message += f" Left out {count(skipped, 'line')} approved already."
     return Approved(message, shipments=list(created))

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple
 
 from hub.planning.allocation.changes import Change
 from hub.planning.allocation.plan import Line, Outcome, PlaceSupply, Plan, Supply
 from hub.planning.allocation.reasons import main_cause, reason
 from hub.planning.needs.outlook import Cover, Outlook
+from hub.supply.goods_lists import goods_list
+from hub.supply.life_saving import life_saving_rank
 
 _FARTHEST_MIN = 100 * 525_600  # a mistyped time on site must not run past the calendar
 
@@ -36,6 +39,17 @@ class ItemTotal(NamedTuple):
     name: str
     met: int
     asked: int
+
+
+def open_needs(plan: Plan) -> list[ItemTotal]:
+    """Only what is still needed, and how much of it can leave now. Life-saving items come first."""
+    met: Counter[str] = Counter()
+    needed: Counter[str] = Counter()
+    for outcome in plan.outcomes:
+        met[outcome.item] += outcome.need - outcome.unmet
+        needed[outcome.item] += outcome.need
+    totals = [ItemTotal(item, plan.items[item].name, met[item], units) for item, units in needed.items() if units]
+    return sorted(totals, key=lambda total: (life_saving_rank(total.name), total.name))
 
 
 @dataclass(frozen=True)
@@ -69,6 +83,20 @@ class LivePlan:
     def sent_items(self) -> list[tuple[str, str]]:
         sent = {item for items in self.sends.values() for item in items} | {move.item for move in self.plan.restocks}
         return [(item.id, item.name) for item in self.plan.items.values() if item.id in sent]
+
+    def goods_leaving(self, warehouse: str | None = None, most: int = 3) -> str:
+        """For places, from one warehouse or from all."""
+        sent = sum(self.sends.values(), Counter[str]()) if warehouse is None else self.sends[warehouse]
+        return goods_list(((self.plan.items[item], units) for item, units in sent.items()), most)
+
+    @cached_property
+    def can_leave(self) -> list[ItemTotal]:
+        return open_needs(self.plan)
+
+    @property
+    def mean_share(self) -> float:
+        """Of each item that is still needed, the share that can leave now."""
+        return fmean(total.met / total.asked for total in self.can_leave) if self.can_leave else 1.0
 
     @cached_property
     def supplies(self) -> dict[str, PlaceSupply]:

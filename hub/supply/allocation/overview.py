@@ -10,6 +10,7 @@ from hub.store import Transaction
 from hub.supply.allocation.approval import latest_approval
 from hub.supply.allocation.refresh import PLAN_PROBLEM
 from hub.supply.allocation.stored import live_plan
+from hub.supply.goods_lists import goods_list
 from hub.supply.life_saving import life_saving_rank
 
 _WARNING_DAYS = 3
@@ -27,14 +28,14 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
         title = f"{count(len(without), 'place gets', 'places get')} no supply"
         alerts.append(Alert("urgent", title, _most_urgent(plan, without), "/plan?supply=none"))
     if plan.lines:
-        what = f"{count(plan.figures.allocated, 'unit')} can leave for {count(len(live.lines_to), 'place')}."
+        what = f"For {count(len(live.lines_to), 'place')}: {live.goods_leaving()}."
         alerts.append(Alert("warning", "A plan waits for approval", what, "/plan"))
     elif plan.restocks:
         names = listed(list(dict.fromkeys(plan.warehouses[move.to_warehouse] for move in plan.restocks)), 3)
         alerts.append(Alert("warning", "A plan waits for approval", f"Stock can be moved to {names}.", "/plan"))
     if shortages := [short for short in plan.shortages if short.quantity]:
         title = f"{count(len(shortages), 'item is', 'items are')} short"
-        needed = listed([f"{plan.items[short.item].name} ({short.quantity:,})" for short in shortages], 3)
+        needed = goods_list((plan.items[short.item], short.quantity) for short in shortages)
         alerts.append(Alert("warning", title, f"Request {needed}.", "/plan/shortages"))
     soon = today(tx) + timedelta(_WARNING_DAYS)
     if ending := [item for item in live.outlook.items if item.runs_out and today(tx) < item.runs_out <= soon]:

@@ -1,16 +1,19 @@
 """A plan in words and tables, for the command line and the report file."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from msgspec.structs import asdict
 
 from hub.core import charts
 from hub.core.charts.gantt_chart import hours_and_minutes
-from hub.core.words import count, listed
+from hub.core.words import listed
 from hub.planning.allocation.plan import Plan, Shortage
 from hub.planning.allocation.ranking import CRITERIA
 from hub.planning.allocation.reasons import reason
 from hub.supply.allocation.item_charts import item_charts, needed_items
+from hub.supply.allocation.live_plan import open_needs
+from hub.supply.goods_lists import goods_list
 
 
 class Section(NamedTuple):
@@ -24,11 +27,14 @@ def summary(plan: Plan) -> str:
     if not figures.needed:
         return "Nothing is needed."
     words = (
-        f"{figures.met:,} of {figures.needed:,} units needed can leave now ({figures.demand_satisfaction:.1%}), "
+        f"{figures.demand_satisfaction:.1%} of what is needed can leave now, "
         f"which is {figures.utilisation:.1%} of the stock."
     )
     if figures.rounded_up:
-        words += f" Whole packs add {count(figures.rounded_up, 'unit')}."
+        extra: Counter[str] = Counter()
+        for outcome in plan.outcomes:
+            extra[outcome.item] += max(0, outcome.allocated - outcome.need)
+        words += f" Whole packs add {goods_list((plan.items[item], units) for item, units in extra.items())}."
     return f"{words} The last trip ends after {hours_and_minutes(figures.finish_min)}." if plan.lines else words
 
 
@@ -70,6 +76,8 @@ def sections(plan: Plan) -> list[Section]:
     """Those that have rows."""
     warehouse, place = plan.warehouses, plan.places
     item = {key: value.name for key, value in plan.items.items()}
+    totals = Section("Each item", ("Item", "Unit", "Needed", "Can leave now"), [])
+    totals.rows.extend((t.name, plan.items[t.id].unit or "", t.asked, t.met) for t in open_needs(plan))
     lines = Section("What leaves now", ("From", "To", "Item", "Quantity", "Travel, min"), [])
     lines.rows.extend((warehouse[n.warehouse], place[n.place], item[n.item], n.quantity, n.minutes) for n in plan.lines)
     unmet = Section("Unmet needs", ("Place", "Item", "Needs", "Gets", "Why"), [])
@@ -86,7 +94,7 @@ def sections(plan: Plan) -> list[Section]:
     requests.rows.extend(
         (item[s.item], s.quantity, ", ".join(place[p] for p in s.most_urgent), advice(plan, s)) for s in plan.shortages
     )
-    return [section for section in (lines, unmet, ranking, trips, requests) if section.rows]
+    return [section for section in (totals, lines, unmet, ranking, trips, requests) if section.rows]
 
 
 def html_report(plan: Plan, title: str) -> str:

@@ -28,7 +28,7 @@ def site_url(kind: str, site: str) -> str:
 
 
 def warehouse_layer(tx: Transaction) -> Layer:
-    sends = live.sends if (live := live_plan(tx)) else {}
+    live = live_plan(tx)
     markers = [
         Marker(
             site.id,
@@ -36,7 +36,7 @@ def warehouse_layer(tx: Transaction) -> Layer:
             site.lon,
             site.name,
             "warehouse",
-            [f"The plan sends {count(sends[site.id].total(), 'unit')} from here."] if site.id in sends else [],
+            [f"The plan sends from here: {live.goods_leaving(site.id)}."] if live and site.id in live.sends else [],
             site_url("warehouse", site.id),
         )
         for site in list_warehouses(tx)

@@ -5,7 +5,7 @@ from sqlalchemy import select
 
 from hub.core.actor import Role
 from hub.core.errors import AidlineError, Conflict, Forbidden
-from hub.core.language import N_, _, ngettext
+from hub.core.language import N_, _
 from hub.core.phrases import phrase, sentences
 from hub.core.requests import Done
 from hub.core.words import listed
@@ -13,6 +13,7 @@ from hub.incident.notices import tell_coordinators, tell_responder
 from hub.incident.settings import epoch, when
 from hub.store import Transaction
 from hub.store.tables.shipments import shipment_events
+from hub.supply.goods_lists import goods_list
 from hub.supply.journal.clock import moment
 from hub.supply.ledger.discrepancies import has_open_discrepancy, overdrawn_at
 from hub.supply.ledger.model import CLOCKS_DIFFER_S, MOMENT
@@ -179,20 +180,13 @@ def _outcome(tx: Transaction, shipment: Shipment, event: Event) -> str:
         state = _(STATE_NAMES[shipment.state])
         return _("Shipment %(number)s stays in the state “%(state)s”.", number=shipment.id, state=state)
     words = [_(_DONE[event], number=shipment.id, place=shipment.place_name)]
-    short = {
-        Event.FINISH_LOADING: sum(max(0, line.planned - line.loaded) for line in shipment.lines),
-        Event.DELIVER: sum(line.short for line in shipment.lines),
-    }.get(event)
+    short = shipment.goods_short if event == Event.DELIVER else ""
+    if event == Event.FINISH_LOADING:
+        short = goods_list((line, max(0, line.planned - line.loaded)) for line in shipment.lines)
     if short:
-        words.append(
-            ngettext(
-                "%(num)s unit is short, and goes back to the planner.",
-                "%(num)s units are short, and go back to the planner.",
-                short,
-            )
-        )
+        words.append(_("Short, and back with the planner: %(goods)s.", goods=short))
     if shipment.due_back and event in (Event.DELIVER, Event.CANCEL, Event.RETURN, Event.WRITE_OFF):
-        words.append(ngettext("%(num)s unit is due back.", "%(num)s units are due back.", shipment.due_back))
+        words.append(_("Due back: %(goods)s.", goods=shipment.goods_due_back))
     if event in (Event.DELIVER, Event.RETURN) and has_open_discrepancy(tx, shipment.id):
         words.append(_("Another report says otherwise about these goods. A coordinator will settle it."))
     return " ".join(words)

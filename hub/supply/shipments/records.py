@@ -17,6 +17,7 @@ from hub.store.tables.shipments import journeys, shipment_lines, shipments
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
 from hub.store.tables.vehicles import vehicles
+from hub.supply.goods_lists import goods_list
 from hub.supply.shipments.figures import Figures
 from hub.supply.shipments.loads import fits
 from hub.supply.shipments.states import AT_THE_WAREHOUSE, STATE_NAMES, UNDELIVERED, Progress, State
@@ -135,6 +136,22 @@ class Shipment(Progress, kw_only=True):
     def due_back(self) -> int:
         """Once the trip is over."""
         return 0 if self.state in UNDELIVERED else sum(max(0, line.due_back - line.in_use) for line in self.lines)
+
+    @property
+    def goods_short(self) -> str:
+        return goods_list((line, line.short) for line in self.lines) if self.short else ""
+
+    @property
+    def goods_due_back(self) -> str:
+        return goods_list((line, max(0, line.due_back - line.in_use)) for line in self.lines) if self.due_back else ""
+
+    @property
+    def items_short(self) -> int:
+        return sum(bool(line.short) for line in self.lines) if self.short else 0
+
+    @property
+    def items_due_back(self) -> int:
+        return sum(line.due_back > line.in_use for line in self.lines) if self.due_back else 0
 
     @property
     def summary(self) -> str:

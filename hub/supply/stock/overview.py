@@ -52,34 +52,22 @@ def alerts(tx: Transaction) -> list[Alert]:
 
 
 def figures(tx: Transaction, warehouse: str | None = None) -> list[Figure]:
+    """It counts items, since litres and kilograms cannot be added."""
     mine = within(tx, balances.c.warehouse, warehouse)
-    on_hand, kinds = tx.execute(
-        select(func.sum(balances.c.quantity), func.count(balances.c.item.distinct())).where(
-            balances.c.quantity != 0, *mine
-        )
-    ).one()
-    past = select(func.sum(balances.c.quantity)).select_from(DATED_BALANCES)
-    expired = tx.scalar(past.where(lots.c.expiry < today(tx), balances.c.quantity > 0, *mine))
-    promised = select(func.sum(shipment_lines.c.reserved)).join(shipments).where(shipment_lines.c.reserved > 0)
+    promised = select(func.count(shipment_lines.c.item.distinct())).join(shipments).where(shipment_lines.c.reserved > 0)
     reserved = tx.scalar(promised.where(*within(tx, shipments.c.warehouse, warehouse)))
     return [
-        Figure("Units in stock", on_hand or 0, f"of {count(kinds, 'item')}"),
-        Figure("Reserved", reserved or 0, "for shipments"),
-        Figure("Expired", expired or 0, "never allocated"),
+        Figure("Items in stock", _items_held(tx, *mine)),
+        Figure("Items reserved", reserved, "for shipments"),
+        Figure("Items expired", _items_held(tx, lots.c.expiry < today(tx), *mine), "in some lot, never allocated"),
     ]
 
 
 def section(tx: Transaction) -> Section:
-    """It counts items, since litres and kilograms cannot be added. The report's table of goods has the quantities."""
-
-    def kinds(*where: ColumnElement[bool]) -> int:
-        held = select(func.count(balances.c.item.distinct())).select_from(DATED_BALANCES)
-        return int(tx.scalar(held.where(balances.c.quantity > 0, *where)))
-
     day = today(tx)
-    soon = kinds(lots.c.expiry.between(day, day + timedelta(EXPIRY_WARNING_DAYS)))
-    expired = Figure("Items with expired stock", kinds(lots.c.expiry < day), f"{soon:,} expire soon")
-    return Section("Stock", "/stock", [Figure("Items in stock", kinds()), expired])
+    soon = _items_held(tx, lots.c.expiry.between(day, day + timedelta(EXPIRY_WARNING_DAYS)))
+    expired = Figure("Items with expired stock", _items_held(tx, lots.c.expiry < day), f"{soon:,} expire soon")
+    return Section("Stock", "/stock", [Figure("Items in stock", _items_held(tx)), expired])
 
 
 def setup_step(tx: Transaction) -> SetupStep:
@@ -89,6 +77,11 @@ def setup_step(tx: Transaction) -> SetupStep:
 
 def search(tx: Transaction, words: str, most: int) -> list[Hit]:
     return [*_tag_hits(tx, words, most), *_item_hits(tx, words, most)]
+
+
+def _items_held(tx: Transaction, *where: ColumnElement[bool]) -> int:
+    held = select(func.count(balances.c.item.distinct())).select_from(DATED_BALANCES)
+    return int(tx.scalar(held.where(balances.c.quantity > 0, *where)))
 
 
 def _shelves(tx: Transaction, *where: ColumnElement[bool]) -> tuple[str, str] | None:

@@ -29,12 +29,15 @@ def problems(files, kind, data, **options):
 def test_a_count_books_only_the_difference(files_on_each_database, clock):
     files = files_on_each_database
     assert files.load("stock", HEAD + "W,rice,10\nW,oil,4,A\nw,Rice ,5").summary.startswith(
-        "Counted 19 units in 2 rows"
+        "Counted oil (4), rice (15) in 2 rows. All of it is new"
     )
     assert files.stock() == {("W", "rice", ""): 15, ("W", "oil", "A"): 4}
     assert "as the books had it" in files.load("stock", HEAD + "W,rice,15\nW,oil,4,A").summary
     clock.advance(86_400)
-    assert "2 more and 3 fewer" in files.load("stock", HEAD + "W,rice,12\nW,oil,6,A").summary
+    assert (
+        "More than the books had: oil (2). Less than the books had: rice (3)."
+        in files.load("stock", HEAD + "W,rice,12\nW,oil,6,A").summary
+    )
     assert files.stock() == {("W", "rice", ""): 12, ("W", "oil", "A"): 6}
     assert sorted(int(row["change"]) for row in files.table("movements")) == [-3, 2, 4, 15]
 
@@ -63,7 +66,7 @@ def test_a_lot_that_lost_its_zeros_or_its_column_is_not_doubled_unnoticed(files)
 
 def test_expiries_are_kept_also_without_a_lot(files):
     review = files.load("stock", HEAD + "W,milk,5,,2027-01-01\nW,milk,7,,2027-06-01\nW,milk,1,L,2027-07-01")
-    assert "5 units in this file have expired" in notes(review)
+    assert "have expired, and will not be allocated: milk (5)" in notes(review)
     assert "changes the expiry" in notes(files.load("stock", HEAD + "W,milk,1,L,2027-08-01"))
     expiries = {row["expiry"]: row["quantity"] for row in files.table("stock")}
     assert expiries == {"2027-01-01": "5", "2027-06-01": "7", "2027-08-01": "1"}

@@ -56,7 +56,8 @@ def test_weights_reorder_the_places_left_short(folder):
 
 def test_tables_give_reasons_and_long_ones_say_where_the_rest_is(folder):
     shown = run(folder).stdout
-    assert "101 of 202 units needed can leave now" in shown
+    assert "50.0% of what is needed can leave now" in shown
+    assert "Each item" in shown
     assert "it went to more urgent places" in shown
     (folder / "needs.csv").write_text("place,item,quantity\nA,boat,1001\n")
     assert "Later trips (the first 300 of 1,000; --json and --report give all)" in run(folder).stdout

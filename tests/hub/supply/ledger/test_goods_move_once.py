@@ -86,7 +86,7 @@ def test_the_rest_of_a_partial_return_stays_due(either_depot, end, lost):
     depot = either_depot
     number = sent(depot, "pump", 3)
     depot.report(number, Event.DELIVER)
-    assert "1 unit is due back" in depot.report(number, Event.RETURN, amounts={"pump": 2}).message
+    assert "Due back: Water pump (1)." in depot.report(number, Event.RETURN, amounts={"pump": 2}).message
     depot.type("return", 2, "pump", shipment=number)
     assert (depot.balance("pump"), depot.shipment(number).closed_at) == ((100, 99, 0, 1, 0), None)
     if end == "typed":

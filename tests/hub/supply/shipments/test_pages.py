@@ -41,7 +41,7 @@ def test_a_short_delivery_is_not_shown_as_complete_and_its_pumps_are_due_back(de
     staff.act("/shipments/report", 403, shipment=1, event="deliver")
     rice = depot.line(1).key
     form = {"shipment": "1", "event": "deliver", f"missing.{rice}": "3", f"damaged.{rice}": "2"}
-    assert "5 units are short" in client.http.post("/api/v1/shipments/report", data=form).json["message"]
+    assert "planner: Rice (5" in client.http.post("/api/v1/shipments/report", data=form).json["message"]
     page = words(client.page("/shipment?id=1"))
     for part in ("Rice 5 short", "35 2 damaged 3 missing", "Water pump complete", "2 due back"):
         assert part in page

@@ -73,7 +73,7 @@ def test_a_shortfall_and_damage_go_back_to_the_planner(either_depot):
     depot.type("receive", 10)
     [number] = depot.send(rice=8)
     done = depot.report(number, Event.DELIVER, amounts={"rice": 5}, damaged={"rice": 1})
-    assert "3 units are short" in done.message
+    assert "planner: Rice (3" in done.message
     assert (depot.stock(), depot.free(), depot.covered()) == (2, 2, 5)
     depot.report(number, Event.DELIVER)
     assert depot.covered() == 5, "a bare repeat does not wipe out the shortfall"
@@ -106,7 +106,7 @@ def test_scanning_out_flags_wrong_and_missing_goods(either_depot):
     assert outcomes == ["loaded", "already_out", "not_listed", "loaded", "too_many"]
     assert [depot.scan("return", tag).outcome for tag in "SBC"] == ["unloaded"] * 3
     assert (depot.stock(), depot.free(), depot.stock("soap")) == (10, 5, 5)
-    assert "5 units are short" in depot.report(number, Event.FINISH_LOADING).message
+    assert "planner: Rice (5" in depot.report(number, Event.FINISH_LOADING).message
     assert (depot.free(), depot.covered(), depot.covered("soap")) == (10, 5, 0)
 
 
@@ -168,7 +168,7 @@ def test_goods_of_a_shipment_cancelled_on_the_way_are_free_only_when_back(either
     depot.type("receive", 10, lot="L")
     [number] = depot.send(rice=8)
     depot.report(number, Event.DEPART)
-    assert "8 units are due back" in depot.report(number, Event.CANCEL).message
+    assert "Due back: Rice (8" in depot.report(number, Event.CANCEL).message
     assert (depot.free(), depot.covered()) == (2, 0)
     depot.report(number, Event.RETURN, amounts={"rice": 7})
     assert (depot.lots(), depot.shipment(number).due_back, depot.shipment(number).closed_at) == ({"L": 9}, 1, None)

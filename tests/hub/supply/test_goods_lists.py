@@ -1,0 +1,17 @@
+from hub.core.language import speaking
+from hub.planning.allocation.scenario import Item
+from hub.supply.goods_lists import goods_list
+
+GOODS = [
+    (Item("rope", "Rope"), 3),
+    (Item("rice", "Rice", unit="kg"), 6942),
+    (Item("soap", "Soap"), 0),
+    (Item("tarp", "Tarpaulin"), 600),
+    (Item("water", "Water", unit="L"), 13960),
+]
+
+
+def test_each_item_keeps_its_unit_and_life_saving_ones_come_first():
+    assert goods_list(GOODS) == "Water (13,960 L), Rice (6,942 kg), Tarpaulin (600), 1 more item"
+    with speaking("fr"):
+        assert goods_list(GOODS, most=1) == "Water (13\u202f960 L), 3 autres articles"
