@@ -177,8 +177,9 @@ def take_a_report(user):
 
 def load_and_set_off(user, truck, driver):
     user.go("Plan")
-    expect(user.page.locator(".stat", has_text="Can leave now").locator("strong")).to_have_text("130")
+    expect(user.page.locator(".stat", has_text="Can leave now").locator("strong")).to_have_text("100%")
     user.press("Approve the plan")
+    user.sees("Water (100), Blanket (30)")
     user.press("Approve", "2 shipments")
     expect(driver.get_by_role("article")).to_contain_text("100 × Water")
     tap(driver, "Accept")

@@ -38,7 +38,7 @@ def test_a_coordinator_compares_plans_tries_a_what_if_and_approves_what_was_seen
     dialog.get_by_role("button", name="Approve", exact=True).click()
     expect(dialog).to_contain_text("The plan has moved on")
     page.keyboard.press("Escape")
-    expect(page.locator("#approve")).to_contain_text("Water (300), Boat (2)")
+    expect(page.locator("#approve")).to_contain_text("Water (300 litre), Boat (2)")
     submit(page, "Approve the plan", "Approve")
     expect(cedar).to_contain_text("Boat: 0 of 1")
     expect(cedar).not_to_contain_text("Water")

@@ -22,7 +22,7 @@ def test_import_creates_the_store_and_export_does_not(aidline, tmp_path):
     data = tmp_path / "new"
     assert "There is no hub" in aidline("export", "stock", data=data).stderr
     done = aidline("import", "stock", SAMPLES / "stock.csv", data=data)
-    assert done.stdout == "Counted 14,004 units in 4 rows: 14,004 more than the books had.\n"
+    assert done.stdout == "Counted water (12,800), pump (4), rope (1,200) in 4 rows. All of it is new to the books.\n"
     assert "stock.csv: 3 new warehouses" in done.stderr
     assert aidline("export", "stock", data=data).stdout.splitlines()[:2] == [
         "warehouse,item,quantity,lot,expiry,item_name,unit,donor,district",
