@@ -1,7 +1,7 @@
 """A row's id is never given out again, so a form that was left open cannot act on a newer row."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Connection, inspect, text
 
@@ -35,6 +35,15 @@ def never_reuse(connection: Connection) -> None:
         run(f'ALTER TABLE rebuilt RENAME TO "{name}"')
         for index in indexes:
             run(index)
+
+
+def next_ids(connection: Connection, table: str, count: int) -> Sequence[int]:
+    """Ids for rows that this exclusive transaction is about to insert, in rising order."""
+    if connection.dialect.name != "sqlite":
+        drawn = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        return sorted(connection.exec_driver_sql(drawn, (table, count)).scalars())
+    last = connection.exec_driver_sql("SELECT seq FROM sqlite_sequence WHERE name = ?", (table,)).scalar() or 0
+    return range(last + 1, last + 1 + count)
 
 
 def last_ids(connection: Connection) -> dict[str, int]:

@@ -90,6 +90,14 @@ class Scan(Struct, gc=False):
     undone: bool = False
 
 
+class NewScan(Scan, gc=False):
+    """One that is about to be stored. If it names no goods, `item` is "" and `outcome` says why."""
+
+    code: str | None = None
+    product: str | None = None
+    outcome: str | None = None
+
+
 class Effect(Struct, gc=False):
     """What came of a scan. One scan can take a thing off one shipment (`came_from`) and put it on another."""
 

@@ -2,35 +2,48 @@
 
 News may come late, so nothing is decided for good: the scans made since are replayed, and the ledger gets reversals and
 new movements for whatever now turns out differently. A scan that comes in order replays only itself.
+
+One scan affects another in two ways only: through the whereabouts of its tag, and through a shipment's tally of its
+item. So a late scan replays the later scans of its own tag, and all those of its item only if a tally has changed.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
 
-from sqlalchemy import bindparam, or_, select, union
+from sqlalchemy import func, or_, select, union
 
 from hub.store import Transaction
+from hub.store.bulk import among
 from hub.store.chunks import chunks
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import movements
 from hub.store.tables.shipments import shipment_lines
 from hub.store.tables.shipments import shipments as shipments_table
+from hub.store.tables.stock import items
 from hub.supply import ledger
-from hub.supply.journal.model import Effect, Scan, Spot
+from hub.supply.journal.model import Effect, NewScan, Scan, Spot
+from hub.supply.journal.records import EFFECT, SPOT, add_scans, amend_scans
 from hub.supply.journal.replay import Replay
 from hub.supply.journal.stocktakes import read_sweeps
-from hub.supply.journal.stored_trips import read_matcher
+from hub.supply.journal.stored_trips import read_matcher, steps_between
 from hub.supply.ledger import Move
 
 LATE_NEWS = "News of an earlier scan or event has changed this."
 
-_SPOT = ("holder", "holder_id", "held_lot", "held_quantity")
-_EFFECT = ("outcome", "shipment", "step", "came_from", "came_step", *_SPOT)
 _ITEMS_AT_ONCE = 200
-_SCANS = select(*scans.c[*Scan.__struct_fields__, *_EFFECT])
-_SPOTS = select(*scans.c["at", "key", "item", "tag", *_SPOT]).where(
-    scans.c.holder.is_not(None), scans.c.tag.in_(bindparam("tags", expanding=True))
-)
+_WIDTH = len(Scan.__struct_fields__)
+_SCANS = select(*scans.c[*Scan.__struct_fields__, *EFFECT])
+_OF_TAGS = select(*scans.c["at", "key", "id", "item", "tag", *SPOT]).where(among(scans.c.tag, "tags"))
+_LAST_SCANNED = select(
+    items.c.id, select(func.max(scans.c.at)).where(scans.c.item == items.c.id).scalar_subquery()
+).where(among(items.c.id, "items"))
+_IN_ORDER = attrgetter("at", "key")
+
+Columns = tuple[Any, ...]  # the values of EFFECT
+Spots = dict[tuple[str, str], Spot]  # by item and tag
 
 
 class Since(dict[str, float]):
@@ -62,34 +75,70 @@ class Recalculation:
         self._tx = tx
         self._moves: dict[int, list[Move]] = {}  # by scan
         self._fresh: set[int] = set()  # scans that have nothing in the ledger yet
+        self._touched: set[int | None] = set()
+        self.reached = Since()  # how far back any replay has gone
+
+    def add(self, new: Sequence[NewScan]) -> Since:
+        """Stores new scans with what comes of them. Returns the items that must now be replayed whole."""
+        tx, known = self._tx, [scan for scan in new if scan.item]
+        since = Since((scan.item, scan.at) for scan in known)
+        newest = tx.execute(_LAST_SCANNED, {"items": since})
+        late = {item: since[item] for item, at in newest if at is not None and at >= since[item]}
+        spots, later = _history_of_tags(tx, known, since)
+        rows = [row for chunk in chunks(later) for row in tx.rows(_SCANS.where(scans.c.id.in_(chunk)))]
+        stored = {row[0]: tuple(row[_WIDTH:]) for row in rows}
+        replayed = [*known, *(Scan(*row[:_WIDTH]) for row in rows)]
+        effects = self._apply(replayed, spots, since, late)
+        self._fresh.update(scan.id for scan in known)
+        add_scans(tx, new, effects)
+        self._amend(stored, effects)
+        return Since(
+            (scan.item, scan.at)
+            for scan in replayed
+            if scan.item in late and _share_of_tally(effects[scan.id]) != _share_of_tally(stored.get(scan.id))
+        )
 
     def replay(self, since: Mapping[str, float]) -> set[int]:
-        """Returns the shipments that these scans had, or now have, to do with."""
-        return {number for chunk in chunks(since.items(), _ITEMS_AT_ONCE) for number in self._replay(dict(chunk))}
+        """Returns the shipments that the scans replayed since the last call had, or now have, to do with."""
+        for chunk in map(dict, chunks(since.items(), _ITEMS_AT_ONCE)):
+            spans = ((scans.c.item == item) & (scans.c.at >= at) for item, at in chunk.items())
+            rows = self._tx.rows(_SCANS.where(or_(*spans)))
+            replayed = [Scan(*row[:_WIDTH]) for row in rows]
+            effects = self._apply(replayed, _history_of_tags(self._tx, replayed, chunk)[0], chunk, {})
+            self._amend({row[0]: tuple(row[_WIDTH:]) for row in rows}, effects)
+        touched, self._touched = self._touched, set()
+        return {number for number in touched if number}
 
-    def _replay(self, since: Mapping[str, float]) -> set[int]:
-        tx, width = self._tx, len(Scan.__struct_fields__)
-        rows = tx.rows(_SCANS.where(or_(*((scans.c.item == item) & (scans.c.at >= at) for item, at in since.items()))))
-        stored = {row[0]: tuple(row[width:]) for row in rows}
-        replayed = sorted((Scan(*row[:width]) for row in rows), key=lambda scan: (scan.at, scan.key))
-        spots = _spots_before(tx, replayed, since)
-        carriers = {spot.shipment for spot in spots.values() if spot.shipment}
-        replay = Replay(spots, read_matcher(tx, replayed, carriers, since), read_sweeps(tx, since))
-        changed, touched = {}, set()
+    def _apply(
+        self, replayed: list[Scan], spots: Spots, since: Mapping[str, float], in_part: Mapping[str, float]
+    ) -> dict[int, Columns]:
+        """For the items `in_part`, the scans that are not replayed count in the tallies as they are stored."""
+        self.reached.reach(since.items())
+        if not replayed:
+            return {}
+        tx, effects = self._tx, {}
+        replayed.sort(key=_IN_ORDER)
+        matcher = read_matcher(tx, replayed, {spot.shipment for spot in spots.values() if spot.shipment}, since)
+        standing = deque(steps_between(tx, matcher.trips, in_part, replayed))
+        replay = Replay(spots, matcher, read_sweeps(tx, since))
         for scan in replayed:
-            effect, before = replay.apply(scan), stored[scan.id]
-            self._moves[scan.id] = effect.moves
-            if before[0] is None:
-                self._fresh.add(scan.id)
-            if (after := _columns(effect)) != before:
-                changed[scan.id] = after
-            touched |= {before[1], before[3], effect.shipment, effect.came_from}
+            while standing and standing[0][:2] < _IN_ORDER(scan):
+                *_, trip, item, step, units = standing.popleft()
+                matcher.tally[trip, item, step] += units
+            effect = replay.apply(scan)
+            self._moves[scan.id], effects[scan.id] = effect.moves, _columns(effect)
+            if effect.shipment or effect.came_from:
+                self._touched |= {effect.shipment, effect.came_from}
+        return effects
+
+    def _amend(self, stored: Mapping[int, Columns], effects: Mapping[int, Columns]) -> None:
+        self._touched.update(number for before in stored.values() for number in (before[1], before[3]))
+        changed = {number: effects[number] for number, before in stored.items() if effects[number] != before}
         # Only the columns that differ somewhere, since each one that is bound takes time.
         differing = [
-            (at, name) for at, name in enumerate(_EFFECT) if any(new[at] != stored[n][at] for n, new in changed.items())
+            (at, name) for at, name in enumerate(EFFECT) if any(new[at] != stored[n][at] for n, new in changed.items())
         ]
-        tx.update_all(scans, [{name: new[at] for at, name in differing} | {"number": n} for n, new in changed.items()])
-        return {number for number in touched if number}
+        amend_scans(self._tx, [{name: new[at] for at, name in differing} | {"number": n} for n, new in changed.items()])
 
     def book(self, why: str) -> None:
         booked: dict[int, Move] = {}
@@ -100,15 +149,25 @@ class Recalculation:
         ledger.restate(self._tx, booked, wanted, why)
 
 
-def _columns(effect: Effect) -> tuple[object, ...]:
-    spot = (str(effect.spot.holder), *effect.spot[1:4]) if effect.spot else (None,) * 4
-    return str(effect.outcome), effect.shipment, effect.step, effect.came_from, effect.came_step, *spot
+def _columns(effect: Effect) -> Columns:
+    steps = str(effect.outcome), effect.shipment, effect.step, effect.came_from, effect.came_step
+    spot = effect.spot
+    return steps + ((str(spot.holder), spot.id, spot.lot, spot.quantity) if spot else (None, None, None, None))
 
 
-def _spots_before(tx: Transaction, replayed: Sequence[Scan], since: Mapping[str, float]) -> dict[tuple[str, str], Spot]:
-    spots = {}
-    for chunk in chunks({scan.tag for scan in replayed if scan.single}):
-        for at, _, item, tag, holder, name, lot, units in sorted(map(tuple, tx.execute(_SPOTS, {"tags": chunk}))):
-            if at < since.get(item, -math.inf):
-                spots[item, tag] = Spot(holder, name, lot, units, at)
-    return spots
+def _share_of_tally(effect: Columns | None) -> Columns | None:
+    """The shipments that a scan counts for, its step for each, and its units."""
+    return (*effect[1:5], effect[-1]) if effect and (effect[1] or effect[3]) else None
+
+
+def _history_of_tags(tx: Transaction, seen: Sequence[Scan], since: Mapping[str, float]) -> tuple[Spots, list[int]]:
+    """Where the things that were `seen` were before `since`, and the ids of their stored scans from then on."""
+    spots, later = {}, []
+    tags = {scan.tag for scan in seen if scan.single}
+    rows = tx.execute(_OF_TAGS, {"tags": tags}) if tags else ()
+    for at, _, number, item, tag, holder, name, lot, units in sorted(map(tuple, rows)):
+        if item in since and at >= since[item]:
+            later.append(number)
+        elif item in since and holder:
+            spots[item, tag] = Spot(holder, name, lot, units, at)
+    return spots, later

@@ -3,19 +3,33 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from msgspec import structs
 from sqlalchemy import ColumnElement, update
 
 from hub.store import Transaction
+from hub.store.bulk import insert_columns
 from hub.store.tables.journal import mixings, scans, stocktakes
-from hub.supply.journal.model import Outcome
+from hub.supply.journal.model import NewScan, Outcome
+
+# The columns of a scan that say what came of it.
+SPOT = ("holder", "holder_id", "held_lot", "held_quantity")
+EFFECT = ("outcome", "shipment", "step", "came_from", "came_step", *SPOT)
 
 Rows = Sequence[Mapping[str, Any]]
 
 
-def add_scans(tx: Transaction, rows: Rows) -> None:
-    """Columns that no row fills are left out, since binding None is what takes the SQLite driver longest."""
-    filled = [name for name in (rows[0] if rows else ()) if any(row[name] is not None for row in rows)]
-    tx.add_all(scans, [{name: row[name] for name in filled} for row in rows])
+def add_scans(tx: Transaction, new: Sequence[NewScan], effects: Mapping[int, tuple[object, ...]]) -> None:
+    """`effects` has the values of EFFECT by id, for each scan that names goods."""
+    if not new:
+        return
+    blank = (None,) * (len(EFFECT) - 1)
+    results = (effects.get(scan.id) or (str(scan.outcome), *blank) for scan in new)
+    columns: dict[str, Sequence[object]] = dict(
+        zip(NewScan.__struct_fields__, zip(*map(structs.astuple, new), strict=True), strict=True)
+    )
+    columns |= zip(EFFECT, zip(*results, strict=True), strict=True)
+    columns |= {"item": [scan.item or None for scan in new], "mode": list(map(str, columns["mode"]))}
+    insert_columns(tx, scans, columns)
 
 
 def amend_scans(tx: Transaction, rows: Rows) -> None:

@@ -77,7 +77,9 @@ class Replay:
         if not scan.single:
             effect.spot = None
         elif effect.spot:
-            effect.spot = self.spots[scan.item, scan.tag] = effect.spot._replace(seen_at=scan.at)
+            if effect.spot.seen_at != scan.at:
+                effect.spot = effect.spot._replace(seen_at=scan.at)
+            self.spots[scan.item, scan.tag] = effect.spot
         return effect
 
     def _take_in(self, scan: Scan, warehouse: str, effect: Effect) -> None:

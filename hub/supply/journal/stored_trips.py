@@ -18,6 +18,8 @@ _ANY_SINCE = (
     .where(shipments.c.closed_at.is_(None) | (shipments.c.closed_at >= bindparam("since")))
     .limit(1)
 )
+_STEPS = (scans.c.shipment, scans.c.step), (scans.c.came_from, scans.c.came_step)
+_UNITS = func.coalesce(scans.c.held_quantity, scans.c.quantity)
 _SHORT = shipment_lines.c.missing + shipment_lines.c.damaged + shipment_lines.c.aboard > 0
 
 
@@ -30,16 +32,34 @@ def read_matcher(
     if replayed and tx.execute(_ANY_SINCE, {"since": min(since.values()) - PAPERWORK_S}).scalar():
         trips |= {trip.id: trip for trip in read_trips(tx, since, *_near(replayed))}
     tally = Tally()
-    units = func.sum(func.coalesce(scans.c.held_quantity, scans.c.quantity))
     cutoff = case(dict(since), value=scans.c.item)
     for chunk in chunks(trips):
-        for number, step in ((scans.c.shipment, scans.c.step), (scans.c.came_from, scans.c.came_step)):
-            query = select(number, scans.c.item, step, units).where(number.in_(chunk), number.is_not(None))
+        for number, step in _STEPS:
+            query = select(number, scans.c.item, step, func.sum(_UNITS)).where(number.in_(chunk), number.is_not(None))
             for trip, item, done, total in tx.rows(
                 query.where(scans.c.at < cutoff).group_by(number, scans.c.item, step)
             ):
                 tally[trip, item, done] += total
     return Matcher(trips.values(), tally)
+
+
+def steps_between(
+    tx: Transaction, trips: Collection[int], since: Mapping[str, float], replayed: Sequence[Scan]
+) -> list[tuple[float, str, int, str, str, int]]:
+    """What other scans did for these shipments, from `since` up to the last of `replayed`.
+
+    Each is the scan's time and key, then the shipment, item, step and units. The earliest comes first.
+    """
+    if not (trips and since):
+        return []
+    own, found = {scan.id for scan in replayed}, []
+    meanwhile = scans.c.at >= case(dict(since), value=scans.c.item), scans.c.at <= replayed[-1].at
+    for chunk in chunks(trips):
+        for number, step in _STEPS:
+            query = select(*scans.c["id", "at", "key"], number, scans.c.item, step, _UNITS)
+            rows = tx.rows(query.where(number.in_(chunk), number.is_not(None), *meanwhile))
+            found += [row[1:] for row in rows if row[0] not in own]
+    return sorted(found)
 
 
 def read_trips(tx: Transaction, of_items: Collection[str], *where: ColumnElement[bool]) -> list[Trip]:

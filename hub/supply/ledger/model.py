@@ -26,6 +26,9 @@ class Account(StrEnum):
     RELABEL = "relabel"  # goods go in with one source, and come out with another
 
 
+_SHELF = Account.SHELF  # looking up an enum's member is slow, and this is done for each movement
+
+
 class Kind(StrEnum):
     RECEIVE = "receive"
     ISSUE = "issue"
@@ -85,7 +88,7 @@ class Move(Struct, gc=False):
     @property
     def change(self) -> int:
         """Of the shelf."""
-        return self.into(Account.SHELF)
+        return self.into(_SHELF)
 
     def into(self, account: Account) -> int:
         return self.quantity if self.destination == account else -self.quantity if self.origin == account else 0

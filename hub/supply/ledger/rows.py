@@ -1,4 +1,4 @@
-"""The statements that write movements and their sums. They go to the driver as tuples, since ingest waits on them."""
+"""The statements that write movements and their sums."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,6 +7,7 @@ from msgspec import structs
 from sqlalchemy import Table, exists, select
 
 from hub.store import AnySelect, Transaction
+from hub.store.bulk import insert_columns
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import balances, flows, movements, place_balances
 from hub.supply.ledger.model import Move
@@ -22,21 +23,17 @@ _SET = "quantity = excluded.quantity, moved_at = excluded.moved_at, counted_at =
 
 
 def append(tx: Transaction, moves: Sequence[Move]) -> None:
-    """The SQLite driver is slow to bind None and enums, so empty columns are left out and enums become plain text."""
     if not moves:
         return
-    fields = zip(Move.__struct_fields__, zip(*map(structs.astuple, moves), strict=True), strict=True)
-    columns: dict[str, Iterable[object]] = {
-        name: map(str, values) if name in _ENUMS else values
-        for name, values in fields
-        if values.count(None) < len(moves)
-    }
-    columns |= {"change": [move.change for move in moves], "booked_at": [tx.now] * len(moves)}
-    _insert(tx, movements, list(columns), list(zip(*columns.values(), strict=True)))
+    columns: dict[str, Sequence[object]] = dict(
+        zip(Move.__struct_fields__, zip(*map(structs.astuple, moves), strict=True), strict=True)
+    )
+    columns |= {name: list(map(str, columns[name])) for name in _ENUMS}
+    insert_columns(tx, movements, columns | {"change": [m.change for m in moves], "booked_at": [tx.now] * len(moves)})
 
 
 def set_balances(tx: Transaction, values: Sequence[tuple[object, ...]]) -> None:
-    _insert(tx, balances, _BALANCE, values, _SET)
+    _upsert(tx, balances, _BALANCE, values, _SET)
 
 
 def add_to_places(tx: Transaction, changes: Mapping[tuple[str, str, str, str], int]) -> None:
@@ -66,17 +63,11 @@ def last_source_of(tag: str, item: str) -> AnySelect:
 
 
 def _add(tx: Transaction, table: Table, values: Sequence[tuple[object, ...]]) -> None:
-    _insert(tx, table, table.c.keys(), values, f"quantity = {table.name}.quantity + excluded.quantity")
+    _upsert(tx, table, table.c.keys(), values, f"quantity = {table.name}.quantity + excluded.quantity")
 
 
-def _insert(
-    tx: Transaction, table: Table, columns: Sequence[str], values: Sequence[tuple[object, ...]], or_set: str = ""
+def _upsert(
+    tx: Transaction, table: Table, names: Sequence[str], values: Sequence[tuple[object, ...]], or_set: str
 ) -> None:
-    if not values:
-        return
-    marks = ", ".join(["?" if tx.connection.dialect.name == "sqlite" else "%s"] * len(columns))
-    statement = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ({marks})"
-    if or_set:
-        statement += f" ON CONFLICT ({', '.join(table.primary_key.columns.keys())}) DO UPDATE SET {or_set}"
-    tx.connection.exec_driver_sql(statement, values)
-    tx.changed(table)
+    if values:
+        insert_columns(tx, table, dict(zip(names, zip(*values, strict=True), strict=True)), or_set)

@@ -56,28 +56,32 @@ class _Settled(NamedTuple):
     changed_from: float | None  # scans from this time on may now mean something else
 
 
-def rework(tx: Transaction, since: Since, numbers: Collection[int] = (), why: str = LATE_NEWS) -> None:
+def rework(
+    tx: Transaction,
+    since: Since,
+    numbers: Collection[int] = (),
+    why: str = LATE_NEWS,
+    work: Recalculation | None = None,
+) -> None:
     """Replays the scans `since`, settles the shipments `numbers`, and books what differs.
 
     Scans move shipments on, and a shipment's times decide what later scans mean, so the two are repeated until neither
-    changes. A change affects only later times, so this ends.
+    changes. A change affects only later times, so this ends. `work` is given if it has already taken in new scans.
     """
-    work, counted = Recalculation(tx), Since(since.items())
+    work = work or Recalculation(tx)
     unsettled = set(numbers)
     settled: dict[int, tuple[AnyRow, ShipmentAccount]] = {}
-    while since or unsettled:
-        unsettled |= work.replay(since)
+    while unsettled := unsettled | work.replay(since):
         since = Since()
         for row, account, changed_from in _settle(tx, unsettled):
             settled[row.id] = row, account
             if changed_from is not None:
                 since.reach(scanned_for(tx, row.id, changed_from))
-        counted.reach(since.items())
         unsettled = set()
     work.book(why)
     post_shipments(tx, [settled[number] for number in sorted(settled)], why)
     _note_discrepancies(tx, settled.values())
-    book_stocktakes(tx, counted, why)
+    book_stocktakes(tx, work.reached, why)
 
 
 def rework_shipment(tx: Transaction, number: int, why: str = "The shipment's numbers have changed.") -> None:

@@ -6,12 +6,14 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from msgspec import Struct
 from sqlalchemy import func, select, union, update
 
 from edge.tags import BadTag, Format, canonical, describe
 from hub.core.errors import AidlineError
 from hub.core.language import _
 from hub.store import Transaction
+from hub.store.bulk import among
 from hub.store.chunks import chunks
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import balances
@@ -20,7 +22,7 @@ from hub.store.tables.stock import lots, tags
 _OWN_LABEL = re.compile(r"AL-[A-Z0-9]{6}-\d{3}", re.IGNORECASE | re.ASCII)
 
 
-class Code(NamedTuple):
+class Code(Struct, frozen=True, gc=False):
     """`tag` is the same for a thing's barcode and its EPC, and for every carton of a product."""
 
     tag: str
@@ -42,6 +44,9 @@ class Naming(NamedTuple):
     lot: str
     responder: str | None
     since: float
+
+
+_NAMINGS = select(*tags.c["id", *Naming._fields]).where(among(tags.c.id, "ids"))
 
 
 def decode(text: str) -> Code:
@@ -129,15 +134,15 @@ class LotSpellings:
 
 
 def namings(tx: Transaction, ids: Iterable[str]) -> dict[str, Naming]:
-    query = select(*tags.c["id", *Naming._fields])
-    return {row[0]: Naming(*row[1:]) for chunk in chunks(ids) for row in tx.rows(query.where(tags.c.id.in_(chunk)))}
+    rows = tx.execute(_NAMINGS, {"ids": wanted}).all() if (wanted := list(ids)) else ()
+    return {id: Naming(item, quantity, lot, responder, since) for id, item, quantity, lot, responder, since in rows}
 
 
 def contents(code: Code, known: dict[str, Naming]) -> Naming | None:
     """A tag's own name goes before its product's. A lot in the code goes before the product's usual lot."""
     lot = lot_name(code.lot, code.expiry)
     if code.single and (own := known.get(code.tag)):
-        return own._replace(lot=own.lot or lot)
+        return own._replace(lot=lot) if lot and not own.lot else own
     if product := known.get(code.product or ""):
         return product._replace(quantity=product.quantity * code.inside, lot=lot or product.lot)
     return None

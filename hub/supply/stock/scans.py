@@ -1,23 +1,24 @@
 """Taking in scans. Each is kept, whether or not its tag is known, and counts once however often it is sent."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
 
-from msgspec import Struct, structs
+from msgspec import Struct
 from sqlalchemy import select
 
 from hub.incident.access.scope import on_own_evidence
 from hub.incident.responders.duty import check_in
 from hub.planning.geo import Point
 from hub.store import AnyRow, Transaction
+from hub.store.bulk import among
 from hub.store.chunks import chunks
+from hub.store.row_ids import next_ids
 from hub.store.tables.journal import scans
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import lots
 from hub.supply.journal.clock import after_a_setback
-from hub.supply.journal.model import Outcome
-from hub.supply.journal.recalculation import Since
-from hub.supply.journal.records import add_scans, amend_scans
+from hub.supply.journal.model import NewScan, Outcome
+from hub.supply.journal.recalculation import Recalculation, Since
+from hub.supply.journal.records import amend_scans
 from hub.supply.shipments.reconciliation import rework
 from hub.supply.stock.codes import Code, LotSpellings, Naming, adopt_chips, contents, decode, lot_name, namings
 
@@ -45,34 +46,62 @@ class ScanReport(Struct, gc=False):
     reason: str | None = None  # of a write-off
 
 
+_STORED_KEYS = select(scans.c.key).where(among(scans.c.key, "keys"))
+
+
 def book_scans(tx: Transaction, reports: Iterable[ScanReport]) -> None:
-    new = {report.key: report for report in reports}
-    for chunk in chunks(list(new)):
-        for key in tx.scalars(select(scans.c.key).where(scans.c.key.in_(chunk))):
-            del new[key]
-    codes = {text: decode(text) for text in {report.tag for report in new.values()} if text}
-    known = namings(tx, {name for code in codes.values() for name in (code.tag, code.product) if name})
-    known |= namings(tx, adopt_chips(tx, {code.tag for code in codes.values()} - known.keys()))
+    unseen = {report.key: report for report in reports}
+    for key in tx.execute(_STORED_KEYS, {"keys": unseen}).scalars():
+        del unseen[key]
+    codes = {text: decode(text) for text in {report.tag for report in unseen.values()} if text}
+    new = _as_scans(tx, unseen.values(), codes)
+    with on_own_evidence(tx, (scan.warehouse for scan in new)):
+        work = Recalculation(tx)
+        since = work.add(new)
+        _complete_pallets(tx, {code.tag for code in codes.values() if code.tag.startswith("(00)")}, since)
+        rework(tx, since, work=work)
+
+
+def _as_scans(tx: Transaction, reports: Collection[ScanReport], codes: Mapping[str, Code]) -> list[NewScan]:
+    tags = {code.tag for code in codes.values()}
+    known = namings(tx, tags | {code.product for code in codes.values() if code.product})
+    known |= namings(tx, adopt_chips(tx, tags - known.keys()))
     sites = set(tx.scalars(select(warehouses.c.id)))
-    rows, spellings = [], LotSpellings(tx)
-    later = after_a_setback(tx, {report.at for report in new.values() if report.device})
-    for report in new.values():
-        row = structs.asdict(report)
+    later = after_a_setback(tx, {report.at for report in reports if report.device})
+    new, spellings = [], LotSpellings(tx)
+    for number, report in zip(next_ids(tx.connection, scans.name, len(reports)), reports, strict=True):
+        scan = NewScan(
+            number,
+            report.key,
+            report.at,
+            report.mode,
+            report.tag,
+            False,
+            report.item or "",
+            report.lot,
+            report.quantity,
+            warehouse=report.warehouse if report.warehouse in sites else None,
+            vehicle=report.vehicle,
+            place=report.place,
+            to_warehouse=report.to_warehouse,
+            for_shipment=report.for_shipment,
+            actor=report.actor,
+            device=report.device,
+            note=report.note,
+            source=report.source,
+            document=report.document,
+            reason=report.reason,
+        )
         if later and report.device:
-            row["at"] = later.get(report.at, report.at)
-        row.update(code=None, product=None, single=False, undone=False, outcome=None)
-        if report.warehouse not in sites:
-            row["warehouse"] = None
+            scan.at = later.get(report.at, report.at)
         if code := codes.get(report.tag):
-            row.update(tag=code.tag, product=code.product, single=code.single)
-            row["code"] = None if report.tag == code.tag else report.tag
-            row.update(_meaning(tx, row, code, contents(code, known), spellings))
-        rows.append(row)
-    add_scans(tx, rows)
-    since = Since((row["item"], row["at"]) for row in rows)
-    _complete_pallets(tx, {code.tag for code in codes.values() if code.tag.startswith("(00)")}, since)
-    with on_own_evidence(tx, (row["warehouse"] for row in rows)):
-        rework(tx, since)
+            scan.tag, scan.product, scan.single = code.tag, code.product, code.single
+            scan.code = None if report.tag == code.tag else report.tag
+            scan.item, scan.lot, scan.quantity, scan.outcome = _meaning(
+                tx, scan, code, contents(code, known), spellings
+            )
+        new.append(scan)
+    return new
 
 
 def reinterpret(tx: Transaction, stored: Collection[AnyRow], since: Since) -> int:
@@ -84,12 +113,13 @@ def reinterpret(tx: Transaction, stored: Collection[AnyRow], since: Since) -> in
         if (naming := contents(code, known)) and scan.at < naming.since:
             continue
         kept = {name: getattr(scan, name) for name in ("undone", "item", "lot", "quantity", "outcome")}
-        row = kept | _meaning(tx, scan._asdict(), code, naming, spellings)
+        item, lot, quantity, outcome = _meaning(tx, scan, code, naming, spellings)
+        row = kept | {"item": item or None, "lot": lot, "quantity": quantity, "outcome": outcome or scan.outcome}
         if scan.item and not row["item"]:  # goods that turn out to be a badge
             row = kept | {"undone": True, "outcome": Outcome.UNDONE}
         if row != kept:
             updates.append(row | {"number": scan.id})
-            since.reach(((scan.item, scan.at), (row["item"], scan.at)))
+            since.reach(((scan.item, scan.at), (item or None, scan.at)))
     amend_scans(tx, updates)
     return len(updates)
 
@@ -106,21 +136,24 @@ def _complete_pallets(tx: Transaction, pallets: Collection[str], since: Since) -
 
 
 def _meaning(
-    tx: Transaction, scan: Mapping[str, Any], code: Code, naming: Naming | None, spellings: LotSpellings
-) -> dict[str, Any]:
-    """The columns that say what a scan's tag stood for. A badge checks its owner in, and a lot's date is noted."""
+    tx: Transaction, scan: NewScan | AnyRow, code: Code, naming: Naming | None, spellings: LotSpellings
+) -> tuple[str, str, int, Outcome | None]:
+    """The item, lot and quantity that a scan's tag stood for, or else an outcome that says why there are none.
+
+    A badge checks its owner in, and a lot's date is noted.
+    """
     if naming is None or naming.item is None:
         if naming and naming.responder:
-            check_in(tx, naming.responder, scan["at"], _site_of(tx, scan))
-        return {"item": None, "lot": "", "quantity": 0, "outcome": Outcome.BADGE if naming else Outcome.UNKNOWN}
-    if scan["at"] < naming.since:
+            check_in(tx, naming.responder, scan.at, _site_of(tx, scan))
+        return "", "", 0, Outcome.BADGE if naming else Outcome.UNKNOWN
+    if scan.at < naming.since:
         former = select(*scans.c["item", "lot", "quantity"]).where(scans.c.tag == code.tag, scans.c.at < naming.since)
         if row := tx.row(former.where(scans.c.item.is_not(None)).order_by(scans.c.at.desc()).limit(1)):
-            return row._asdict()
+            return row.item, row.lot, row.quantity, None
     lot = spellings.known(naming.item, naming.lot) if code.lot else naming.lot
     if code.expiry and naming.lot == lot_name(code.lot, code.expiry):
         tx.upsert(lots, [{"item": naming.item, "lot": lot, "expiry": code.expiry}], update=())
-    return {"item": naming.item, "lot": lot, "quantity": naming.quantity}
+    return naming.item, lot, naming.quantity, None
 
 
 def correct_times(tx: Transaction, times: Mapping[str, float]) -> None:
@@ -134,7 +167,7 @@ def correct_times(tx: Transaction, times: Mapping[str, float]) -> None:
     rework(tx, since, why="A gateway's clock was corrected.")
 
 
-def _site_of(tx: Transaction, scan: Mapping[str, Any]) -> Point | None:
-    table, site = (warehouses, scan["warehouse"]) if scan["warehouse"] else (places, scan["place"])
+def _site_of(tx: Transaction, scan: NewScan | AnyRow) -> Point | None:
+    table, site = (warehouses, scan.warehouse) if scan.warehouse else (places, scan.place)
     row = tx.row(select(table.c.lat, table.c.lon).where(table.c.id == site, table.c.lat.is_not(None)))
     return Point(*row) if row else None
