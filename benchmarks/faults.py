@@ -1,31 +1,48 @@
-"""100,000 events through real gateways, brokers and hubs, with kills, bad packets and clock jumps on the way.
+"""1,000,000 events through real gateways, brokers and hubs, with kills, bad packets and clock jumps on the way.
 
-Usage: python -m benchmarks.faults [SEED]. The method is in tests/support/fault_run.py.
+Usage: python -m benchmarks.faults [SEED [PERCENT]], where PERCENT shortens the run. The method is in
+tests/support/fault_run.py.
 """
 
+import os
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.report import figure
-from tests.support.fault_run import fault_run
+from tests.support.fault_run import KINDS, LINKS, fault_run
+
+# A hub's restart costs more processor time than a hundred bad packets, so kills are the fewest.
+ON_EACH_LINK = {
+    "gateway killed": 50,
+    "hub killed": 30,
+    "clock jump": 80,
+    "lost": 110,
+    "repeated": 110,
+    "reordered": 110,
+}
+FAULTS = {(link, kind): count for link in LINKS for kind, count in ON_EACH_LINK.items()}
+FAULTS["Mosquitto", "broker killed"] = 40
 
 
-def main(seed: int = 1) -> None:
+def main(seed: int = 1, percent: int = 100) -> None:
+    faults = {fault: -(-count * percent // 100) for fault, count in FAULTS.items()}
     with tempfile.TemporaryDirectory() as folder:
-        tally = fault_run(Path(folder), events=100_000, rounds=11, seed=seed)
-    figure("Fault run: events confirmed by a gateway", tally.events, least=100_000)
-    figure("Fault run: faults", tally.faults.total(), least=200)
-    for kind, count in sorted(tally.faults.items()):
-        figure(f"Fault run: of those, {kind}", count)
+        tally = fault_run(Path(folder), events=10_000 * percent, faults=faults, seed=seed)
+    figure("Fault run: events confirmed by a gateway", tally.events, least=1_000_000)
+    figure("Fault run: of those, sent over the mesh", tally.events_by_mesh)
+    figure("Fault run: faults that struck events on their way", tally.faults.total(), least=2000)
+    for part in (*KINDS, *LINKS):
+        figure(f"Fault run: of those, {part}", sum(count for fault, count in tally.faults.items() if part in fault))
     figure("Fault run: events lost", tally.lost, most=0)
     figure("Fault run: events counted twice", tally.doubled, most=0)
     figure("Fault run: units by which the balances differ from what was scanned", tally.units_off, most=0)
     figure("Fault run: faults that `aidline verify` finds", len(tally.faults_in_the_books), most=0)
     figure("Fault run: worst error in a scan's time", tally.worst_time_error_s, "s")
+    figure("Fault run: processor time, of all its processes", sum(os.times()[:4]) / 60, "minutes")
     if tally.lost or tally.doubled or tally.units_off or tally.faults_in_the_books:
         sys.exit(1)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))
+    main(*map(int, sys.argv[1:3]))

@@ -1,193 +1,214 @@
 """Gateways, brokers and hubs as real processes, with faults struck at them while events flow.
 
-Three links lead to one store: MQTT to the embedded broker, MQTT through Mosquitto, and CoAP. Each serves a gateway on
-a truck, which sends positions, and one at a warehouse's door, whose scans are booked in the ledger. The seed fixes
-which faults come in which order; where exactly each lands is up to the machine's timing.
+Four links lead to one store: MQTT to the embedded broker and CoAP, both to one hub process; MQTT through Mosquitto and
+a LoRa mesh of emulated nodes, both to another. Each link serves a gateway on a truck, which sends positions, and one at
+a warehouse's door, whose scans are booked in the ledger. The eight take their faults side by side, so faults overlap.
+
+A fault strikes only at a packet of a batch that holds events, or of its receipt, while the hub is up. A kill or a clock
+jump comes just before that packet is passed on, or up to 20 ms after. The seed fixes each gateway's faults and their
+order; where exactly each lands is up to the machine's timing.
+
+The mesh keeps to its airtime budget, and of a truck's positions it takes only the newest. That truck reaches Wi-Fi at
+the end, and sends the rest.
 """
 
 import random
 import socket
-import subprocess
-import sys
 import threading
 import time
 from collections import Counter
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 from sqlalchemy import select
 
-from gateway.wire.enrolment import hub_section
-from hub.links.devices.setup import gateway_config
+from hardware.emulators.mesh import Air, EmulatedNode
+from hardware.mesh.airtime import SHORT_TURBO
 from hub.store import Store
 from hub.store.tables.ledger import balances
 from hub.store.tables.sites import warehouses
-from hub.store.tables.stock import tags
+from hub.store.tables.stock import items
 from hub.store.tables.vehicles import vehicles
 from hub.supply.ledger import verification
-from tests.support.busy_gateway import change_by, tag_of
+from tests.support.busy_gateway import ITEMS, change_by, item_of, tag_of
+from tests.support.fault_lane import PATIENCE_S, Lane
 from tests.support.gateways import backlog_of
 from tests.support.hub_part import HubPart
-from tests.support.ingest import Depot
+from tests.support.ingest import Depot, port_of
 from tests.support.mosquitto import Mosquitto
 from tests.support.programs import eventually, free_port
-from tests.support.relays import FAULTS, CoapRelay, MqttRelay
+from tests.support.relays import PACKET_FAULTS, CoapRelay, Fault, MeshRelay, MqttRelay
 
-LANES = ("embedded MQTT", "Mosquitto", "CoAP")
-KINDS = ("gateway killed", "hub killed", "broker killed", "clock jump", *FAULTS)
-_ROOT = Path(__file__).parents[2]
+LINKS = ("embedded MQTT", "CoAP", "Mosquitto", "mesh")
+KINDS = ("gateway killed", "hub killed", "broker killed", "clock jump", *PACKET_FAULTS)
 
 
 @dataclass
 class Tally:
     events: int
-    faults: Counter
+    events_by_mesh: int
+    faults: Counter  # those that struck, by link and kind
     lost: int
     doubled: int
-    units_off: int  # between the warehouses' balances and what was scanned
+    units_off: int  # between the balances, by warehouse and item, and what was scanned
     faults_in_the_books: list
     worst_time_error_s: float
 
 
-class Lane:
-    """A gateway, and the relay that its packets pass."""
+class _Servers:
+    """A hub process, with its broker if it has one. They take one kill at a time."""
 
-    def __init__(self, index, folder, depot, relay, hub):
-        self.index, self.relay, self.hub = index, relay, hub
-        self.kind = "door" if index >= len(LANES) else "truck"
-        self.site = f"{self.kind} {index}"
-        self.asked = 0
-        self.scanned_at = {}
-        self.positions = set()
-        with depot.store.write() as tx:
-            tx.add(warehouses if self.kind == "door" else vehicles, id=self.site, name=self.site)
-        device = depot.add(f"{'warehouse' if self.kind == 'door' else 'vehicle'}:{self.site}")
-        with depot.store.read() as tx:
-            link = gateway_config(tx, device.id) | {"urls": [relay.url], "timeout_s": 0.5, "heartbeat_s": 0.5}
-        self.config = folder / f"gateway-{index}.toml"
-        self.config.write_text(f'data = "gateway-{index}"\n{hub_section(link)}')
-        self._ready = threading.Event()
-
-    @property
-    def confirmed(self):
-        return len(self.scanned_at) + len(self.positions)
-
-    def start(self):
-        self._ready.clear()
-        command = [sys.executable, "-m", "tests.support.busy_gateway", self.config, str(self.index), self.kind]
-        self._process = subprocess.Popen(command, cwd=_ROOT, text=True, stdin=-1, stdout=-1, stderr=subprocess.DEVNULL)
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
-
-    def kill(self):
-        self._process.kill()
-        self._listener.join()
-        self._process.communicate()
-
-    def wait(self):
-        assert self._ready.wait(120), f"the gateway on {LANES[self.index % len(LANES)]} has stopped answering"
-
-    def make(self, count):
-        self.wait()
-        self._ready.clear()
-        self.tell(f"make {self.asked + 1} {count}")
-        self.asked += count
-
-    def tell(self, line):
-        print(line, file=self._process.stdin, flush=True)
-
-    def _listen(self):
-        for line in self._process.stdout:
-            match line.split():
-                case ["ready"]:
-                    self._ready.set()
-                case ["stored", _, tag]:
-                    self.scanned_at[tag] = time.time()
-                case ["position", number]:
-                    self.positions.add(int(number))
+    def __init__(self, hub, broker=None):
+        self.up = True
+        self.victims = {"hub killed": hub, "broker killed": broker}
+        self.lock = threading.Lock()
 
 
-def fault_run(folder, events, rounds, seed):
-    """Each round strikes every kind of fault once on each link. The embedded broker and CoAP die with the hub."""
-    dice = random.Random(seed)
-    plan = [(kind, lane) for kind in KINDS for lane in range(len(LANES)) if kind != "broker killed" or lane == 1]
-    plan = [fault for _ in range(rounds) for fault in dice.sample(plan, len(plan))]
-    plan = [(kind, link + dice.choice((0, len(LANES)))) for kind, link in plan]
+def fault_run(folder, events, faults, seed):
+    """`faults` says how many of each (link, kind) are to strike. Only Mosquitto is a broker that can die alone."""
+    with _network(folder, events) as (depot, lanes, servers, wifi):
+        dice, given_up = random.Random(seed), threading.Event()
+        plans = {lane: [] for lane in lanes}
+        for (link, kind), count in faults.items():
+            pair = dice.sample([lane for lane in lanes if lane.link == link], 2)
+            for number in range(count):
+                plans[pair[number % 2]].append(kind)
+        struck = Counter()
+        with ThreadPoolExecutor(len(lanes)) as pool, ExitStack() as stack:
+            stack.callback(given_up.set)
+            runs = [
+                pool.submit(_run_lane, lane, plan, servers[lane.link], random.Random(dice.random()), given_up)
+                for lane, plan in plans.items()
+            ]
+            for run in as_completed(runs):
+                struck += run.result()
+
+        door, truck = (lane for lane in lanes if lane.link == "mesh")
+        truck.kill()
+        by_mesh = door.confirmed + len(depot.track(truck.site))
+        truck.configure([wifi])
+        truck.start()
+        truck.wait()
+        for lane in lanes:
+            _wait_until_sent(lane)
+        return _tally(depot, lanes, struck, by_mesh)
+
+
+@contextmanager
+def _network(folder, events):
     with ExitStack() as stack:
-        depot = Depot(stack.enter_context(Store(folder / "hub")))
-        broker = stack.enter_context(Mosquitto(folder))
-        mqtt, coap = free_port(), free_port(socket.SOCK_DGRAM)
-        embedded = stack.enter_context(HubPart("ingest", folder / "hub", "--mqtt-port", mqtt, "--coap-port", coap))
-        external = stack.enter_context(HubPart("ingest", folder / "hub", "--broker", broker.url, "--coap-port", 0))
-        ways = 2 * [(MqttRelay, mqtt, embedded), (MqttRelay, broker.port, external), (CoapRelay, coap, embedded)]
-        lanes = [
-            Lane(n, folder, depot, stack.enter_context(relay(port)), hub) for n, (relay, port, hub) in enumerate(ways)
-        ]
-        _name_tags(depot, lanes[len(LANES) :], events // 4)
-        for lane in lanes:
-            lane.start()
-            stack.callback(lane.kill)
-
-        faults = Counter()
-        for step, (kind, index) in enumerate(plan):
-            share = -(-(events - sum(lane.confirmed for lane in lanes)) // (len(plan) - step + 1) // len(LANES))
-            for lane in lanes:
-                lane.make(max(share * (1 if lane.kind == "door" else 3) // 4, 1))
-            _strike(kind, lanes[index], broker, dice)
-            faults[kind] += 1
-        for lane in lanes:
-            lane.wait()
-        while (missing := events - sum(lane.confirmed for lane in lanes)) > 0:
-            lanes[0].make(missing)
-            lanes[0].wait()
-        eventually(lambda: not any(any(backlog_of(lane.config)) for lane in lanes), timeout=200)
-        return _tally(depot, lanes, faults)
-
-
-def _name_tags(depot, doors, many):
-    named = [{"id": tag_of(door.index, n), "quantity": abs(change_by(n))} for door in doors for n in range(many)]
-    with depot.store.write() as tx:
-        tx.add_all(tags, [tag | {"item": "water", "lot": "", "since": 0} for tag in named])
+        enter = stack.enter_context
+        depot = Depot(enter(Store(folder / "hub")))
+        with depot.store.write() as tx:
+            tx.add_all(items, [{"id": item, "name": item} for item in ITEMS])
+        air = enter(closing(Air(preset=SHORT_TURBO, hop_limit=0, key=bytes(range(32)))))
+        broker = enter(Mosquitto(folder))
+        mqtt, coap, node = free_port(), free_port(socket.SOCK_DGRAM), EmulatedNode(air, "Hub")
+        first = enter(HubPart("ingest", folder / "hub", "--mqtt-port", mqtt, "--coap-port", coap))
+        second = enter(HubPart("ingest", folder / "hub", "--broker", broker.url, "--coap-port", 0, "--mesh", node.port))
+        servers = dict(zip(LINKS, 2 * [_Servers(first)] + 2 * [_Servers(second, broker)], strict=True))
+        relays = {
+            "embedded MQTT": lambda _: MqttRelay(mqtt),
+            "CoAP": lambda _: CoapRelay(coap),
+            "Mosquitto": lambda _: MqttRelay(broker.port),
+            "mesh": lambda device: MeshRelay(port_of(EmulatedNode(air, device.owner).port), device.id),
+        }
+        lanes = []
+        for link in LINKS:
+            shares = (0.02, 0.005) if link == "mesh" else (0.08, 0.245)
+            for kind, table, share in zip(("warehouse", "vehicle"), (warehouses, vehicles), shares, strict=True):
+                site = f"{link} {kind}"
+                with depot.store.write() as tx:
+                    tx.add(table, id=site, name=site)
+                device = depot.add(f"{kind}:{site}")
+                relay = enter(relays[link](device))
+                lane = Lane(len(lanes), folder, depot, device, link, relay, round(share * events))
+                lane.configure(*([], relay.url) if link == "mesh" else ([relay.url],))
+                lane.start()
+                stack.callback(lane.kill)
+                lanes.append(lane)
+        yield depot, lanes, servers, f"mqtt://127.0.0.1:{mqtt}"
 
 
-def _strike(kind, lane, broker, dice):
-    direction, pause, jump = dice.choice(("up", "down")), dice.uniform(0, 0.05), dice.uniform(-3e8, 3e8)
-    if kind in FAULTS:
-        before = lane.relay.done[kind]
-        lane.relay.planned[direction].append(kind)
-        eventually(lambda: lane.relay.done[kind] > before)
-    elif kind == "clock jump":
-        lane.tell(f"jump {jump}")
-    else:
-        # Only while the lane carries something, so that the blow lands between a batch and its receipt.
-        sent = lane.relay.packets["up"]
-        eventually(lambda: lane.relay.packets["up"] > sent)
-        time.sleep(pause)
-        victim = {"gateway killed": lane, "hub killed": lane.hub, "broker killed": broker}[kind]
-        victim.kill()
-        victim.start()
+def _run_lane(lane, plan, servers, dice, given_up):
+    struck = Counter()
+    for step, kind in enumerate(dice.sample(plan, len(plan))):
+        if given_up.is_set():
+            return struck
+        lane.wait()
+        share = max(1, (lane.quota - lane.confirmed) // (len(plan) - step))
+        _strike(lane, kind, servers, share, dice)
+        struck[lane.link, kind] += 1
+    lane.wait()
+    lane.make(max(0, lane.quota - lane.confirmed))
+    lane.wait()
+    return struck
 
 
-def _tally(depot, lanes, faults):
+def _strike(lane, kind, servers, share, dice):
+    """Makes `share` events, and more until the fault has struck one of their batches."""
+    direction = dice.choice(("up", "down"))
+    fault = Fault(kind, direction, lambda: servers.up and lane.has_events_in_flight(), skip=dice.randrange(3))
+    fault.delay_s = dice.uniform(0, 0.02) if direction == "up" or dice.random() < 0.5 else 0
+    victim = lane if kind == "gateway killed" else servers.victims.get(kind)
+
+    def kill():
+        if victim is not lane:
+            servers.up = False
+        victim.process.kill()
+
+    if kind == "clock jump":
+        fault.action = partial(lane.tell, f"jump {dice.uniform(-3e8, 3e8)}")
+    elif victim:
+        fault.action = kill
+    with servers.lock if kind in servers.victims else ExitStack():
+        lane.relay.fault = fault
+        lane.make(share)
+        deadline = time.monotonic() + PATIENCE_S
+        while not fault.struck.wait(0.2):
+            assert time.monotonic() < deadline, f"nothing went {direction} for {lane.site}"
+            if servers.up and lane.ready.is_set():
+                lane.make(1)
+        if victim:
+            victim.kill()
+            victim.start()
+            if victim is not lane:
+                servers.up = True
+
+
+def _wait_until_sent(lane):
+    """Fails only when the backlog has stopped shrinking."""
+    while left := sum(backlog_of(lane.config)):
+        time.sleep(min(2, left / 1000))
+        eventually(lambda: sum(backlog_of(lane.config)) < left, timeout=PATIENCE_S)
+
+
+def _tally(depot, lanes, faults, by_mesh):
     """An event that a killed gateway stored but never confirmed may arrive, though only once."""
     scans = depot.scans()
     arrived = Counter(scan.tag for scan in scans)
     scanned_at = {tag: at for lane in lanes for tag, at in lane.scanned_at.items()}
     confirmed = set(scanned_at)
-    booked = dict(depot.ask(lambda tx: tx.rows(select(balances.c.warehouse, balances.c.quantity))))
-    units_off = 0
+    off = Counter()
+    for row in depot.ask(lambda tx: tx.rows(select(balances))):
+        off[row.warehouse, row.item] += row.quantity
     for lane in lanes:
-        made = [n for n in range(lane.asked + 1) if (tag := tag_of(lane.index, n)) in scanned_at or tag in arrived]
-        units_off += abs(booked.get(lane.site, 0) - sum(map(change_by, made)))
-        arrived.update((lane.site, round(fix.lat * 1e6)) for fix in depot.track(lane.site))
-        confirmed.update((lane.site, number) for number in lane.positions)
+        if lane.is_door:
+            for number in range(lane.asked + 1):
+                if (tag := tag_of(lane.index, number)) in scanned_at or tag in arrived:
+                    off[lane.site, item_of(number)] -= change_by(number)
+        else:
+            arrived.update((lane.site, round(fix.lat * 1e6)) for fix in depot.track(lane.site))
+            confirmed.update((lane.site, number) for number in lane.positions)
     return Tally(
         events=len(confirmed),
+        events_by_mesh=by_mesh,
         faults=faults,
         lost=len(confirmed - arrived.keys()),
         doubled=arrived.total() - len(arrived),
-        units_off=units_off,
+        units_off=sum(map(abs, off.values())),
         faults_in_the_books=depot.ask(lambda tx: list(verification.faults(tx))),
         worst_time_error_s=max(abs(scan.at - scanned_at[scan.tag]) for scan in scans if scan.tag in scanned_at),
     )

@@ -25,14 +25,14 @@ class Mosquitto:
 
     def start(self):
         command = [program("mosquitto", "mosquitto"), "-c", self._config]
-        self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+        self.process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
         eventually(self._answers)
 
     def kill(self):
-        self._process.kill()
-        self._process.wait()
+        self.process.kill()
+        self.process.wait()
 
     def _answers(self):
-        assert self._process.poll() is None, "Mosquitto did not start"
+        assert self.process.poll() is None, "Mosquitto did not start"
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
