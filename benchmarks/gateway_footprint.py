@@ -10,7 +10,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,6 +29,8 @@ BACKLOGS = (100_000, 1_000_000)
 UPLOADED = 90_000
 IDLE_S = 20
 HARDWARE = '[[reader]]\ndriver = "rc522"\n[signals]\n[gps]\ndriver = "serial"\npath = "gps"\n'
+SCANNER = '[[reader]]\ndriver = "stdin"\nformat = "barcode"\n'
+BARCODES = ("9506000134352", "]C101095060001343521727033110A7", "https://id.gs1.org/01/09506000134352/21/7?17=270331")
 # The sleeps of the reader and the button, with no work between them.
 BARE_WAKING = """import threading, time
 
@@ -48,18 +50,23 @@ class SpiDev(EmulatedRc522):
 
 
 @contextmanager
-def gateway(folder: Path, data: str, hub: dict[str, Any], extra: str = "") -> Iterator[psutil.Process]:
-    (folder / "gateway.toml").write_text(f'data = "{data}"\n{HARDWARE}{extra}{hub_section(hub)}')
+def gateway(folder: Path, data: str, hub: dict[str, Any], barcodes: Sequence[str] = ()) -> Iterator[psutil.Process]:
+    scanner = SCANNER if barcodes else ""
+    (folder / "gateway.toml").write_text(f'data = "{data}"\n{HARDWARE}{scanner}{hub_section(hub)}')
     command = [folder / "root/usr/local/bin/aidline-gateway", "run", "--config", folder / "gateway.toml"]
     environment = os.environ | {"GPIOZERO_PIN_FACTORY": "mock", "PYTHONPATH": str(folder / "stand-ins")}
     with subprocess.Popen(
-        command, env=environment, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
         give_up = threading.Timer(600, process.kill)
         give_up.start()
         try:
             if not any(line.startswith("Linked") for line in process.stderr or ()):
                 raise SystemExit("The gateway stopped before it was linked")
+            for barcode in barcodes:
+                print(barcode, file=process.stdin, flush=True)
+                if not (signal := process.stdout.readline()).startswith("stored"):
+                    raise SystemExit(f"A barcode was not stored: {signal}")
             time.sleep(3)
             yield psutil.Process(process.pid)
             if (health := (folder / data / "running").read_text()).count('"ok"') != 2:
@@ -103,6 +110,7 @@ def main() -> None:
         (folder / "stand-ins/spidev.py").write_text(SPIDEV)
         for backlog in BACKLOGS:
             fill_outbox(folder / str(backlog) / "outbox.db", backlog)
+        fill_outbox(folder / "barcode backlog/outbox.db", BACKLOGS[0])
         with hub_process(folder / "hub") as hub, closing(EmulatedGps(folder / "gps", (21.17, 72.83))):
             with gateway(folder, "idle", hub) as process:
                 figure("Gateway on MQTT, idle CPU", idle_percent(process), "% of a core", most=1)
@@ -115,8 +123,11 @@ def main() -> None:
                     peaks.append(peak_mb(process))
                 figure(f"The same, uploading from a backlog of {backlog:,} events", peaks[-1], "MB", most=45)
             figure("Memory with the large backlog against the small", peaks[1] / peaks[0], "times", most=1.05)
-            with gateway(folder, "barcodes", hub, '[[reader]]\ndriver = "stdin"\nformat = "barcode"\n') as process:
-                figure("Gateway on MQTT with a barcode scanner, peak memory", peak_mb(process), "MB")
+            with gateway(folder, "barcodes", hub, BARCODES) as process:
+                figure("Gateway on MQTT with a barcode scanner, peak memory", peak_mb(process), "MB", most=45)
+            with gateway(folder, "barcode backlog", hub, BARCODES) as process:
+                wait_for_upload(folder / "barcode backlog/outbox.db", BACKLOGS[0])
+                figure(f"The same, uploading from a backlog of {BACKLOGS[0]:,} events", peak_mb(process), "MB", most=45)
             with gateway(folder, "coap", hub | {"urls": hub["urls"][1:]}) as process:
                 figure("Gateway on CoAP, peak memory", peak_mb(process), "MB")
 

@@ -2,14 +2,16 @@
 
 import re
 
-from biip import ParseError
-from biip.checksums import gs1_standard_check_digit
-from biip.gs1_application_identifiers import GS1ApplicationIdentifier
-from biip.gs1_digital_link_uris import GS1DigitalLinkURI
-from biip.gs1_element_strings import GS1ElementString
-from biip.upc import Upc
-
 from edge.tags.facts import BadTag, TagFacts
+from edge.tags.gs1_prefixes import without_prefix_tables
+
+with without_prefix_tables():
+    from biip import ParseError
+    from biip.checksums import gs1_standard_check_digit
+    from biip.gs1_application_identifiers import GS1ApplicationIdentifier
+    from biip.gs1_digital_link_uris import GS1DigitalLinkURI
+    from biip.gs1_element_strings import GS1ElementString
+    from biip.upc import Upc
 
 SEPARATOR = "\x1d"
 # The prefixes by which a scanner says that it read GS1-128, DataBar, DataMatrix, QR or DotCode.
