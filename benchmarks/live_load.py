@@ -21,8 +21,8 @@ from benchmarks import district
 from benchmarks.crowd import Crowd
 from benchmarks.report import figure, percentile
 from gateway.config import Config
+from gateway.config.hub import HubConfig
 from gateway.emulated import EmulatedGateway
-from gateway.uplinks.config import HubConfig
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.responders.roster import SaveResponder, list_responders, save_responder
 from hub.incident.responders.skills import ensure_skills

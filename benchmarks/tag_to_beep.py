@@ -19,8 +19,8 @@ from benchmarks.gateway_rig import fill_outbox, hub_process
 from benchmarks.report import figure, percentile
 from edge.tags import Format
 from gateway.config import Config, sections
+from gateway.config.hub import HubConfig
 from gateway.runner import Gateway
-from gateway.uplinks.config import HubConfig
 from hardware.clock import SystemClock
 from hardware.emulators.board import EmulatedBoard
 from hardware.emulators.keyboard import EmulatedScanner

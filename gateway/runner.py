@@ -13,11 +13,11 @@ from edge.tags import Format, load_decoder
 from gateway import drivers
 from gateway.claim import Claim
 from gateway.config import Config, sections
+from gateway.config.hub import HubConfig
 from gateway.mote import Mote
 from gateway.outbox import Outbox
 from gateway.station import Outcome, Station
 from gateway.tracker import Tracker
-from gateway.uplinks.config import HubConfig
 from gateway.uplinks.mesh import MeshSender
 from gateway.uplinks.sender import Sender
 from gateway.worker import Worker

@@ -14,9 +14,9 @@ from edge.events import Mode
 from edge.motion import ReportRules
 from gateway.config import sections
 from gateway.config.explain import explain
+from gateway.config.hub import HubConfig, without_password
 from gateway.config.sections import Gps, Mesh, Reader, Scanning, Section, Signals
 from gateway.errors import GatewayError
-from gateway.uplinks.config import HubConfig, without_password
 from hardware.serial_port import HEADER_PORTS
 
 VERSION = 1

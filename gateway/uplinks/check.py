@@ -7,7 +7,7 @@ from contextlib import closing
 
 from msgspec import Struct
 
-from gateway.uplinks.config import HubConfig, without_password
+from gateway.config.hub import HubConfig, without_password
 from gateway.uplinks.connection import connect
 from gateway.uplinks.mesh import Exchange
 from gateway.uplinks.uplink import LinkDown, deliver

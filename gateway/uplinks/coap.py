@@ -8,7 +8,7 @@ from typing import TypeVar
 import aiocoap
 from aiocoap import oscore
 
-from gateway.uplinks.config import HubConfig, parse_url
+from gateway.config.hub import HubConfig, parse_url
 from gateway.uplinks.uplink import ConnectionLost, Deadline, LinkDown
 from gateway.wire.addresses import COAP_BATCH_PATH, COAP_TICKET_PATH
 from gateway.wire.oscore import GATEWAY_RANDOM_BYTES, TICKET_BYTES, Context

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from gateway.uplinks.config import HubConfig, parse_url
+from gateway.config.hub import HubConfig, parse_url
 from gateway.uplinks.discovery import hub_name, look_up
 from gateway.uplinks.uplink import Deadline, LinkDown, Uplink
 

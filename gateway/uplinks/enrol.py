@@ -5,8 +5,8 @@ import ssl
 from contextlib import closing
 from urllib.parse import urlsplit
 
+from gateway.config.hub import HubConfig
 from gateway.errors import GatewayError
-from gateway.uplinks.config import HubConfig
 from gateway.wire import enrolment
 from gateway.wire.envelope import MAX_MESSAGE_BYTES, WireError, claimed_device, unseal
 

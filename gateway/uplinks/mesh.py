@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable
 
 from edge.events import Health
+from gateway.config.hub import HubConfig
 from gateway.config.sections import Mesh
 from gateway.outbox import Outbox, OutboxError
-from gateway.uplinks.config import HubConfig
 from gateway.uplinks.status import problems, status_after
 from gateway.uplinks.uplink import receipt_for
 from gateway.wire.envelope import COMPACT, seal

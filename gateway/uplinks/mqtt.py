@@ -15,7 +15,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from gateway.uplinks.config import HubConfig, parse_url
+from gateway.config.hub import HubConfig, parse_url
 from gateway.uplinks.uplink import ConnectionLost, Deadline, LinkDown
 from gateway.wire.addresses import batch_topic, mqtt_password, receipt_topic
 

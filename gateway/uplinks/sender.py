@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Self
 
 from edge.events import Health
+from gateway.config.hub import HubConfig, without_password
 from gateway.outbox import Backlog, Outbox, OutboxError
-from gateway.uplinks.config import HubConfig, without_password
 from gateway.uplinks.connection import connect
 from gateway.uplinks.status import problems, status_after
 from gateway.uplinks.uplink import ConnectionLost, LinkDown, Uplink, deliver

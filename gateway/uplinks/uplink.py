@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from gateway.uplinks.config import HubConfig
+from gateway.config.hub import HubConfig
 from gateway.wire.envelope import CBOR, WireError, seal, unseal
 from gateway.wire.messages import Batch, Receipt
 

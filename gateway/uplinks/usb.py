@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from gateway.config.hub import HubConfig
 from gateway.errors import GatewayError
 from gateway.outbox import Outbox
-from gateway.uplinks.config import HubConfig
 from gateway.wire import carried
 from gateway.wire.envelope import Malformed, WireError, claimed_device, seal, unseal
 from gateway.wire.messages import MAX_NOTE_LENGTH, Receipt, Status

@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 import msgspec
 from sqlalchemy import func, select
 
+from gateway.config.hub import HubConfig
 from gateway.outbox import Outbox
-from gateway.uplinks.config import HubConfig
 from gateway.uplinks.sender import Sender
 from gateway.wire.envelope import seal
 from gateway.wire.messages import Batch, Part, differences

@@ -16,7 +16,7 @@ from tests.support.programs import AIDLINE, eventually, program
 CHECK_LINKS = """
 import sys, msgspec
 from gateway.uplinks.check import check_links
-from gateway.uplinks.config import HubConfig
+from gateway.config.hub import HubConfig
 from hardware.clock import SystemClock
 print([check.ok for check in check_links(msgspec.json.decode(sys.argv[1], type=HubConfig), SystemClock())])
 """

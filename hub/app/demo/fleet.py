@@ -13,10 +13,10 @@ import msgspec
 from edge.events import Mode
 from edge.motion import ReportRules
 from gateway.config import Config
+from gateway.config.hub import HubConfig
 from gateway.config.sections import Mesh
 from gateway.emulated import EmulatedGateway
 from gateway.station import Outcome
-from gateway.uplinks.config import HubConfig
 from hub.app.demo import surat
 from hub.app.demo.radios import Radios
 from hub.app.demo.seed import Tagged, chip_id, name_as

@@ -150,7 +150,7 @@ def test_a_gateway_connects_by_tls_when_its_date_is_outside_the_certificates(dep
     faketime = program("faketime", "faketime")
     device = depot.add()
     script = "import sys, time; from gateway.uplinks.check import check_links; import msgspec\n"
-    script += "from gateway.uplinks.config import HubConfig; from hardware.clock import SystemClock\n"
+    script += "from gateway.config.hub import HubConfig; from hardware.clock import SystemClock\n"
     script += "print(time.time(), check_links(msgspec.json.decode(input(), type=HubConfig), SystemClock())[0].message)"
     with depot.listening(**lan) as hub:
         config = msgspec.json.encode(depot.config(device, urls=hub.urls[:1]))
