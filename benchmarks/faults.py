@@ -12,16 +12,10 @@ from pathlib import Path
 from benchmarks.report import figure
 from tests.support.fault_run import KINDS, LINKS, fault_run
 
-# A hub's restart costs more processor time than a hundred bad packets, so kills are the fewest.
-ON_EACH_LINK = {
-    "gateway killed": 50,
-    "hub killed": 30,
-    "clock jump": 80,
-    "lost": 110,
-    "repeated": 110,
-    "reordered": 110,
-}
+# A hub's restart costs more processor time than a hundred bad packets, and twice that with a mesh node.
+ON_EACH_LINK = {"gateway killed": 50, "clock jump": 75, "lost": 115, "repeated": 115, "reordered": 115}
 FAULTS = {(link, kind): count for link in LINKS for kind, count in ON_EACH_LINK.items()}
+FAULTS |= {(link, "hub killed"): count for link, count in zip(LINKS, (25, 25, 15, 15), strict=True)}
 FAULTS["Mosquitto", "broker killed"] = 40
 
 
@@ -38,6 +32,7 @@ def main(seed: int = 1, percent: int = 100) -> None:
     figure("Fault run: events counted twice", tally.doubled, most=0)
     figure("Fault run: units by which the balances differ from what was scanned", tally.units_off, most=0)
     figure("Fault run: faults that `aidline verify` finds", len(tally.faults_in_the_books), most=0)
+    figure("Fault run: tracebacks in the gateways' logs", tally.tracebacks, most=0)
     figure("Fault run: worst error in a scan's time", tally.worst_time_error_s, "s")
     figure("Fault run: processor time, of all its processes", sum(os.times()[:4]) / 60, "minutes")
     if tally.lost or tally.doubled or tally.units_off or tally.faults_in_the_books:

@@ -39,6 +39,8 @@ class CoapUplink:
         yield self._run(self._request(aiocoap.POST, COAP_BATCH_PATH, message), deadline)
 
     def close(self) -> None:
+        # aiocoap fails in a callback when a request is abandoned, which would log a traceback at each timeout.
+        self._loop.set_exception_handler(lambda loop, context: None)
         self._loop.run_until_complete(self._shut_down())
         self._loop.close()
 

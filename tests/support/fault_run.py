@@ -34,11 +34,10 @@ from hub.store.tables.vehicles import vehicles
 from hub.supply.ledger import verification
 from tests.support.busy_gateway import ITEMS, change_by, item_of, tag_of
 from tests.support.fault_lane import PATIENCE_S, Lane
-from tests.support.gateways import backlog_of
 from tests.support.hub_part import HubPart
 from tests.support.ingest import Depot, port_of
 from tests.support.mosquitto import Mosquitto
-from tests.support.programs import eventually, free_port
+from tests.support.programs import free_port
 from tests.support.relays import PACKET_FAULTS, CoapRelay, Fault, MeshRelay, MqttRelay
 
 LINKS = ("embedded MQTT", "CoAP", "Mosquitto", "mesh")
@@ -54,6 +53,7 @@ class Tally:
     doubled: int
     units_off: int  # between the balances, by warehouse and item, and what was scanned
     faults_in_the_books: list
+    tracebacks: int  # in the gateways' logs
     worst_time_error_s: float
 
 
@@ -86,13 +86,14 @@ def fault_run(folder, events, faults, seed):
                 struck += run.result()
 
         door, truck = (lane for lane in lanes if lane.link == "mesh")
+        door.wait_until_sent()
         truck.kill()
         by_mesh = door.confirmed + len(depot.track(truck.site))
         truck.configure([wifi])
         truck.start()
         truck.wait()
         for lane in lanes:
-            _wait_until_sent(lane)
+            lane.wait_until_sent()
         return _tally(depot, lanes, struck, by_mesh)
 
 
@@ -139,6 +140,8 @@ def _run_lane(lane, plan, servers, dice, given_up):
             return struck
         lane.wait()
         share = max(1, (lane.quota - lane.confirmed) // (len(plan) - step))
+        if lane.is_door or lane.link != "mesh":  # or the faults would be over before most events had left
+            lane.wait_until_sent(but=max(20, 2 * share))
         _strike(lane, kind, servers, share, dice)
         struck[lane.link, kind] += 1
     lane.wait()
@@ -178,13 +181,6 @@ def _strike(lane, kind, servers, share, dice):
                 servers.up = True
 
 
-def _wait_until_sent(lane):
-    """Fails only when the backlog has stopped shrinking."""
-    while left := sum(backlog_of(lane.config)):
-        time.sleep(min(2, left / 1000))
-        eventually(lambda: sum(backlog_of(lane.config)) < left, timeout=PATIENCE_S)
-
-
 def _tally(depot, lanes, faults, by_mesh):
     """An event that a killed gateway stored but never confirmed may arrive, though only once."""
     scans = depot.scans()
@@ -210,5 +206,6 @@ def _tally(depot, lanes, faults, by_mesh):
         doubled=arrived.total() - len(arrived),
         units_off=sum(map(abs, off.values())),
         faults_in_the_books=depot.ask(lambda tx: list(verification.faults(tx))),
+        tracebacks=sum(lane.log.read_text().count("Traceback") for lane in lanes),
         worst_time_error_s=max(abs(scan.at - scanned_at[scan.tag]) for scan in scans if scan.tag in scanned_at),
     )
