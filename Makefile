@@ -19,7 +19,7 @@ check: .venv/has-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/has-tools
+bench: .venv/has-peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 kit: .venv/has-uv
@@ -29,7 +29,7 @@ translations: .venv/has-tools
 	$(BIN)/python -m hub.app.translations $(ARGS)
 
 pins: .venv/has-tools
-	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+	$(BIN)/uv pip compile --quiet --upgrade --universal --python-version 3.11 --extra dev --extra bench --no-header --no-annotate \
 		--output-file constraints.txt pyproject.toml
 
 # uv is much quicker, but pip knows the mirrors and proxies that a machine may be set up with.
@@ -50,4 +50,8 @@ install = $(BIN)/uv pip install --quiet --python .venv $(1) || $(BIN)/pip instal
 .venv/has-tools: .venv/has-aidline
 	@$(call install,--constraint constraints.txt --editable '.[dev]')
 	@$(call install,--no-deps mfrc522==0.0.7)
+	@touch $@
+
+.venv/has-peers: .venv/has-tools
+	@$(call install,--constraint constraints.txt --editable '.[bench]')
 	@touch $@

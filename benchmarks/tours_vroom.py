@@ -1,4 +1,4 @@
-"""Relief and CPU time beside VROOM, which the `bench` extra installs.
+"""Relief and CPU time beside VROOM, which `make bench` installs.
 
 VROOM cannot choose quantities or warehouses. So stock is first shared out, the worthiest packs first and each from its
 nearest warehouse, and cut into parcels that fit the smallest vehicle. VROOM then picks and routes those parcels.
@@ -77,7 +77,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except ModuleNotFoundError as missing:
-        sys.exit(f"{missing}. Install VROOM with: pip install -e '.[bench]'")
+    main()
