@@ -5,14 +5,14 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
+RUNNABLE = sorted(path.stem for path in HERE.glob("[a-z]*.py") if '__name__ == "__main__"' in path.read_text())
 
 
 def main(names: list[str]) -> int:
-    runnable = sorted(path.stem for path in HERE.glob("[a-z]*.py") if '__name__ == "__main__"' in path.read_text())
-    if unknown := set(names) - set(runnable):
-        sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(runnable)}")
+    if unknown := set(names) - set(RUNNABLE):
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(RUNNABLE)}")
     failed = []
-    for name in names or runnable:
+    for name in names or RUNNABLE:
         print(f"\n## {name}\n\n| Figure | Measured | Target | |\n|---|---|---|---|", flush=True)
         if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=HERE.parent).returncode:
             failed.append(name)

@@ -4,7 +4,6 @@ VROOM cannot choose quantities or warehouses. So stock is first shared out, the 
 nearest warehouse, and cut into parcels that fit the smallest vehicle. VROOM then picks and routes those parcels.
 """
 
-import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
