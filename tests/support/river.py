@@ -78,3 +78,25 @@ class River:
 
     def verify(self):
         assert not self.ask(lambda tx: list(faults(tx)))
+
+
+class Desk:
+    def __init__(self, client, river):
+        self.client, self.river = client, river
+
+    def plan(self, path="/tours/plan", **more):
+        self.client.act(path, **more)
+        return self.client.ask("/tours")["proposal"]
+
+    def approve(self, proposal=None, **more):
+        return self.client.act("/tours/approve", proposal=(proposal or self.plan())["id"], **more)
+
+    def finish(self, stop, client=None, **more):
+        self.river.store.clock.advance(60)
+        event = "depart" if stop.kind == "load" else "deliver"
+        return (client or self.client).act("/tours/report", stop=stop.id, event=event, **more)
+
+    def drive_all(self):
+        while stops := [stop for ahead in self.river.ahead().values() for stop in ahead]:
+            self.finish(min(stops, key=lambda stop: stop.start_at))
+        self.river.verify()

@@ -84,7 +84,7 @@ def random_problem(seed):
         if sometimes(True)
     ]
     if sometimes(True):
-        cargo.append(Cargo(ids[2][0], 3, rng.choice(places).key, stores[0].key, ids[0][0], 99, collection=True))
+        cargo.append(Cargo(ids[2][0], 3, rng.choice(places).key, stores[0].key, ids[0][0], 99, can_wait=True))
     pairs = [(w, p) for w in ids[0] for p in ids[1]]
     return Problem(
         sites=[*stores, *places],

@@ -13,13 +13,13 @@ from hub.planning.allocation.defaults import assumptions
 from hub.planning.allocation.flow import BLENDS, Allocation, allocate
 from hub.planning.allocation.market import Ints, Market, markets
 from hub.planning.allocation.notes import pin_notes, stay_notes, token_notes
-from hub.planning.allocation.plan import Cause, Figures, Line, Outcome, PlaceSupply, Plan, Trip
+from hub.planning.allocation.plan import Figures, Line, Outcome, PlaceSupply, Plan, Trip
 from hub.planning.allocation.ranking import assess, in_waiting_order, turns
 from hub.planning.allocation.reasons import causes
 from hub.planning.allocation.remainder import inputs_digest, keep_remainder
 from hub.planning.allocation.required_items import solve_together
 from hub.planning.allocation.restocks import restocks
-from hub.planning.allocation.scenario import Need, Place, Scenario, Steering, Warehouse
+from hub.planning.allocation.scenario import Place, Scenario, Steering, Warehouse
 from hub.planning.allocation.schedule import Departure, later_trips, round_trip
 from hub.planning.allocation.shortages import shortages
 from hub.planning.allocation.soonest import MOST_REARRANGED, finish_sooner, longest_first
@@ -130,25 +130,6 @@ class Allocator:
 
 def make_plan(scenario: Scenario, rounded_down: frozenset[str] = frozenset()) -> Plan:
     return Allocator(rounded_down=rounded_down).plan(scenario)
-
-
-def with_required_items(scenario: Scenario, rounded_down: frozenset[str] = frozenset()) -> Scenario:
-    """For a planner that knows no dependencies: each item is needed only as far as what it requires can go with it."""
-    dependents = {item.id for item in scenario.items if item.requires}
-    if not any(need.quantity and need.item in dependents for need in scenario.needs):
-        return scenario
-    plan = Allocator(0, rounded_down).plan(scenario)
-    needs = {(need.place, need.item): need for need in scenario.needs}
-    for outcome in plan.outcomes:
-        if outcome.causes & Cause.LACKS_REQUIRED:
-            needs[outcome.place, outcome.item] = structs.replace(
-                needs[outcome.place, outcome.item], quantity=outcome.allocated
-            )
-        if (item := plan.items[outcome.item]).requires and outcome.allocated:
-            own = needs.get((outcome.place, item.requires), Need(outcome.place, item.requires, 0))
-            more = outcome.allocated * item.required_for(scenario.steering.days)
-            needs[outcome.place, item.requires] = structs.replace(own, quantity=own.quantity + more)
-    return replace(scenario, needs=list(needs.values()))
 
 
 def _names(sites: Sequence[Warehouse | Place]) -> dict[str, str]:

@@ -43,10 +43,15 @@ def restocks(scenario: Scenario, solved: Sequence[tuple[Market, Allocation]]) ->
     return found
 
 
+def nearest_warehouses(scenario: Scenario) -> dict[str, str]:
+    """For each place that any reaches."""
+    rows, reached = scenario.minutes.argmin(axis=0), np.isfinite(scenario.minutes.min(axis=0))
+    return {place.id: scenario.warehouses[rows[at]].id for at, place in enumerate(scenario.places) if reached[at]}
+
+
 def _daily_rations(scenario: Scenario) -> dict[tuple[str, str], float]:
     """By item, for each warehouse: those of the places to which it is the nearest."""
-    rows, reached = scenario.minutes.argmin(axis=0), np.isfinite(scenario.minutes.min(axis=0))
-    nearest = {place.id: scenario.warehouses[rows[at]].id for at, place in enumerate(scenario.places) if reached[at]}
+    nearest = nearest_warehouses(scenario)
     daily = {(forward.warehouse, item.id): 0.0 for forward in scenario.forwards for item in scenario.items}
     for need in scenario.needs:
         if (key := (nearest.get(need.place, ""), need.item)) in daily:

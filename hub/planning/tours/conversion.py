@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from hub.planning.allocation import scenario as allocation
-from hub.planning.allocation.allocator import with_required_items
 from hub.planning.allocation.defaults import usual_people
+from hub.planning.allocation.restocks import nearest_warehouses
 from hub.planning.geo import Point
 from hub.planning.tours.assumptions import USUAL_DAY_MIN
-from hub.planning.tours.problem import Item, Need, Problem, Settings, Site, SiteKey, Stock, Terrain, Vehicle
+from hub.planning.tours.problem import Forward, Item, Need, Problem, Settings, Site, SiteKey, Stock, Terrain, Vehicle
+from hub.planning.tours.required_items import with_required_items
 
 
 class Access(NamedTuple):
@@ -52,7 +53,6 @@ def problem_of(
     rounded_down: frozenset[str] = frozenset(),
 ) -> Problem:
     """Items that are `self_driving`, such as ambulances, need no vehicle and are left out."""
-    scenario = with_required_items(scenario, rounded_down)
     items, usual = {item.id: item for item in scenario.items}, usual_people(scenario.places, scenario.steering)
     needs = [_need(need, items[need.item], scenario) for need in scenario.needs if need.item not in self_driving]
     ends = ((v.from_min or 0) + USUAL_DAY_MIN if v.until_min is None else v.until_min for v in vehicles)
@@ -69,25 +69,42 @@ def problem_of(
         notes.append(f"Items that drive themselves are sent by the plan, not on tours: {', '.join(names)}.")
     return Problem(
         sites=sites_of(scenario.warehouses, scenario.places, access, usual),
-        items=[
-            Item(i.id, i.name, i.weight_kg, i.volume_m3, i.pack, i.unit, i.id not in rounded_down)
-            for i in scenario.items
-        ],
+        items=[_item(item, scenario, item.id not in rounded_down) for item in scenario.items],
         stock=stock,
-        needs=needs,
+        needs=with_required_items(needs, scenario, rounded_down),
         vehicles=vehicles,
         terrain=terrain,
         settings=settings,
         reserves=scenario.reserves,
         pins=scenario.pins,
+        forwards=_forwards(scenario),
         notes=notes,
     )
+
+
+def _item(item: allocation.Item, scenario: allocation.Scenario, round_up: bool) -> Item:
+    required = item.requires, item.required_for(scenario.steering.days)
+    return Item(item.id, item.name, item.weight_kg, item.volume_m3, item.pack, item.unit, round_up, *required)
+
+
+def _forwards(scenario: allocation.Scenario) -> list[Forward]:
+    nearest = nearest_warehouses(scenario) if scenario.forwards else {}
+    return [
+        Forward(
+            forward.warehouse,
+            forward.source,
+            forward.days,
+            frozenset(place for place, warehouse in nearest.items() if warehouse == forward.warehouse),
+            {batch.item: batch.quantity for batch in scenario.arriving if batch.warehouse == forward.warehouse},
+        )
+        for forward in scenario.forwards
+    ]
 
 
 def _need(need: allocation.Need, item: allocation.Item, scenario: allocation.Scenario) -> Need:
     share = scenario.steering.min_share if item.min_share is None else item.min_share
     least = max(0, math.ceil(share * (need.quantity + need.covered) - 1e-9) - need.covered)
-    return Need(need.place, need.item, need.quantity, need.covered, need.people, need.priority, least)
+    return Need(need.place, need.item, need.quantity, need.covered, need.people, need.priority, least, daily=need.daily)
 
 
 def _stock(scenario: allocation.Scenario, day_ends_min: float) -> tuple[list[Stock], int]:

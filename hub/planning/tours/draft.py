@@ -1,9 +1,11 @@
 """A plan in the making: an itinerary for each carrier, and the stock and demand that they leave."""
 
+from collections import Counter
 from collections.abc import Callable
 
 from hub.planning.tours.itinerary import Itinerary, Line
 from hub.planning.tours.model import Model
+from hub.planning.tours.problem import Need
 
 
 class Draft:
@@ -46,6 +48,13 @@ class Draft:
             self.wanted[demand.id] and any(self.stock[pile.id] for piles in demand.piles[0].values() for pile in piles)
             for demand in self.model.demands
         )
+
+    def sent(self) -> Counter[Need]:
+        units: Counter[Need] = Counter()
+        for demand in self.model.demands:
+            if demand.need is not None:
+                units[demand.need] += (self.model.wanted[demand.id] - self.wanted[demand.id]) * demand.units
+        return units
 
     def book(self, line: Line, sign: int = 1) -> None:
         """Counts a line that was put in an itinerary, or with a sign of -1, one that was taken out."""

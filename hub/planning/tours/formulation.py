@@ -103,7 +103,10 @@ class _Formulation:
             # Earmarked goods come first, since they can go nowhere else.
             for district in sorted(earmarks, key=lambda district: district is None):
                 if packs := earmarks[district] // self.items[item].pack:
-                    piles[item].append((district, self._pile(self._warehouse(warehouse), warehouse, packs)))
+                    pile = self._pile(self._warehouse(warehouse), warehouse, packs)
+                    pile.earmarked = district is not None
+                    piles[item].append((district, pile))
+                    self.model.stock_piles.setdefault((warehouse, item), []).append(pile)
         return piles
 
     def _add_needs(self) -> None:
@@ -121,13 +124,17 @@ class _Formulation:
                 if district in (None, _district(place.district))
                 and (pile.warehouse, need.place, need.item) not in pinned
             ]
-            lacking = need.quantity - fixed
+            lacking = max(0, (need.quantity if need.most is None else need.most) - fixed)
             packs = -(-lacking // item.pack) if item.round_up else lacking // item.pack
-            asked = max(packs * item.pack, lacking) + fixed + need.covered
+            asked = max(packs * item.pack + fixed, need.quantity) + need.covered
             value = max(whole / total, 1e-9) * item.pack / asked
             first = min(packs, max(0, round((share * levels[need.item] * asked - need.covered - fixed) / item.pack)))
             urgent = share == 1 or not has_weight(item) or (need.priority or 0) > place.priority
-            for part, factor in ((first, 1 / (1 - 0.9 * share)), (packs - first, 1)):
+            # What other items cannot do without goes before them.
+            tied = min(packs, -(-(need.for_dependents + max(0, -need.spare)) // item.pack))
+            first, raised = max(0, first - tied), 1 / (1 - 0.9 * share)
+            parts = (tied, 2 * raised * asked / item.pack / (tied or 1)), (first, raised), (packs - tied - first, 1)
+            for part, factor in parts:
                 if part:
                     self._demand(site, need.item, item.pack, part, value * factor, usable, need=need, urgent=urgent)
         size = sum(demand.size * self.model.wanted[demand.id] for demand in self.model.demands)
@@ -163,7 +170,7 @@ class _Formulation:
             pile = self._pile(carrier.hold, cargo.warehouse, cargo.quantity)
         else:
             pile = self._pile(self.ways.number[cargo.at], cargo.warehouse, cargo.quantity)
-        value = 1 / max(1, len(self.problem.needs)) if cargo.collection else _CARGO_VALUE
+        value = 1 / max(1, len(self.problem.needs)) if cargo.can_wait else _CARGO_VALUE
         self._demand(to, item.id, 1, cargo.quantity, value / cargo.quantity, [pile], cargo=cargo, urgent=True)
 
     def _add_bonuses(self) -> None:

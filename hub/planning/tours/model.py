@@ -30,6 +30,7 @@ class Pile:
     site: int
     warehouse: str
     handover: int | None = None
+    earmarked: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -92,6 +93,7 @@ class Model:
     stop_min: float
     min_per_kg: float
     token_kg: float
+    stock_piles: dict[tuple[str, str], list[Pile]] = field(default_factory=dict)  # by warehouse and item
 
     @cached_property
     def timed(self) -> bool:

@@ -14,6 +14,8 @@ from hub.planning.tours.model import Carrier, Model
 from hub.planning.tours.plan import ExtraVehicle, Goods, Left, Plan, Stop, Stranded, Tour
 from hub.planning.tours.problem import Need, Problem, SiteKey
 from hub.planning.tours.reasons import Reasons
+from hub.planning.tours.required_items import without_unpaired
+from hub.planning.tours.restocks import Restocks
 from hub.planning.tours.restoration import restore
 from hub.planning.tours.route_search import shorten
 from hub.planning.tours.search import Search
@@ -42,15 +44,23 @@ def plan_tours(
     rng, ways = Random(seed), Ways(problem.sites, problem.terrain, problem.vehicles)
     problem = complete(problem, ways)
     locked_ids = {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
-    locked = restore(formulate(problem, ways), [tour for tour in earlier if tour.vehicle in locked_ids])
+    locked_tours, whole = [tour for tour in earlier if tour.vehicle in locked_ids], formulate(problem, ways)
+    restocks = Restocks(problem, whole)
+    kept_restocks = restocks.allow(locked_tours)
+    locked = restore(whole, locked_tours)
+    for demand in kept_restocks:
+        locked.wanted[demand.id] = 0
     free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
     handovers = arrange_handovers(_remainder(locked, free), rng)
     model = _with_returns(handovers.model, ways)
     draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, steady)))
-    itineraries = [*locked.itineraries, *handovers.joined(draft.itineraries)]
+    draft = without_unpaired(draft, problem, locked.sent())
+    held = [itinerary for itinerary in locked.itineraries if itinerary.carrier.vehicle.locked]
+    itineraries = [*held, *(itinerary.copy() for itinerary in handovers.joined(draft.itineraries))]
+    delivered, reasons = _delivered(itineraries), Reasons(problem, ways, draft)
+    restocks.append_to(itineraries, model, delivered, rng)
     order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
     tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
-    delivered, reasons = _delivered(itineraries), Reasons(problem, ways, draft)
     return Plan(
         tours=tours,
         left=[
@@ -61,7 +71,7 @@ def plan_tours(
         relief=_relief(problem, delivered),
         stranded=_stranded(draft, reasons),
         one_more=_one_more(problem, draft, locked.model.carriers, rng, effort),
-        notes=list(problem.notes),
+        notes=[*restocks.notes, *problem.notes],
     )
 
 

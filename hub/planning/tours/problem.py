@@ -40,6 +40,8 @@ class Item(Struct, frozen=True):
     pack: int = 1
     unit: str | None = None
     round_up: bool = True  # whether a last pack goes although only part of it is needed
+    requires: str | None = None
+    requires_units: int = 1  # for each unit of this item
 
 
 class Stock(Struct, frozen=True):
@@ -54,7 +56,9 @@ class Stock(Struct, frozen=True):
 class Need(Struct, frozen=True):
     """`quantity` is still needed. `covered` has come or is on its way, and counts towards the fair share.
 
-    Fewer than `least` units are not worth sending.
+    Fewer than `least` units are not worth sending, and no more than `most` can go with what they require.
+    Of a required item, `for_dependents` units are needed only if the items that require them go, and those can also
+    use the `spare` units at the place. That is negative while the ones already there lack some. `daily` is the ration.
     """
 
     place: str
@@ -64,6 +68,10 @@ class Need(Struct, frozen=True):
     people: float | None = None
     priority: float | None = None
     least: int = 0
+    most: int | None = None
+    for_dependents: int = 0
+    spare: int = 0
+    daily: float = 0.0
 
 
 class Vehicle(Struct, frozen=True):
@@ -86,7 +94,7 @@ class Cargo(Struct, frozen=True):
     """Goods that already have a destination. `at` is the site where they wait, or the vehicle that carries them.
 
     They came from `warehouse`, and go back there if nothing can take them to `to`. `reference` is the caller's own.
-    Cargo goes before all needs, except for a `collection`, which counts as much as an average need.
+    Cargo goes before all needs, unless it `can_wait`: then it counts as much as an average need.
     """
 
     item: str
@@ -95,7 +103,17 @@ class Cargo(Struct, frozen=True):
     to: SiteKey
     warehouse: str
     reference: int | None = None
-    collection: bool = False
+    can_wait: bool = False
+
+
+class Forward(Struct, frozen=True):
+    """A warehouse that `source` stocks with `days` of rations for its `places`. `arriving` is units by item."""
+
+    warehouse: str
+    source: str
+    days: int = 0
+    places: frozenset[str] = frozenset()
+    arriving: Mapping[str, int] = {}
 
 
 class Settings(Struct, frozen=True):
@@ -133,5 +151,6 @@ class Problem:
     reserves: Mapping[tuple[str, str], int] = field(default_factory=dict)
     pins: Sequence[Pin] = ()
     cargo: Sequence[Cargo] = ()
+    forwards: Sequence[Forward] = ()
     assigned: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()

@@ -41,6 +41,8 @@ class Reasons:
             return self._out_of_reach(site)
         if not (item := self.items[need.item]).round_up and units < item.pack:
             return f"It is less than a pack of {item.pack:,}."
+        if unpaired := self._unpaired(need, units):
+            return unpaired
         waiting = [demand for demand in self.demands[need] if self.draft.wanted[demand.id]]
         if not any(demand.piles[0] for demand in waiting):
             return self._withheld(need)
@@ -72,6 +74,14 @@ class Reasons:
             if model.is_token(size, drive) and not any(each.urgent for each in demands):
                 return f"It is too little for {drive:.0f} minutes of driving. Fix this line to send it anyway."
         return _OBSTACLES[furthest]
+
+    def _unpaired(self, need: Need, units: int) -> str | None:
+        if required := self.items[need.item].requires:
+            return f"It goes only with {self.items[required].name}, and too little of the two can come here."
+        if units <= need.for_dependents:
+            names = [item.name for item in self.items.values() if item.requires == need.item]
+            return f"It goes only with {' or '.join(names)}, and too little of the two can come here."
+        return None
 
     def _obstacle(self, demand: Demand, carrier: Carrier, drive: float) -> int:
         """What would stop this carrier if it had nothing else to do."""

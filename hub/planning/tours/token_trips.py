@@ -1,12 +1,10 @@
 """Removes what is too little: stops and trips for the driving that they cause, and deliveries for their need."""
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
 from hub.planning.tours.draft import Draft
 from hub.planning.tours.itinerary import Itinerary
-from hub.planning.tours.problem import Need
 
 
 def without_tokens(draft: Draft) -> Draft:
@@ -22,12 +20,7 @@ def without_tokens(draft: Draft) -> Draft:
 
 def without_crumbs(draft: Draft) -> Draft:
     """Takes out the deliveries that add up to less than their need's `least`, unless they are fixed."""
-    model = draft.model
-    units: Counter[Need] = Counter()
-    for demand in model.demands:
-        if demand.need is not None:
-            units[demand.need] += (model.wanted[demand.id] - draft.wanted[demand.id]) * demand.units
-    if not (crumbs := {need for need, sent in units.items() if 0 < sent < need.least}):
+    if not (crumbs := {need for need, sent in draft.sent().items() if 0 < sent < need.least}):
         return draft
     for number in range(len(draft.itineraries)):
         trial = draft.copy()

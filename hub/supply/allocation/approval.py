@@ -170,7 +170,8 @@ def check_reserves(tx: Transaction, lines: Sequence[Transfer], advice: str) -> N
         key = line.warehouse, line.item
         free[key] -= line.quantity
         if key in held and free[key] < held[key]:
-            warehouse, _, item = _names(tx, line)
+            names = choices(tx)
+            warehouse, item = names.warehouses[line.warehouse], names.items[line.item]
             raise Conflict(f"{warehouse} would now have to use its reserve of {item}. {advice}")
 
 

@@ -1,6 +1,7 @@
 """Turning proposed tours into shipments."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from sqlalchemy import delete, update
 
@@ -79,7 +80,7 @@ def approve_tours(tx: Transaction, request: ApproveTours) -> ToursApproved:
 
 def why_stale(tx: Transaction, proposal: Proposal, chosen: list[Tour]) -> str | None:
     if proposal.stamp != stamp(tx):
-        return "A road, a vehicle, a site or a rule has changed since this was planned."
+        return "A road, a vehicle, a site, a transfer or a rule has changed since this was planned."
     if (first := min((tour.depart_at for tour in chosen), default=tx.now)) < tx.now - _STALE_AFTER_S:
         return f"This plan was to start at {when(tx, first)}."
     return None
@@ -102,27 +103,31 @@ def _cancel_replaced(tx: Transaction, numbers: list[int]) -> None:
 
 def _create_shipments(tx: Transaction, loads: list[tuple[Tour, Load]], fleet: dict[str, Vehicle]) -> dict[int, int]:
     """Gives the new shipments' numbers by the loads'. Shipments that exist already get their tour's vehicle."""
-    units: Counter[tuple[str, str, str]] = Counter()
-    for _, load in loads:
-        if load.shipment is None:
-            units.update({(load.warehouse, load.to.id, item): quantity for item, quantity in load.goods.items()})
-    lines = [Transfer(*key, quantity) for key, quantity in units.items()]
-    if lines:
+    new = [load for _, load in loads if load.shipment is None]
+    if lines := _lines(load for load in new if load.to.kind == "place"):
         check_still_needed(tx, lines, _PLAN_AGAIN)
-        check_reserves(tx, lines, _PLAN_AGAIN)
         use_up_pins(tx, lines)
+    check_reserves(tx, lines + _lines(load for load in new if load.to.kind == "warehouse"), _PLAN_AGAIN)
     created = {}
     for tour, load in loads:
         reason = f"It is on the tour of {fleet[tour.vehicle].name}."
         if load.shipment is None:
+            place, forward = (load.to.id, None) if load.to.kind == "place" else (None, load.to.id)
             created[load.number] = create_shipment(
-                tx, load.warehouse, load.goods, place=load.to.id, vehicle=tour.vehicle, reason=reason
+                tx, load.warehouse, load.goods, place=place, to_warehouse=forward, vehicle=tour.vehicle, reason=reason
             )
         elif (shipment := get_shipment(tx, load.shipment)).state in UNTOUCHED:
             hand_over(tx, shipment, tour.vehicle, reason)
         elif shipment.vehicle != tour.vehicle or shipment.state == State.CANCELLED:
             raise Conflict(f"Shipment {shipment.id} to {shipment.place_name} has moved on. {_PLAN_AGAIN}")
     return created
+
+
+def _lines(loads: Iterable[Load]) -> list[Transfer]:
+    units: Counter[tuple[str, str, str]] = Counter()
+    for load in loads:
+        units.update({(load.warehouse, load.to.id, item): quantity for item, quantity in load.goods.items()})
+    return [Transfer(*key, quantity) for key, quantity in units.items()]
 
 
 def _store(tx: Transaction, tour: Tour, approved: Tour | None) -> int:

@@ -28,6 +28,7 @@ from hub.store.tables.stock import items
 from hub.store.tables.tours import tour_loads, tour_stops, tours
 from hub.store.tables.vehicles import vehicles
 from hub.supply import ledger
+from hub.supply.allocation.forwards import list_forwards
 from hub.supply.allocation.overrides import list_pins
 from hub.supply.allocation.snapshot import minute_zero, read_scenario
 from hub.supply.ledger.sources import same_district
@@ -65,7 +66,7 @@ def cargo_item(shipment: int) -> str:
 
 
 def stamp(tx: Transaction) -> str:
-    """Changes when a road, a vehicle, a position, a weight, a ban or a tour does, also within a transaction."""
+    """Changes when a road, a vehicle, a position, a weight, a ban, a restock or a tour does, even in a transaction."""
     counts = versions(tx)
     roads = [counts.get(table.name, 0) for table in (routes, closures, road_maps, warehouse_access, place_access)]
     fleet = [tuple(row) for row in tx.rows(select(vehicles).order_by(vehicles.c.id))]
@@ -73,6 +74,9 @@ def stamp(tx: Transaction) -> str:
     fleet += [tuple(row) for columns in figures for row in tx.rows(select(*columns).order_by(columns.id))]
     forbidden = sorted((pin.warehouse, pin.place, pin.item) for pin in list_pins(tx) if not pin.quantity)
     approvals = tuple(tx.rows(select(func.count(), func.max(tours.c.approved_at)))[0])
+    if forwards := list_forwards(tx):
+        restocks = shipments.c.to_warehouse.in_([forward.warehouse for forward in forwards])
+        approvals += (forwards, tx.scalars(select(func.max(shipments.c.id)).where(restocks)))
     return hashlib.sha256(repr((roads, SPEEDS.get(tx), fleet, forbidden, approvals)).encode()).hexdigest()
 
 
@@ -146,9 +150,10 @@ class _Reader:
                 if any(same_district(parcel.district, district) for parcel in parcels):  # they may be among its goods
                     batches.append(Batch(shipment.warehouse, line.item, line.quantity, district))
         staying = [each._replace(cut_off=False) for each in commitments(self.tx) if each.shipment not in released]
-        needs = read_accounts(self.tx, places=scenario.places, shipped=staying).needs()
+        demand = read_accounts(self.tx, places=scenario.places, shipped=staying)
+        needs, at_hand = demand.needs(), demand.at_hand(scenario.items)
         notes = [note for note in scenario.notes if not note.startswith("Shipments that are cut off")]
-        return replace(scenario, stock=stock, batches=batches, needs=needs, notes=notes)
+        return replace(scenario, stock=stock, batches=batches, needs=needs, at_hand=at_hand, notes=notes)
 
     def _on_duty(self, vehicle: Vehicle, day: PlannedDay) -> Vehicle:
         begins, ends = day.hours(vehicle.from_min, vehicle.until_min)
@@ -208,21 +213,23 @@ class _Reader:
         collected = {
             load.shipment: tour.vehicle for tour, _, load in self.loads if load.role == Role.COLLECT and load.done_at
         }
+        restocks = {load.shipment for _, _, load in self.loads if load.flexible and load.to.kind == "warehouse"}
         cargo = {}
         for shipment in found:
-            home, collection = SiteKey("warehouse", shipment.warehouse), False
+            home = SiteKey("warehouse", shipment.warehouse)
+            can_wait = shipment.state in UNTOUCHED and shipment.id in restocks
             if shipment.is_undelivered:
                 at, to = self._waits_at(shipment), destination(shipment)
             elif shipment.id in collected:
                 at, to = self._with(collected[shipment.id], home), home
             elif shipment.delivered_at and ready[shipment.id] >= shipment.due_back:
-                at, to, collection = destination(shipment), home, True
+                at, to, can_wait = destination(shipment), home, True
             elif not shipment.delivered_at and shipment.departed_at and not shipment.returned_at:
                 at, to = self._waits_at(shipment), home
             else:
                 continue
             if at != to and lines_of(shipment):
-                cargo[shipment.id] = Cargo(cargo_item(shipment.id), 1, at, to, home.id, shipment.id, collection)
+                cargo[shipment.id] = Cargo(cargo_item(shipment.id), 1, at, to, home.id, shipment.id, can_wait)
         return cargo
 
     def _waits_at(self, shipment: Shipment) -> SiteKey | str:

@@ -44,6 +44,7 @@ class Translation:
         self._sites = {site.key: site for site in snapshot.problem.sites}
         self._names = {item.id: item.name for item in snapshot.problem.items}
         self._pinned = {(pin.warehouse, pin.place, pin.item) for pin in snapshot.problem.pins if pin.quantity}
+        self._restocks = {each.reference for each in snapshot.problem.cargo if each.can_wait}
         self._loads: defaultdict[Visit, list[Load]] = defaultdict(list)
         self._new_numbers = count(-1, -1)
         self.unused = dict(snapshot.released)
@@ -95,7 +96,7 @@ class Translation:
     def _add_goods(self, path: Path, goods: list[plan.Goods], shipment: int | None) -> None:
         warehouse, to, number = goods[0].warehouse, goods[0].to, shipment or next(self._new_numbers)
         lines = [Line(item, self._names[item], units) for item, units in _units(goods).items()]
-        flexible = not any((warehouse, to.id, line.item) in self._pinned for line in lines)
+        flexible = to.kind != "place" or not any((warehouse, to.id, line.item) in self._pinned for line in lines)
         roles = (Role.LOAD, Role.LEAVE, Role.TAKE, Role.DELIVER) if path[2:] else (Role.LOAD, Role.DELIVER)
         for visit, role in zip(path, roles, strict=True):
             self._loads[visit].append(
@@ -114,7 +115,7 @@ class Translation:
                 role = Role.LOAD
             else:
                 role = Role.COLLECT if shipment.delivered_at else Role.TAKE
-            self._loads[visit].append(load_of(shipment, role))
+            self._loads[visit].append(load_of(shipment, role, shipment.id in self._restocks))
 
     def _tour(self, tour: plan.Tour) -> Tour:
         start, vehicle = self._snapshot.start, tour.vehicle

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import structs
 
-from hub.planning.allocation.allocator import make_plan, with_required_items
+from hub.planning.allocation.allocator import make_plan
 from hub.planning.allocation.batches import Lot, usable_stock
 from hub.planning.allocation.plan import Cause, Destination
 from hub.planning.allocation.reasons import main_cause, reason
@@ -124,13 +124,6 @@ def test_a_pump_goes_only_with_its_fuel_and_is_not_scheduled_to_come_back():
     assert main_cause(plan.outcomes[1]) == "an item that it requires is short"
     assert {short.item: (short.quantity, short.held) for short in plan.shortages} == {"water": (0, 1), "fuel": (5, 5)}
     assert plan.schedule == []
-
-
-def test_another_planner_is_given_only_the_pumps_that_have_fuel_and_their_fuel():
-    pump = Item("water", "Pump", requires="fuel", requires_quantity=10)
-    case = scenario([5], [2, 2], people=[9, 1])
-    case = replace(case, items=[pump, Item("fuel", "Fuel")], stock={**case.stock, ("W0", "fuel"): 35})
-    assert [need.quantity for need in with_required_items(case).needs] == [2, 1, 20, 10]
 
 
 def test_pumps_that_are_running_get_their_fuel_before_new_ones_go():

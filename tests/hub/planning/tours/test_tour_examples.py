@@ -158,7 +158,7 @@ def test_cargo_aboard_is_delivered_from_where_the_vehicle_stands_or_goes_back():
 
 
 def test_reusable_items_are_collected_on_the_way_back():
-    pumps = Cargo("water", 3, SiteKey("place", "B"), SiteKey("warehouse", "W"), "W", 7, collection=True)
+    pumps = Cargo("water", 3, SiteKey("place", "B"), SiteKey("warehouse", "W"), "W", 7, can_wait=True)
     (tour,) = planned(problem([place("A", 10), place("B", 9, 1)], {"A": 100}, cargo=[pumps])).tours
     assert stops(tour) == ["W", "A", "B", "W"]
 

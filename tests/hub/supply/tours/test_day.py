@@ -19,30 +19,8 @@ from hub.supply.tours.edits import PlanDay, plan_day
 from hub.supply.tours.etas import follow_tours
 from hub.supply.tours.layers import approved_layer
 from hub.supply.tours.progress import ReportStop, report_stop
-from tests.support.river import SITES, River
+from tests.support.river import SITES, Desk, River
 from tests.support.supplies import do
-
-
-class Desk:
-    def __init__(self, client, river):
-        self.client, self.river = client, river
-
-    def plan(self, path="/tours/plan", **more):
-        self.client.act(path, **more)
-        return self.client.ask("/tours")["proposal"]
-
-    def approve(self, proposal=None, **more):
-        return self.client.act("/tours/approve", proposal=(proposal or self.plan())["id"], **more)
-
-    def finish(self, stop, client=None, **more):
-        self.river.store.clock.advance(60)
-        event = "depart" if stop.kind == "load" else "deliver"
-        return (client or self.client).act("/tours/report", stop=stop.id, event=event, **more)
-
-    def drive_all(self):
-        while stops := [stop for ahead in self.river.ahead().values() for stop in ahead]:
-            self.finish(min(stops, key=lambda stop: stop.start_at))
-        self.river.verify()
 
 
 @pytest.fixture
