@@ -69,6 +69,7 @@ ITEMS = {
     "pump": Item("Water pump", "piece", 40, 1, "WASH"),
     "fuel": Item("Diesel", "can", 18, 1, "Logistics"),
 }
+ITEM_VALUES = {"biscuits": (20, "USD"), "ors": (0.1, "USD"), "soap": (30, "INR")}
 FUEL_FOR_A_PUMP = 2  # each day
 RATIONS = [
     ("water", 3, "person", "day"),
