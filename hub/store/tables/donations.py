@@ -28,7 +28,25 @@ pledges = Table(
     Column("currency", Text),
     Column("closed_at", Double),  # since when the rest is no longer expected
     Column("closed_because", Text),
+    Column("entered_at", Double),  # null: before such times were kept
     UniqueConstraint("reference", "item"),
+)
+
+# The terms that a pledge had `until` they were changed, for the reports of past periods.
+former_terms = Table(
+    "former_terms",
+    metadata,
+    Column("id", RowId, primary_key=True),
+    Column("pledge", Text, ForeignKey("pledges.id", ondelete="CASCADE"), nullable=False, index=True),
+    Column("until", Double, nullable=False),
+    Column("warehouse", Text, ForeignKey("warehouses.id", ondelete="CASCADE"), nullable=False),
+    Column("quantity", BigInteger, nullable=False),
+    Column("due", Date),
+    Column("district", Text),
+    Column("value", Double),
+    Column("currency", Text),
+    Column("closed_at", Double),
+    Column("closed_because", Text),
 )
 
 # A goods received note: one donor's delivery to one warehouse. `id` is the number that is printed on it.

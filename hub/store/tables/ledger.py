@@ -1,6 +1,6 @@
 """The ledger's movements, and the sums that are kept of them. `aidline verify` recomputes the sums."""
 
-from sqlalchemy import BigInteger, Column, Double, ForeignKey, Index, Table, Text
+from sqlalchemy import BigInteger, Column, Double, ForeignKey, Index, Table, Text, text
 
 from hub.store.schema import RowId, metadata, where_set
 
@@ -16,6 +16,9 @@ sources = Table(
     Column("currency", Text),
     Column("batch", Text),  # of assembled kits
 )
+
+# A query must repeat this condition word for word to use its index.
+LOST_OR_FOUND = text("(destination = 'loss' OR origin = 'loss')")
 
 # See hub.supply.ledger.model.Move. Rows are only ever added; `at` alone may change, when a time is corrected.
 movements = Table(
@@ -54,6 +57,7 @@ movements = Table(
     where_set("ix_movements_stocktake", "stocktake"),
     where_set("ix_movements_document", "document"),
     where_set("ix_movements_reverses", "reverses"),
+    Index("ix_movements_losses", "at", sqlite_where=LOST_OR_FOUND, postgresql_where=LOST_OR_FOUND),
 )
 
 # What each shelf holds.

@@ -1,5 +1,6 @@
 """What donors have promised, and how much of it has arrived."""
 
+import math
 import secrets
 from collections import Counter
 from collections.abc import Iterable
@@ -7,7 +8,7 @@ from datetime import date, datetime
 from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct, structs
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import ColumnElement, delete, select
 
 from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.language import _
@@ -23,6 +24,7 @@ from hub.store.tables.stock import items
 from hub.supply import ledger
 from hub.supply.donations.donors import ensure_donor
 from hub.supply.donations.earmarks import Districts
+from hub.supply.donations.former_terms import terms_before, write_pledges
 from hub.supply.ledger import Account
 from hub.supply.sites.lookup import find_item, find_warehouse
 
@@ -59,6 +61,7 @@ class Pledge(Struct):
     currency: str | None
     closed_at: float | None
     closed_because: str | None
+    entered_at: float | None
     received: int = 0
     damaged: int = 0
     outstanding: int = 0
@@ -108,10 +111,13 @@ class ClosePledge(PledgeKey, kw_only=True):
 
 
 def list_pledges(tx: Transaction, *where: ColumnElement[bool], until: float | None = None) -> list[Pledge]:
-    """The earliest due first, each as it stood at `until`."""
+    """The earliest due first, each as it stood at `until`. Those that were entered later are left out."""
     found = tx.all(Pledge, _PLEDGES.where(*where))
     if not found:
         return []
+    if until is not None and until < math.inf:
+        former = terms_before(tx, until)
+        found = [structs.replace(pledge, **former.get(pledge.id, {})) for pledge in found]
     arrived = _arrivals(tx, until, found[0].item if len(found) == 1 else None)
     day = today(tx) if until is None or until > tx.now else datetime.fromtimestamp(max(until - 1, 0), zone(tx)).date()
     for pledge in found:
@@ -121,7 +127,8 @@ def list_pledges(tx: Transaction, *where: ColumnElement[bool], until: float | No
             pledge.outstanding = max(0, pledge.quantity - pledge.received)
         if pledge.outstanding and pledge.due:
             pledge.days_late = max(0, (day - pledge.due).days)
-    return found
+    # Goods that had arrived prove the pledge, whatever the clock said when it was entered.
+    return [pledge for pledge in found if until is None or (pledge.entered_at or 0) < until or pledge.received]
 
 
 def open_pledges(tx: Transaction, *where: ColumnElement[bool]) -> list[Pledge]:
@@ -168,7 +175,7 @@ def save_pledge(tx: Transaction, request: SavePledge) -> Done:
         raise Conflict(f"Pledge {values['reference']} has {item.name} already. Change that line instead.")
     if old and old.received and (old.donor, old.item) != (donor.id, item.id):
         raise Conflict(f"Goods have arrived for pledge {old.reference}, so its donor and item cannot change.")
-    tx.upsert(pledges, [values])
+    write_pledges(tx, [values])
     message = f"Pledge {values['reference']}: {request.quantity:,} × {item.name} from {donor.name}."
     if old and old.received and (old.district, old.value) != (values["district"], request.value):
         message += f" The {old.received:,} that have arrived keep the earmark and value that they came with."
@@ -177,13 +184,13 @@ def save_pledge(tx: Transaction, request: SavePledge) -> Done:
 
 def upsert_pledges(tx: Transaction, rows: Iterable[PledgeRow]) -> None:
     """For imports. A row is known by its `id` and item, and what is `None` in it keeps the stored value."""
-    stored = {(row.reference, row.item): row._asdict() for row in tx.rows(select(pledges))}
-    saved = []
+    stored = {(row.reference, row.item): row.id for row in tx.rows(select(pledges))}
+    saved, columns = [], pledges.c.keys()
     for row in rows:
-        new = dict.fromkeys(pledges.c.keys()) | {"id": _new_id(), "reference": row.id or _new_reference()}
-        given = {name: value for name in new if name != "id" and (value := getattr(row, name, None)) is not None}
-        saved.append(stored.get((row.id, row.item), new) | given)
-    tx.upsert(pledges, saved)
+        given = {name: value for name in columns if (value := getattr(row, name, None)) is not None}
+        key = stored.get((row.id, row.item)) or _new_id()
+        saved.append(given | {"id": key, "reference": row.id or _new_reference()})
+    write_pledges(tx, saved)
 
 
 def close_pledge(tx: Transaction, request: ClosePledge) -> Done:
@@ -191,15 +198,14 @@ def close_pledge(tx: Transaction, request: ClosePledge) -> Done:
     pledge = get_pledge(tx, request.id)
     if not pledge.outstanding:
         raise Conflict(f"Nothing is outstanding on pledge {pledge.reference}.")
-    closed = {"closed_at": tx.now, "closed_because": request.why.strip() or None}
-    tx.execute(update(pledges).where(pledges.c.id == pledge.id).values(closed))
+    write_pledges(tx, [{"id": pledge.id, "closed_at": tx.now, "closed_because": request.why.strip() or None}])
     return Done(f"{pledge.outstanding:,} × {pledge.item_name} from {pledge.donor_name} are no longer expected.")
 
 
 def reopen_pledge(tx: Transaction, request: PledgeKey) -> Done:
     """Expect the rest of a closed pledge after all."""
     pledge = get_pledge(tx, request.id)
-    tx.execute(update(pledges).where(pledges.c.id == pledge.id).values(closed_at=None, closed_because=None))
+    write_pledges(tx, [{"id": pledge.id, "closed_at": None, "closed_because": None}])
     return Done(f"Pledge {pledge.reference} of {pledge.item_name} is open again.")
 
 

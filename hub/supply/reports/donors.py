@@ -12,6 +12,7 @@ from hub.supply.ledger import Account
 from hub.supply.reports.flows import EVERYWHERE, Signs, Term, add_up, before, gross, into, net, through
 from hub.supply.reports.labels import Labels, in_order
 from hub.supply.reports.model import ITEM, Column, Key, Report, Row, Scope, Table, figure
+from hub.supply.reports.worth import VALUE_DETAILS, Worth, summary
 
 _OURS = Account.SHELF, Account.TRANSIT, Account.SHIPMENT, Account.RELABEL
 _HELD = into(*_OURS)
@@ -35,7 +36,7 @@ def read_pipeline(tx: Transaction, scope: Scope) -> Table:
     for one in found:
         row = {name: getattr(one, name) for name in (*one.__struct_fields__, "status")}
         own = {"id": one.reference, "pledge": one.id, "pledged": one.quantity}
-        rows.append(row | own | {"received_in_period": one.received - earlier[one.id]})
+        rows.append(row | own | {"received_in_period": one.received - earlier.get(one.id, 0)})
     return Table(rows)
 
 
@@ -48,7 +49,7 @@ def trace_pipeline(tx: Transaction, scope: Scope, column: str, key: Key) -> list
 def read_donors(tx: Transaction, scope: Scope) -> Table:
     labels = Labels(tx)
     sums: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    worth: defaultdict[tuple[str, str], dict[str | None, float | None]] = defaultdict(dict)
+    worth: defaultdict[tuple[str, str], Worth] = defaultdict(Worth)
     parts: list[tuple[Period, Mapping[str, Signs]]] = [
         (before(scope.period), {"opening": _HELD}),
         (scope.period, _FIGURES | {"change": _HELD}),
@@ -59,16 +60,18 @@ def read_donors(tx: Transaction, scope: Scope) -> Table:
             for share in labels.provenance.shares(source, item):
                 sums[share.donor, share.item].update({name: n * share.quantity for name, n in units.items()})
             if units["received"] and (given := labels.provenance.sources.get(source)):
-                _add_value(worth[given.donor, item], given.unit_value, given.currency, units["received"])
+                worth[given.donor, item].add(given.unit_value, given.currency, units["received"])
     for one in _pledges(tx, scope):
         sums[one.donor, one.item].update(pledged=one.quantity, outstanding=one.outstanding)
-    rows = []
+    rows, shown = [], []
     for (donor, item), units in sums.items():
         if scope.donor in (None, donor) and any(units.values()):
             row: Row = {"donor": donor, "donor_name": labels.donor(donor)} | labels.item(item)
             row |= {name: units[name] for name in ("pledged", "outstanding", "opening", *_FIGURES)}
-            rows.append(row | {"closing": units["opening"] + units["change"]} | _value(worth[donor, item]))
-    return Table(in_order(rows, "donor_name", "donor", "item_name", "item"))
+            rows.append(row | {"closing": units["opening"] + units["change"]} | worth[donor, item].columns(row["unit"]))
+            shown.append((item, worth[donor, item]))
+    totals = summary(shown, "Value received", "Received items with no value")
+    return Table(in_order(rows, "donor_name", "donor", "item_name", "item"), totals)
 
 
 def trace_donors(tx: Transaction, scope: Scope, column: str, key: Key) -> list[Term]:
@@ -96,19 +99,6 @@ def _pledges(tx: Transaction, scope: Scope) -> list[Pledge]:
     return list_pledges(tx, *([pledges.c.donor == scope.donor] if scope.donor else []), until=scope.period.until)
 
 
-def _add_value(
-    worth: dict[str | None, float | None], unit_value: float | None, currency: str | None, units: int
-) -> None:
-    so_far = worth.get(currency, 0.0)
-    worth[currency] = None if unit_value is None or so_far is None else so_far + unit_value * units
-
-
-def _value(worth: dict[str | None, float | None]) -> Row:
-    """No value is given for goods of which some have none, or another currency."""
-    currency, value = next(iter(worth.items())) if len(worth) == 1 else (None, None)
-    return {"value": None, "currency": None} if value is None else {"value": round(value, 2), "currency": currency}
-
-
 _DONOR = Column("donor", "#org+funder+code"), Column("donor_name", "#org+funder+name", "Donor")
 _PLEDGED = Column("pledged", "#indicator+pledged+num", "Pledged", "pledges")
 _OUTSTANDING = Column("outstanding", "#indicator+outstanding+num", "Outstanding", "pledges")
@@ -116,7 +106,8 @@ _OUTSTANDING = Column("outstanding", "#indicator+outstanding+num", "Outstanding"
 PIPELINE = Report(
     "pipeline",
     "Pipeline",
-    "Every pledge, as it stood at the end of the period. Received includes what arrived damaged.",
+    "The pledges that were on record at the end of the period, as they stood then. "
+    "Received includes what arrived damaged.",
     (
         *_DONOR,
         *ITEM,
@@ -154,7 +145,7 @@ DONORS = Report(
         figure("handed_out", "Handed out"),
         figure("lost_at_places", "Lost at places"),
         Column("value", "#value+received", "Value received", "movements"),
-        Column("currency", "#currency", "Currency"),
+        *VALUE_DETAILS,
     ),
     ("donor", "item"),
     read_donors,

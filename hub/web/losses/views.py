@@ -5,14 +5,14 @@ from sqlalchemy import select
 from hub.core.actor import COORDINATE, HANDLE_STOCK, VIEW_STOCK
 from hub.incident.access.scope import within
 from hub.store import Transaction
-from hub.store.tables.losses import item_values
 from hub.store.tables.shipments import shipment_lines, shipments
-from hub.supply import losses
 from hub.supply.donations.donors import donor_names
+from hub.supply.losses import records, valuations
+from hub.supply.losses.lists import browse_losses
 from hub.supply.shipments.records import list_shipments
 from hub.supply.sites.lookup import choices
 from hub.supply.stock.lists import warehouse_names
-from hub.web.frame import Area, Nav, Rows, browse, render
+from hub.web.frame import Area, Derived, Nav, browse, render
 
 area = Area("losses")
 
@@ -26,9 +26,9 @@ def losses_page(tx: Transaction) -> str:
     under_way = list_shipments(tx, *loaded, *within(tx, shipments.c.warehouse))
     return render(
         "losses/losses.html",
-        losses=losses.browse_losses(tx, browse("losses")),
-        values=losses.values_of_items(tx),
-        reasons=losses.REASONS,
+        losses=browse_losses(tx, browse("losses")),
+        values=valuations.item_values(tx),
+        reasons=records.REASONS,
         warehouses=warehouse_names(tx),
         shipments=[(one.id, f"{one.id} to {one.place_name}: {one.summary}") for one in under_way],
         places=choices(tx).places if tx.actor.role in COORDINATE else {},
@@ -36,7 +36,10 @@ def losses_page(tx: Transaction) -> str:
     )
 
 
-area.query("/losses", losses.browse_losses, VIEW_STOCK)
-area.action("/losses/record", losses.record_loss, HANDLE_STOCK)
-area.action("/losses/withdraw", losses.withdraw_loss, HANDLE_STOCK)
-area.action("/losses/value", losses.set_value, HANDLE_STOCK, edits=[Rows(item_values, item="item")])
+area.query("/losses", browse_losses, VIEW_STOCK)
+area.action("/losses/record", records.record_loss, HANDLE_STOCK)
+area.action("/losses/withdraw", records.withdraw_loss, HANDLE_STOCK)
+area.action("/losses/value", valuations.value_item, HANDLE_STOCK, edits=[Derived(valuations.latest_valuation, "item")])
+area.action(
+    "/losses/revalue", valuations.value_loss, HANDLE_STOCK, edits=[Derived(valuations.own_valuation, "movement")]
+)

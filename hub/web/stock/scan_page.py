@@ -13,7 +13,7 @@ from hub.core.requests import Id, Request, Serial
 from hub.store import Transaction
 from hub.supply.donations.overview import expected_at
 from hub.supply.journal.outcomes import scans_at
-from hub.supply.losses import REASONS
+from hub.supply.losses.records import REASONS
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
 from hub.supply.shipments.records import Shipment
 from hub.supply.sites.lookup import item_names

@@ -9,7 +9,7 @@ from hub.store.period import Period
 from hub.supply.donations.earmarks import LiftEarmark, lift_earmark
 from hub.supply.kits.assembly import TakeApart, take_apart
 from hub.supply.ledger.verification import faults
-from hub.supply.losses import RecordLoss, record_loss
+from hub.supply.losses.records import RecordLoss, record_loss
 
 ITEMS = "rice", "soap", "family"
 

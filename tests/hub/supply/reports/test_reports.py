@@ -147,3 +147,13 @@ def test_the_situation_report_gives_each_item_in_its_own_unit(relief, client):
     assert "Short Lost Water L 13,960 0 0 40 0 0 0 Rice sack 6,942 0 0 58 0 0 8 Aardvark" in page
     assert "Items not listed here 7" in page
     assert "Units" not in page
+
+
+def test_a_donors_value_is_the_sum_of_what_is_valued_and_says_what_is_not(relief, client):
+    relief.type("receive", 100, pledge=relief.pledge("WFP", 100, value=200, currency="USD"))
+    relief.type("receive", 10, pledge=relief.pledge("WFP", 10, value=30, currency="EUR"))
+    relief.type("receive", 40, pledge=relief.pledge("WFP", 40))
+    assert relief.table("donors", "received", "value", "currency", "unvalued", "not_in_value") == [
+        (150, 200, "USD", 40, "40 sack with no value; 30.00 EUR")
+    ]
+    assert "30.00 EUR + 200.00 USD" in client.page("/donor?id=WFP")
