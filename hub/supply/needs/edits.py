@@ -4,7 +4,7 @@ import datetime
 from typing import Annotated
 
 from msgspec import Meta
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 
 from hub.core.errors import AidlineError, NotFound
 from hub.core.requests import MAX_QUANTITY, Done, Id, Latitude, Longitude, Quantity, Request
@@ -115,8 +115,9 @@ def remove_need(tx: Transaction, request: NeedKey) -> Done:
 
 def stored_need(tx: Transaction, place: str, item: str, day: str) -> object:
     """What a form that changes the need shows."""
-    entries = read_account(tx, place, item).entries
-    return [(row.quantity, row.people, row.priority) for row, _ in entries if str(row.date or "") == day]
+    table = dated_needs if day else needs
+    rows = tx.rows(select(table).filter_by(place=place, item=item))
+    return [(row.quantity, row.people, row.priority) for row in rows if not day or str(row.date) == day]
 
 
 def find_or_add_item(tx: Transaction, typed: str) -> tuple[Named, str]:
