@@ -1,19 +1,24 @@
-"""Scans and pages on a ledger of a million movements, as ratios to the same work on a ledger of ten thousand.
+"""Scans and searches on a ledger of a million movements, as ratios to the same work on a tenth and a hundredth of it.
 
-Both ledgers hold 100 items in 10 warehouses and ten days of tagged goods, with 500 shipments waiting.
+Each ledger holds 100 items in 10 warehouses and ten days of tagged goods, with 500 shipments that have waited for two
+days. So the larger ones have more scans in each day too. They take turns at each job.
 """
 
 import itertools
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+
+from sqlalchemy import update
 
 from benchmarks.history import book_as_receipts
 from benchmarks.report import figure
 from edge.events import Mode
 from hub.store import Store, Transaction
+from hub.store.tables.shipments import shipments
 from hub.store.tables.sites import places, warehouses
 from hub.supply.ledger.levels import available
 from hub.supply.shipments.creation import Line, create_shipments
@@ -23,7 +28,7 @@ from hub.supply.stock.lists import FindLevels, FindMovements, list_levels, list_
 from hub.supply.stock.manual_entry import ScanCode, scan_code
 from hub.supply.stock.scans import ScanReport, book_scans
 
-SMALL, LARGE = 10_000, 1_000_000
+SIZES = SMALL, MEDIUM, LARGE = 10_000, 100_000, 1_000_000
 SPAN_S = 10 * 86_400
 REPEATS = 9
 
@@ -48,6 +53,7 @@ def fill(store: Store, size: int) -> None:
             tx.connection.exec_driver_sql(statement)
         book_as_receipts(tx)
         create_shipments(tx, [Line(f"W{n % 10}", f"P{n}", f"item {n // 5}", 20) for n in range(500)])
+        tx.execute(update(shipments).values(created_at=tx.now - 2 * 86_400))
 
 
 def jobs() -> dict[str, Callable[[Transaction], object]]:
@@ -60,6 +66,10 @@ def jobs() -> dict[str, Callable[[Transaction], object]]:
 
         return lambda tx: book_scans(tx, reports(tx.now - late_s))
 
+    def late_load(tx: Transaction) -> None:
+        n = next(numbers) % SMALL
+        book_scans(tx, [ScanReport(f"load {n}", tx.now - 86_400, f"T{n:07}", Mode.ISSUE, "gateway", f"W{5 * n % 10}")])
+
     return {
         "a scan on the warehouse page": lambda tx: scan_code(
             tx, ScanCode(warehouse="W1", mode=Mode.RECEIVE, code=f"T{next(numbers):07}")
@@ -67,6 +77,7 @@ def jobs() -> dict[str, Callable[[Transaction], object]]:
         "a scan out by gateway": gateway(1, 0, Mode.ISSUE),
         "500 scans in a batch": gateway(500, 0),
         "a scan that is a day late": gateway(1, 86_400),
+        "a scan that is a day late and loads a shipment": late_load,
         "500 scans that are an hour late": gateway(500, 3600),
         "free stock for the planner": available,
         "the stock list": lambda tx: list_levels(tx, FindLevels()),
@@ -76,16 +87,18 @@ def jobs() -> dict[str, Callable[[Transaction], object]]:
         ),
         "the ledger filtered by a word": lambda tx: list_movements(tx, FindMovements(q="item 4")),
         "finding a tag": lambda tx: overview.search(tx, "T0004321", 10),
+        "finding a part of a tag": lambda tx: overview.search(tx, "0004321", 10),
         "finding an item": lambda tx: overview.search(tx, "item 42", 10),
         "the first page's alerts and figures": lambda tx: (overview.alerts(tx), overview.section(tx)),
     }
 
 
-def measure(size: int) -> dict[str, float]:
-    """Median milliseconds of CPU, with the commit."""
-    with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
-        fill(store, size)
-        return {name: statistics.median(_ms(store, job) for _ in range(REPEATS)) for name, job in jobs().items()}
+def measure(stores: Sequence[Store]) -> Iterator[tuple[str, list[float]]]:
+    """Each job's median milliseconds of CPU on each store, with the commit."""
+    turns = [(store, jobs()) for store in stores]
+    for name in jobs():
+        rounds = [[_ms(store, own[name]) for store, own in turns] for _ in range(REPEATS)]
+        yield name, [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def _ms(store: Store, job: Callable[[Transaction], object]) -> float:
@@ -96,9 +109,13 @@ def _ms(store: Store, job: Callable[[Transaction], object]) -> float:
 
 
 def main() -> None:
-    small, large = measure(SMALL), measure(LARGE)
-    for name, ms in large.items():
-        figure(f"With 1M movements, {name} ({ms:.1f} ms)", ms / small[name], "× that with 10,000", most=5)
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        stores = [stack.enter_context(Store(Path(folder, str(size)))) for size in SIZES]
+        for store, size in zip(stores, SIZES, strict=True):
+            fill(store, size)
+        for name, (small, medium, large) in measure(stores):
+            figure(f"With 1M movements, {name} ({large:.1f} ms)", large / medium, "× that with 100,000", most=3)
+            figure("The same", large / small, "× that with 10,000", most=5)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
+from benchmarks.history import sum_up
 from benchmarks.report import figure
 from hub.core.actor import Role
 from hub.incident.access.credentials import Kind, issue
@@ -58,9 +59,6 @@ INSERT INTO movements (at, booked_at, kind, item, lot, source, quantity, origin,
     UNION ALL SELECT 2, 'write_off', 'shipment', 'loss', 0, 1
     UNION ALL SELECT 3, 'distribute', 'place', 'households', 0, 0
   ) WHERE coalesce(only, lost) = lost;
-INSERT INTO flows (day, item, source, kind, origin, destination, warehouse, place, reason, quantity)
-  SELECT CAST(at / 86400 AS INTEGER), item, source, kind, origin, destination, coalesce(warehouse, ''),
-    coalesce(place, ''), coalesce(reason, ''), sum(quantity) FROM movements GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9;
 INSERT INTO distributions (id, at, place, part, households, people, women, men, note, recorded_by, recorded_at)
   SELECT id, at + 3, place, 'Block ' || (id / {places} % 2), 100, 500, 260, 240, '', 'a responder', at FROM trips;
 INSERT INTO distribution_lines SELECT shipment, item, received FROM shipment_lines
@@ -85,6 +83,7 @@ def fill(store: Store) -> None:
         columns = {"figures": ", ".join(others), "zeros": ", ".join("0" * len(others))}
         for statement in _FILL.format(start=tx.now - DAYS * 86_400 - 60, **sizes, **columns).split(";"):
             tx.connection.exec_driver_sql(statement)
+        sum_up(tx)
 
 
 def seconds(job: Callable[[], object]) -> float:

@@ -41,6 +41,15 @@ def insert_columns(tx: Transaction, table: Table, columns: Mapping[str, Sequence
     tx.changed(table)
 
 
+def upsert_rows(
+    tx: Transaction, table: Table, names: Sequence[str], rows: Sequence[tuple[object, ...]], or_set: str = ""
+) -> None:
+    """Unless `or_set` says otherwise, a row that exists gets the new values."""
+    if rows:
+        changed = (f"{name} = excluded.{name}" for name in names if not table.c[name].primary_key)
+        insert_columns(tx, table, dict(zip(names, zip(*rows, strict=True), strict=True)), or_set or ", ".join(changed))
+
+
 def among(column: ColumnElement[str], parameter: str) -> ColumnElement[bool]:
     """IN, for any number of texts, which are given as the statement's `parameter` and travel as one JSON array."""
     texts = _Elements(bindparam(parameter, type_=_JsonArray))

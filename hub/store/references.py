@@ -15,7 +15,7 @@ _NAMED = 3
 _COUNTED = 1000
 # Tables whose names would mean nothing to a user.
 _WORDS = {
-    **dict.fromkeys(("movements", "balances", "place_balances", "flows", "mixings"), "the ledger"),
+    **dict.fromkeys(("movements", "balances", "place_balances", "flows", "quarter_flows", "mixings"), "the ledger"),
     **dict.fromkeys(("approved_lines", "approved_transfers", "queued_needs"), "an approved plan"),
     **dict.fromkeys(("shipments", "shipment_lines", "shipment_events", "releases"), "shipments"),
     **dict.fromkeys(("kit_parts", "kit_contents"), "a kit"),

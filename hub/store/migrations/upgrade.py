@@ -16,6 +16,7 @@ from hub.core.errors import AidlineError
 from hub.store import row_ids
 from hub.store.engines import Engines
 from hub.store.migrations import FOLDER, REVISIONS, stored_revision
+from hub.store.tag_trigrams import is_part_of_index
 
 _ROWS_AT_ONCE = 5000
 
@@ -76,7 +77,7 @@ def _past_removed_rows(connection: Connection, last_ids: dict[str, int]) -> dict
 
 
 def _row_counts(connection: Connection) -> Counter[str]:
-    names = inspect(connection).get_table_names()
+    names = (name for name in inspect(connection).get_table_names() if not is_part_of_index(name))
     return Counter({name: connection.scalar(select(func.count()).select_from(table(name))) or 0 for name in names})
 
 
@@ -109,7 +110,9 @@ def _copy_rows(source: Connection, revision: str, path: Path) -> None:
     try:
         with engine.begin() as target:
             command.upgrade(alembic_config(target), revision)
-            (layout := MetaData()).reflect(target, only=lambda name, _: name != "alembic_version")
+            (layout := MetaData()).reflect(
+                target, only=lambda name, _: name != "alembic_version" and not is_part_of_index(name)
+            )
             for each in layout.tables.values():
                 target.execute(each.delete())  # rows that a migration starts with
                 rows = source.execute(select(each).execution_options(yield_per=_ROWS_AT_ONCE)).mappings()

@@ -84,22 +84,22 @@ place_balances = Table(
     Column("quantity", BigInteger, nullable=False),
 )
 
-# Movements summed by day, for reports. `day` counts days since 1970 in UTC, and "" stands for null.
-flows = Table(
-    "flows",
-    metadata,
-    Column("day", BigInteger, primary_key=True),
-    Column("item", Text, primary_key=True),
-    Column("source", Text, primary_key=True),
-    Column("kind", Text, primary_key=True),
-    Column("origin", Text, primary_key=True),
-    Column("destination", Text, primary_key=True),
-    Column("warehouse", Text, primary_key=True),
-    Column("place", Text, primary_key=True),
-    Column("reason", Text, primary_key=True),
-    Column("quantity", BigInteger, nullable=False),
-    sqlite_with_rowid=False,
-)
+
+def _flows(name: str, span: str) -> Table:
+    keys = "item", "source", "kind", "origin", "destination", "warehouse", "place", "reason"
+    return Table(
+        name,
+        metadata,
+        Column(span, BigInteger, primary_key=True),
+        *(Column(key, Text, primary_key=True) for key in keys),
+        Column("quantity", BigInteger, nullable=False),
+        sqlite_with_rowid=False,
+    )
+
+
+# Movements summed for reports, by day and by quarter of an hour. Both are counted from 1970 in UTC. "" stands for null.
+flows = _flows("flows", "day")
+quarter_flows = _flows("quarter_flows", "quarter")
 
 # Reports that cannot all be true. The goods have moved once; a person says which report stands.
 discrepancies = Table(

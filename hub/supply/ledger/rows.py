@@ -7,19 +7,21 @@ from msgspec import structs
 from sqlalchemy import Table, exists, select
 
 from hub.store import AnySelect, Transaction
-from hub.store.bulk import insert_columns
+from hub.store.bulk import insert_columns, upsert_rows
 from hub.store.tables.journal import scans
-from hub.store.tables.ledger import balances, flows, movements, place_balances
+from hub.store.tables.ledger import balances, flows, movements, place_balances, quarter_flows
 from hub.supply.ledger.model import Move
 
 DAY_S = 86_400
+QUARTER_S = 900  # in every time zone, midnight falls between two quarters of an hour
+# Each table of sums with the seconds that a row spans, the longest first.
+FLOW_TABLES = (flows, DAY_S), (quarter_flows, QUARTER_S)
 
 _reversal = movements.alias("reversal")
 STANDS = movements.c.reverses.is_(None) & ~exists().where(_reversal.c.reverses == movements.c.id)
 
 _ENUMS = ("kind", "origin", "destination")
 _BALANCE = ("warehouse", "item", "lot", "source", "quantity", "moved_at", "counted_at")
-_SET = "quantity = excluded.quantity, moved_at = excluded.moved_at, counted_at = excluded.counted_at"
 
 
 def append(tx: Transaction, moves: Sequence[Move]) -> None:
@@ -33,7 +35,7 @@ def append(tx: Transaction, moves: Sequence[Move]) -> None:
 
 
 def set_balances(tx: Transaction, values: Sequence[tuple[object, ...]]) -> None:
-    _upsert(tx, balances, _BALANCE, values, _SET)
+    upsert_rows(tx, balances, _BALANCE, values)
 
 
 def add_to_places(tx: Transaction, changes: Mapping[tuple[str, str, str, str], int]) -> None:
@@ -41,10 +43,10 @@ def add_to_places(tx: Transaction, changes: Mapping[tuple[str, str, str, str], i
 
 
 def add_to_flows(tx: Transaction, moves: Iterable[Move]) -> None:
-    sums: Counter[tuple[object, ...]] = Counter()
+    sums: Counter[tuple[int, *tuple[object, ...]]] = Counter()
     for move in moves:
         sums[
-            int(move.at // DAY_S),
+            int(move.at // QUARTER_S),
             move.item,
             move.source,
             move.kind,
@@ -54,7 +56,9 @@ def add_to_flows(tx: Transaction, moves: Iterable[Move]) -> None:
             move.place or "",
             move.reason or "",
         ] += move.quantity
-    _add(tx, flows, [(*key, units) for key, units in sums.items() if units])
+    quarters = [(*key, units) for key, units in sums.items() if units]
+    _add(tx, quarter_flows, quarters)
+    _add(tx, flows, [(row[0] * QUARTER_S // DAY_S, *row[1:]) for row in quarters])
 
 
 def last_source_of(tag: str, item: str) -> AnySelect:
@@ -63,11 +67,4 @@ def last_source_of(tag: str, item: str) -> AnySelect:
 
 
 def _add(tx: Transaction, table: Table, values: Sequence[tuple[object, ...]]) -> None:
-    _upsert(tx, table, table.c.keys(), values, f"quantity = {table.name}.quantity + excluded.quantity")
-
-
-def _upsert(
-    tx: Transaction, table: Table, names: Sequence[str], values: Sequence[tuple[object, ...]], or_set: str
-) -> None:
-    if values:
-        insert_columns(tx, table, dict(zip(names, zip(*values, strict=True), strict=True)), or_set)
+    upsert_rows(tx, table, table.c.keys(), values, f"quantity = {table.name}.quantity + excluded.quantity")

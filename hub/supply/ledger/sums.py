@@ -5,17 +5,20 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, func, select, union_all
+from sqlalchemy import ColumnElement, Table, func, select, union_all
 
 from hub.store import AnyRow, Transaction
-from hub.store.tables.ledger import flows, movements
+from hub.store.tables.ledger import movements
 from hub.supply.ledger.model import Account
-from hub.supply.ledger.rows import DAY_S
+from hub.supply.ledger.rows import FLOW_TABLES
 
 _NULLABLE = ("warehouse", "place", "reason")
 _KEYS = ("item", "source", "kind", "origin", "destination", *_NULLABLE)
-_OF_FLOWS: dict[str, ColumnElement[Any]] = {
-    name: func.nullif(flows.c[name], "") if name in _NULLABLE else flows.c[name] for name in (*_KEYS, "quantity")
+_OF_FLOWS: dict[Table, dict[str, ColumnElement[Any]]] = {
+    table: {
+        name: func.nullif(table.c[name], "") if name in _NULLABLE else table.c[name] for name in (*_KEYS, "quantity")
+    }
+    for table, _ in FLOW_TABLES
 }
 # Concatenating makes the index on `at` the one that is used.
 _OF_MOVEMENTS: dict[str, ColumnElement[Any]] = {name: movements.c[name].concat("") for name in _KEYS}
@@ -43,21 +46,27 @@ def totals(
 
 
 def stretches(since: float | None, until: float | None) -> list[Stretch]:
-    """The rows that make up a period: whole days from `flows`, and the two days at its edges from the movements."""
+    """The rows that make up a period: sums of whole days, then of quarters of an hour, and movements at its edges."""
     start = since if since is not None and since > 0 else None
     end = until if until is not None and until < math.inf else None
-    first = None if start is None else math.ceil(start / DAY_S)
-    last = None if end is None else math.floor(end / DAY_S)
-    at = movements.c.at
-    if first is not None and last is not None and first > last:
-        return [Stretch(_OF_MOVEMENTS, [at >= start, at < end])]
-    found = [Stretch(_OF_FLOWS, [])]
+    return _stretches(start, end, FLOW_TABLES)
+
+
+def _stretches(start: float | None, end: float | None, tables: Sequence[tuple[Table, int]]) -> list[Stretch]:
+    if not tables:
+        return [Stretch(_OF_MOVEMENTS, [movements.c.at >= start, movements.c.at < end])]
+    (table, span), *finer = tables
+    first = None if start is None else math.ceil(start / span)
+    last = None if end is None else math.floor(end / span)
+    if first is not None and last is not None and first >= last:
+        return _stretches(start, end, finer)
+    found = [whole := Stretch(_OF_FLOWS[table], [])]
     if first is not None:
-        found[0].where.append(flows.c.day >= first)
-        found.append(Stretch(_OF_MOVEMENTS, [at >= start, at < first * DAY_S]))
+        whole.where.append(table.c[0] >= first)
+        found += _stretches(start, first * span, finer) if start != first * span else []
     if last is not None:
-        found[0].where.append(flows.c.day < last)
-        found.append(Stretch(_OF_MOVEMENTS, [at >= last * DAY_S, at < end]))
+        whole.where.append(table.c[0] < last)
+        found += _stretches(last * span, end, finer) if end != last * span else []
     return found
 
 

@@ -7,11 +7,11 @@ from typing import Any
 from sqlalchemy import BigInteger, ColumnElement, case, cast, func, select
 
 from hub.store import AnySelect, Transaction
-from hub.store.tables.ledger import balances, flows, movements, place_balances, sources
+from hub.store.tables.ledger import balances, movements, place_balances, sources
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.supply.ledger.model import Account, Kind
 from hub.supply.ledger.parcels import net_into
-from hub.supply.ledger.rows import DAY_S
+from hub.supply.ledger.rows import FLOW_TABLES
 
 _M = movements.c
 
@@ -25,11 +25,12 @@ def faults(tx: Transaction) -> Iterator[str]:
     )
     key = ("place", "item", "lot", "source")
     yield from _compare("The place", key, _sums(tx, select(place_balances)), _by(tx, net_into(Account.PLACE), *_M[key]))
-    # PostgreSQL's cast rounds, and SQLite may have no floor().
-    days = _M.at / DAY_S if tx.connection.dialect.name == "sqlite" else func.floor(_M.at / DAY_S)
-    names = flows.primary_key.columns.keys()
-    columns = [cast(days, BigInteger), *(func.coalesce(_M[name], "") for name in names[1:])]
-    yield from _compare("The day's sum", names, _sums(tx, select(flows)), _by(tx, _M.quantity, *columns))
+    for table, span in FLOW_TABLES:
+        # PostgreSQL's cast rounds, and SQLite may have no floor().
+        spans = _M.at / span if tx.connection.dialect.name == "sqlite" else func.floor(_M.at / span)
+        names = table.primary_key.columns.keys()
+        columns = [cast(spans, BigInteger), *(func.coalesce(_M[name], "") for name in names[1:])]
+        yield from _compare(f"The {names[0]}'s sum", names, _sums(tx, select(table)), _by(tx, _M.quantity, *columns))
     yield from _faulty_shipments(tx)
 
 

@@ -17,6 +17,7 @@ from hub.store.tables.ledger import balances
 from hub.store.tables.shipments import shipment_lines, shipments
 from hub.store.tables.sites import warehouses
 from hub.store.tables.stock import items, lots, tags
+from hub.store.tag_trigrams import tags_containing
 from hub.supply.ledger.levels import DATED_BALANCES, EXPIRY_WARNING_DAYS, Level, levels
 from hub.supply.stock.codes import decode, read_code
 from hub.supply.stock.inbox import count_unknown
@@ -102,8 +103,7 @@ def _tag_hits(tx: Transaction, words: str, most: int) -> list[Hit]:
     except AidlineError:
         return []
     ids = [exact] if tx.row(select(scans.c.id).where(scans.c.tag == exact).limit(1)) else []
-    if not ids and len(words) > 2:
-        ids = list(tx.scalars(select(tags.c.id).where(tags.c.id.contains(words.upper(), autoescape=True)).limit(most)))
+    ids = ids or tags_containing(tx, words.strip(), most)
     named = {tag.id: tag for tag in tx.all(Tag, TAGS.where(tags.c.id.in_([exact, *ids])))}
     hits = []
     for tag in dict.fromkeys([*ids, *named]):

@@ -12,6 +12,7 @@ from hub.core.language import _, ngettext, numeral
 from hub.core.requests import MAX_QUANTITY, Done, Id, Request
 from hub.incident.responders.roster import get_responder
 from hub.store import AnyRow, Transaction
+from hub.store.bulk import upsert_rows
 from hub.store.chunks import chunks
 from hub.store.tables.journal import scans
 from hub.store.tables.responders import responders
@@ -120,7 +121,7 @@ def _apply(tx: Transaction, named: Mapping[str, Naming], chips: Mapping[str, str
         old = before.get(tag)
         if (new := naming._replace(since=max(naming.since, old.since if old else 0))) != old:
             changed[tag] = new
-    tx.upsert(tags, [{"id": tag, "chip": chips[tag], **naming._asdict()} for tag, naming in changed.items()])
+    upsert_rows(tx, tags, ("id", "chip", *Naming._fields), [(tag, chips[tag], *each) for tag, each in changed.items()])
 
     found: dict[int, AnyRow] = {}
     for chunk in chunks(changed):

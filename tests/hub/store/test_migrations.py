@@ -7,11 +7,13 @@ from sqlalchemy import create_engine, text
 from hub.store import Store
 from hub.store.row_ids import never_reuse
 from hub.store.tables import all_tables
+from hub.store.tag_trigrams import is_part_of_index
 
 
 def test_the_migrations_make_the_tables_that_the_code_uses(store):
     with store.read() as tx:
-        assert compare_metadata(MigrationContext.configure(tx.connection), all_tables()) == []
+        options = {"include_name": lambda name, *_: not is_part_of_index(name)}
+        assert compare_metadata(MigrationContext.configure(tx.connection, opts=options), all_tables()) == []
 
 
 def test_they_agree_on_what_alembic_does_not_compare(tmp_path):
@@ -19,7 +21,11 @@ def test_they_agree_on_what_alembic_does_not_compare(tmp_path):
 
     def layout(connection):
         made = connection.execute(text("SELECT name, sql FROM sqlite_master WHERE tbl_name != 'alembic_version'"))
-        return {name: {part.strip().replace('"', "") for part in re.split(r"[,()\n]", sql or "")} for name, sql in made}
+        return {
+            name: {part.strip().replace('"', "") for part in re.split(r"[,()\n]", sql or "")}
+            for name, sql in made
+            if not is_part_of_index(name)
+        }
 
     with create_engine("sqlite://").connect() as fresh, Store(tmp_path) as store, store.read() as tx:
         all_tables().create_all(fresh)

@@ -9,7 +9,7 @@ from sqlalchemy import text
 from hub.app.cli import main
 from hub.supply import ledger
 from hub.supply.ledger.levels import available_by_district
-from hub.supply.ledger.rows import DAY_S
+from hub.supply.ledger.rows import DAY_S, QUARTER_S
 from hub.supply.shipments.states import Event
 from hub.supply.stock.scans import book_scans, correct_times
 
@@ -39,13 +39,14 @@ def test_goods_that_left_before_their_receipt_was_booked_are_taken_from_it(depot
     assert (donors(depot, warehouse="W1"), depot.balance()) == ({"A": 20}, (30, 20, 0, 10, 0))
 
 
-def test_the_sums_of_any_period_are_those_of_its_movements(either_depot, clock):
+@pytest.mark.parametrize("gap", [DAY_S / 2, QUARTER_S / 2])
+def test_the_sums_of_any_period_are_those_of_its_movements(either_depot, clock, gap):
     depot, times = either_depot, []
     clock.now = clock.now // DAY_S * DAY_S + DAY_S - 60
     for step in range(6):
         depot.type("receive", 2**step)
         times.append(clock.now)
-        clock.advance(DAY_S / 2 - 60)
+        clock.advance(gap - 60)
     for first, last in combinations_with_replacement([times[0] - 1, *times[1:], times[2] + 1, times[-1] + 1], 2):
         expected = sum(2**step for step, at in enumerate(times) if first <= at < last)
         found = depot.ask(lambda tx: ledger.totals(tx, ["item", "place"], first, last, warehouse="W1"))  # noqa: B023
@@ -69,6 +70,7 @@ def test_a_corrected_time_moves_the_days_sum(depot, clock):
         ),
         ("DELETE FROM place_balances", "The place (place P1, item rice) is stored as 0"),
         ("UPDATE flows SET day = day - 1", "The day's sum"),
+        ("UPDATE quarter_flows SET quarter = quarter - 1000", "The quarter's sum"),
         ("UPDATE shipment_lines SET received = 39", "What was received (shipment 1, item rice) is stored as 39"),
         ("UPDATE movements SET change = 99 WHERE id = 1", "Movement 1 changes its shelf by another number"),
         ("DELETE FROM movements WHERE id = 3", "What is aboard (shipment 1, item rice) is stored as 0"),
