@@ -1,50 +1,98 @@
 """The demo, installed outside the checkout."""
 
 import re
+import socket
 from collections import Counter
 from http.cookiejar import CookieJar
 from urllib.parse import parse_qsl, urlsplit
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
+import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect
 
+from hub.app.demo import surat
+from hub.app.demo.road_map import schematic_map
+from hub.app.service.network import free_port
 from hub.web.frame.assets import static_files
 from tests.support.browser import DESK, PHONE, check_page, shown_link, tap
 from tests.support.hubs import HubProcess, aidline, exported
+from tests.support.installed import CHECKOUT
 
 
 @pytest.mark.timeout(600)
-def test_a_visitor_scans_cuts_a_link_approves_and_drives_and_every_page_is_sound(from_wheel, visitors, tmp_path):
-    with HubProcess("demo", tmp_path, **from_wheel.popen) as demo:
+def test_a_visitor_follows_the_guide_from_a_wheel_and_goes_on_from_a_git_url(from_wheel, from_git, visitors, tmp_path):
+    data = tmp_path / "demo"
+    with HubProcess("demo", data, **from_wheel.popen) as demo:
         page = visitors.open(demo.link)
         for thing in ("Adajan depot", "Amroli: Part supply"):
             expect(page.get_by_role("button", name=thing).first).to_be_attached()
-
-        page.get_by_role("link", name="Demo hardware").click()
-        row = page.get_by_role("row", name="Vesu depot")
-        row.get_by_role("button", name="Cut link").click()
-        expect(row).to_contain_text("cut")
-        row.get_by_role("button", name="New water").click()
-        expect(row.locator(".number")).to_have_text(["1", "0"])
-        row.get_by_role("button", name="Restore link").click()
-        expect(row.locator(".number")).to_have_text(["0", "40"])
-
-        expect(page.get_by_role("row", name="Truck 2")).to_contain_text("LoRa mesh", timeout=180_000)
-
-        page.get_by_role("button", name="Driver 1's phone").click()
-        phone = visitors.open(shown_link(page), PHONE)
-        tap(phone, "Accept")
-        expect(phone.get_by_role("button", name="Loaded, setting off")).to_be_visible()
-        phone.context.close()
-
+        expect(page.get_by_text("A schematic map, not the real Surat")).to_be_visible()
+        _follow_the_guide(page, visitors)
         _check_every_page(page, demo.address)
         page.goto(f"{demo.address}/situation")
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, paper
         page.context.close()
     assert demo.stop() == 0
-    assert from_wheel.reached_outside == ""
+    _start_again(from_git, data)
+    assert from_wheel.reached_outside == from_git.reached_outside == ""
+    _check_exports(data)
+
+
+def _follow_the_guide(page, visitors):
+    guide = page.get_by_role("region", name="Demo guide")
+
+    def press(name, within=page):
+        within.get_by_role("button", name=name).first.click()
+
+    def go_on(number, title):
+        expect(guide).to_contain_text(f"Step {number} of 6")
+        with page.expect_navigation():
+            guide.get_by_role("link", name=title).click()
+
+    guide.get_by_role("link", name="Close a bridge").click()
+    press("Confirm")
+
+    go_on(2, "Replan the tours")
+    expect(page.get_by_text(re.compile("Truck 1 is .* behind its plan"))).to_be_visible()
+    press("Replan")
+    press("Approve all")
+
+    go_on(3, "Drive Truck 1")
+    press("Driver 1's phone")
+    phone = visitors.open(shown_link(page), PHONE)
+    tap(phone, "Accept")
+    tap(phone, "Loaded, setting off")
+
+    go_on(4, "Receive a pledge")
+    phone.context.close()
+    page.get_by_role("row", name="Textile guild").get_by_role("link", name="Receive").click()
+    expect(page.locator("#gift summary")).to_contain_text("Textile guild")
+    page.locator("input[name=quantity]:visible").fill("150")
+    page.keyboard.press("Enter")
+
+    go_on(5, "Change a ration")
+    press("Change", page.get_by_role("row", name="Drinking water"))
+    page.get_by_role("dialog").get_by_label("Units").fill("0.5")
+    press("Save the ration")
+
+    go_on(6, "Scan with no link")
+    row = page.get_by_role("row", name="Pandesara depot")
+    press("Cut link", row)
+    expect(row).to_contain_text("cut")
+    press("New water", row)
+    expect(row.locator(".number")).to_have_text(["1", "0"])
+    press("Restore link", row)
+    expect(row.locator(".number")).to_have_text(["0", "40"])
+    expect(page.get_by_role("row", name="Truck 2")).to_contain_text("LoRa mesh")
+
+    expect(guide).to_contain_text("All 6 steps are done")
+    press("Hide the guide")
+    expect(guide).to_have_count(0)
+    press("Show the guide")
+    expect(guide).to_be_visible()
 
 
 def _check_every_page(page, address):
@@ -66,26 +114,46 @@ def _check_every_page(page, address):
     assert len(seen) > 45
 
 
-def test_from_a_git_url_it_serves_every_asset_and_its_data_can_be_exported(from_git, tmp_path):
-    data = tmp_path / "demo"
-    with HubProcess("demo", data, "--for", "12", **from_git.popen) as demo:
+def _start_again(installed, data):
+    mqtt, coap = free_port(socket.SOCK_STREAM), free_port(socket.SOCK_DGRAM)
+    with HubProcess("demo", data, "--for", "3", "--mqtt-port", mqtt, "--coap-port", coap, **installed.popen) as demo:
         browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
-        assert "Surat flood" in browser.open(demo.link).read().decode()
-        for name, asset in static_files().items():
-            assert browser.open(f"{demo.address}/static/{name}").read() == asset.read_bytes()
+        assert "All 6 steps are done" in browser.open(demo.link).read().decode()
         assert demo.process.wait(120) == 0
         demo.process.stdout.close()
-    assert from_git.reached_outside == ""
+    packages = next(installed.folder.glob("lib/python*/site-packages"))
+    for asset in static_files().values():
+        assert (packages / asset.relative_to(CHECKOUT)).read_bytes() == asset.read_bytes()
+    config = aidline("devices", "add", "Spare", "--at", "warehouse:W1", "--data", data).stdout
+    assert f":{mqtt}" in config
+    assert f":{coap}" in config
 
+
+def _check_exports(data):
     scanned = Counter()
     for movement in exported(data, "movements"):
         if movement["kind"] == "receive":
-            assert movement["tag"]
-            scanned[movement["item"]] += int(movement["change"])
-    assert scanned["ambulance"] == 322
+            scanned[movement["item"], bool(movement["tag"])] += int(movement["change"])
+    assert (scanned["ambulance", True], scanned["tarpaulin", False]) == (322, 150)
     assert sum(int(line["planned"]) for line in exported(data, "shipments") if line["item"] == "ambulance") == 322
     assert sum(int(need["quantity"]) for need in exported(data, "needs") if need["item"] == "ambulance") == 465
     assert len({position["id"] for position in exported(data, "positions")}) == 7
+
+
+def test_only_the_three_bridges_cross_the_river_and_each_site_is_on_a_road():
+    road_map = schematic_map()
+    network, [river] = road_map.network, road_map.waters
+    roads = network.lines[np.arange(len(network.lines))]
+    assert sorted(network.names[name] for name in network.name[shapely.intersects(roads, river)]) == sorted(
+        surat.BRIDGES
+    )
+    sites = network.plane.xy(np.array([site.point for site in (*surat.WAREHOUSES.values(), *surat.PLACES.values())]))
+    assert shapely.distance(shapely.points(sites), shapely.multilinestrings(roads)).max() < 0.001
+
+
+def test_a_real_hub_has_no_guide(client):
+    assert "Demo guide" not in client.page("/")
+    assert client.post("/api/v1/demo/guide", json={"shown": True}).status_code == 404
 
 
 def test_the_demo_leaves_a_real_hub_alone(tmp_path):

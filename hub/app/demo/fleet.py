@@ -23,7 +23,11 @@ from hub.app.demo.seed import Tagged, chip_id, name_as
 from hub.links.devices.setup import gateway_config
 from hub.planning.geo import Point, km
 from hub.store import Store
+from hub.store.settings import Setting
 from hub.supply.vehicles import list_vehicles
+
+# Whether a link has been restored while scans waited for it.
+SCANNED_OFFLINE = Setting("demo_scanned_offline", bool)
 
 
 class Fleet:
@@ -92,6 +96,9 @@ class Fleet:
         return self.rigs[owner].gateway.outbox.backlog().scans
 
     def set_link(self, owner: str, *, up: bool) -> None:
+        if up and owner in self.cut and self.waiting_scans(owner):
+            with self._store.write() as tx:
+                SCANNED_OFFLINE.set(tx, True)
         (self.cut.discard if up else self.cut.add)(owner)
         self._apply_link(owner)
 

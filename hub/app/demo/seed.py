@@ -7,11 +7,13 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from hub.app.demo import surat
+from hub.app.demo.road_map import schematic_map
 from hub.incident.access.passwords import hash_password, set_password
 from hub.incident.access.users import NewUser, create_user
 from hub.incident.responders.roster import SaveResponder, save_responder
 from hub.incident.responders.skills import ensure_skills
-from hub.incident.roads.closures import MarkFlood, mark_flood
+from hub.incident.roads.closures import CloseRoad, MarkFlood, ReportClosure, close_road, mark_flood, report_closure
+from hub.incident.roads.stored import PackedMap, save_map
 from hub.incident.settings import Incident, set_incident, today
 from hub.links.devices.register import AddDevice, add_device
 from hub.response.civilians.submission import NewReport, Switch, report_from_public, switch_public_reports
@@ -21,6 +23,7 @@ from hub.store import Transaction
 from hub.supply.donations.pledges import SavePledge, save_pledge
 from hub.supply.kits.definitions import DefineKit, Part, define_kit
 from hub.supply.needs.edits import RecordNeed, record_need
+from hub.supply.needs.rations import SetRation, set_ration
 from hub.supply.sites.edits import SavePlace, SaveWarehouse, SetRoute, add_place, add_warehouse, set_route
 from hub.supply.stock.catalogue import SaveItem, save_item
 from hub.supply.stock.tag_registry import NameTags, name_tags
@@ -51,7 +54,7 @@ def seed(tx: Transaction) -> dict[str, str]:
     set_incident(tx, Incident(name="Surat flood (demo)", time_zone="Asia/Kolkata"))
     set_password(tx, create_user(tx, NewUser(name=VISITOR, role="administrator")), hash_password(secrets.token_hex()))
     _sites(tx)
-    mark_flood(tx, MarkFlood(outline=surat.FLOODED, note="Banks of the Tapi"))
+    _roads(tx)
     _donations(tx)
     _people(tx)
     _worksites_and_reports(tx)
@@ -89,20 +92,33 @@ def _sites(tx: Transaction) -> None:
     save_item(tx, SaveItem(id="ambulance", name="Ambulance", reusable=True, self_driving=True))
     for item, goods in surat.CONSUMABLES.items():
         save_item(tx, SaveItem(id=item, name=goods.name, unit=goods.unit, weight_kg=goods.weight_kg))
+        quantity, per, every = goods.ration
+        set_ration(tx, SetRation(item=item, quantity=quantity, per=per, every=every))
     for number, (id, place) in enumerate(surat.PLACES.items()):
         likely = 40 + 10 * (number * 3 % 5)
         save = SavePlace(id=id, name=place.name, lat=place.point.lat, lon=place.point.lon)
         save.people, save.priority = place.people, place.priority
+        save.households = place.people // surat.PEOPLE_IN_A_HOUSEHOLD
         save.children, save.elderly = place.people * (20 + number * 7 % 15) // 100, place.people * (5 + number) // 100
         save.optimistic_min, save.likely_min, save.pessimistic_min = likely - 15, likely, likely + 40
         add_place(tx, save)
         record_need(tx, RecordNeed(place=id, item="ambulance", quantity=place.ambulances))
-        for item, goods in surat.CONSUMABLES.items():
-            record_need(tx, RecordNeed(place=id, item=item, quantity=place.people // goods.people_to_one))
     for id, warehouse in surat.WAREHOUSES.items():
         add_warehouse(tx, SaveWarehouse(id=id, name=warehouse.name, lat=warehouse.point.lat, lon=warehouse.point.lon))
         for closed in warehouse.cannot_reach:
             set_route(tx, SetRoute(warehouse=id, place=closed, reachable=False))
+
+
+def _roads(tx: Transaction) -> None:
+    save_map(tx, "Schematic town", PackedMap.of(schematic_map()), credit="A schematic map, not the real Surat")
+    mark_flood(tx, MarkFlood(outline=surat.FLOODED, note="Banks of the river"))
+    lat, lon = surat.BRIDGES[surat.WASHED_AWAY]
+    close_road(tx, CloseRoad(lat=lat, lon=lon, note="Washed away"))
+
+
+def report_cracked_bridge(tx: Transaction) -> None:
+    lat, lon = surat.BRIDGES[surat.CRACKED]
+    report_closure(tx, ReportClosure(lat=lat, lon=lon, note="A pier is cracked. It is not safe for trucks."))
 
 
 def _donations(tx: Transaction) -> None:

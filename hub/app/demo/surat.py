@@ -2,11 +2,12 @@
 
 Ambulances, demand, people, priorities and closed routes are Tables 1 to 3 of M. Choksi and M. A. Zaveri,
 "Multiobjective Based Resource Allocation and Scheduling for Postdisaster Management Using IoT", 2019.
-All else is made up, the sites' positions too.
+All else is made up: the sites' positions, the river's course and the bridges too.
 """
 
 from typing import NamedTuple
 
+from hub.core.sheet_rows import Every, Per
 from hub.planning.geo import Point
 
 
@@ -30,7 +31,7 @@ class Consumable(NamedTuple):
     unit: str
     weight_kg: float
     on_a_pallet: int
-    people_to_one: int
+    ration: tuple[float, Per, Every]
     keeps_days: int | None
 
 
@@ -56,13 +57,35 @@ PLACES = {
     "P10": Place("Limbayat", Point(21.179, 72.864), 70, 800, 2),
 }
 CONSUMABLES = {
-    "water": Consumable("Drinking water", "20 l can", 21, 40, 4, None),
-    "food": Consumable("Food kit", "kit", 12, 50, 6, 120),
-    "tarpaulin": Consumable("Tarpaulin", "sheet", 4, 100, 10, None),
+    "water": Consumable("Drinking water", "20 l can", 21, 40, (0.25, "person", "day"), None),
+    "food": Consumable("Food kit", "kit", 12, 50, (1, "household", "once"), 120),
+    "tarpaulin": Consumable("Tarpaulin", "sheet", 4, 100, (0.5, "household", "once"), None),
 }
 # Pallets by warehouse and item: those of the first morning, and a convoy's, which the visitor gets to share out.
-FIRST_PALLETS = {"W2": {"water": 5, "food": 3}, "W3": {"water": 4, "tarpaulin": 3}, "W5": {"food": 5}}
-CONVOY_PALLETS = {"W1": {"water": 6, "food": 3}}
+FIRST_PALLETS = {
+    "W1": {"water": 6, "food": 4},
+    "W2": {"water": 6, "food": 4},
+    "W3": {"water": 4, "food": 3},
+    "W4": {"water": 4, "food": 3},
+    "W5": {"water": 5, "food": 4},
+    "W6": {"water": 3, "food": 2},
+}
+CONVOY_PALLETS = {"W3": {"water": 2, "food": 2, "tarpaulin": 2}}
+PEOPLE_IN_A_HOUSEHOLD = 5
+
+# The truck for each place on the first morning. The visitor's waits for them, and is to cross the river to P4.
+# It keeps one place on its own bank through any replan, so that there is always a tour to drive.
+VISITORS_TRUCK, VISITORS_PLACE = "T1", "P6"
+FIRST_TOURS = {
+    "T1": ("P2", "P3", "P4", "P6"), "T2": ("P1", "P5"), "T3": ("P9",), "T4": ("P8",), "T5": ("P10",), "T6": ("P7",),
+}  # fmt: skip
+WASHED_AWAY, CRACKED = "South Bridge", "Middle Bridge"
+BRIDGES = {"North Bridge": Point(21.237, 72.841), CRACKED: Point(21.188, 72.796), WASHED_AWAY: Point(21.171, 72.769)}
+RIVER = (
+    (21.262, 72.96), (21.236, 72.895), (21.227, 72.863), BRIDGES["North Bridge"], (21.246, 72.821), (21.238, 72.803),
+    (21.221, 72.807), (21.203, 72.807), BRIDGES[CRACKED], (21.178, 72.783), BRIDGES[WASHED_AWAY], (21.150, 72.753),
+    (21.120, 72.745), (21.085, 72.725),
+)  # fmt: skip
 
 RESPONDERS = {
     "Medic 1": (Point(21.186, 72.822), ("medic",)),

@@ -4,7 +4,7 @@ from msgspec import Struct
 from sqlalchemy import func, select
 
 from hub.incident.roads.imagery import ONLINE_TILES, OnlineTiles, TileFile, tile_file
-from hub.incident.roads.stored import MapFacts, map_facts
+from hub.incident.roads.stored import MAP_CREDIT, MapFacts, map_facts
 from hub.planning.geo import Point
 from hub.store import Store, Transaction
 from hub.store.tables.sites import places, warehouses
@@ -17,13 +17,15 @@ class Background(Struct):
     tile_file: TileFile | None
     online: OnlineTiles | None
     home: tuple[Point, Point] | None
+    road_map_credit: str
 
 
 def background(tx: Transaction, store: Store) -> Background:
     """Get the backgrounds that maps offer, and the area of the incident."""
     facts, online = map_facts(tx), ONLINE_TILES.get(tx)
     mapped = (Point(facts.south, facts.west), Point(facts.north, facts.east)) if facts else None
-    return Background(facts, tile_file(store.data), online if online.url else None, _around_sites(tx) or mapped)
+    home, credit = _around_sites(tx) or mapped, MAP_CREDIT.get(tx) or "© OpenStreetMap contributors"
+    return Background(facts, tile_file(store.data), online if online.url else None, home, credit)
 
 
 def _around_sites(tx: Transaction) -> tuple[Point, Point] | None:

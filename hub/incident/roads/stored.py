@@ -11,9 +11,13 @@ from hub.core.requests import Done
 from hub.core.words import count
 from hub.incident.roads.roadmap import RoadMap, from_bytes, to_bytes
 from hub.store import Transaction
+from hub.store.settings import Setting
 from hub.store.tables.roads import road_map_parts, road_maps
 
 _PART_BYTES = 2**20
+
+# What maps say of a road map that is not from OpenStreetMap.
+MAP_CREDIT = Setting("map_credit", str)
 
 _unpacked: dict[str, RoadMap] = {}
 _unpacking = threading.Lock()
@@ -64,7 +68,8 @@ def road_map(tx: Transaction) -> RoadMap | None:
         return _unpacked[map_id]
 
 
-def save_map(tx: Transaction, name: str, packed: PackedMap) -> Done:
+def save_map(tx: Transaction, name: str, packed: PackedMap, credit: str = "") -> Done:
+    MAP_CREDIT.set(tx, credit)
     tx.execute(delete(road_maps))
     bounds = dict(zip(("south", "west", "north", "east"), packed.bounds, strict=True))
     tx.add(road_maps, id=packed.id, name=name, loaded_at=tx.now, road_km=packed.road_km, names=packed.names, **bounds)

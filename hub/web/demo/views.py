@@ -1,4 +1,4 @@
-"""The demo's emulated hardware, for a visitor to handle. These routes answer only in the demo."""
+"""The demo's guide, and its emulated hardware for a visitor to handle. These routes answer only in the demo."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Protocol
@@ -16,6 +16,7 @@ from hub.supply.ledger.levels import available
 from hub.supply.sites.records import list_warehouses
 from hub.supply.vehicles import list_vehicles
 from hub.web.frame import Area, render
+from hub.web.frame.guide import GUIDE_HIDDEN
 
 area = Area("demo")
 
@@ -55,6 +56,10 @@ class Text(Request, kw_only=True):
     as_stranger: bool = False
 
 
+class ShowGuide(Request, kw_only=True):
+    shown: bool
+
+
 def _fleet(gateway: str | None = None) -> Fleet:
     fleet: Fleet | None = current_app.extensions.get("demo")
     if fleet is None:
@@ -70,6 +75,7 @@ def demo_page(tx: Transaction) -> str:
     return render(
         "demo/demo.html",
         fleet=fleet,
+        guide_hidden=GUIDE_HIDDEN.get(tx),
         warehouses=[one for one in list_warehouses(tx) if one.id in fleet.rigs],
         trucks=[one for one in list_vehicles(tx) if one.id in fleet.rigs],
         water={warehouse: units for (warehouse, item), units in available(tx).items() if item == "water"},
@@ -99,6 +105,14 @@ def text_the_hub(_store: Store, request: Text) -> Done:
     return Done("The text is on its way to the modem.")
 
 
+def show_guide(tx: Transaction, request: ShowGuide) -> Done:
+    """In the demo: put its guide away, or bring it back."""
+    _fleet()
+    GUIDE_HIDDEN.set(tx, not request.shown)
+    return Done("" if request.shown else "The guide is put away. Demo hardware has a button that brings it back.")
+
+
+area.action("/demo/guide", show_guide, COORDINATE, audit=False)
 area.action("/demo/text", text_the_hub, COORDINATE)
 area.action("/demo/scan", scan, COORDINATE)
 area.action("/demo/link", set_link, COORDINATE)

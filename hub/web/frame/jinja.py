@@ -15,6 +15,7 @@ from hub.incident.settings import Incident, clock_time
 from hub.web.frame.area import API
 from hub.web.frame.assets import template_loader
 from hub.web.frame.context import areas, current_actor, link, link_here
+from hub.web.frame.guide import guide_steps
 from hub.web.frame.menu import menu
 from hub.web.frame.versions import Edited, version
 
@@ -59,6 +60,7 @@ def equip_templates(app: Flask) -> None:
         language=language.get,
         languages=_language_names,
         demo_running=lambda: "demo" in app.extensions,
+        guide_steps=guide_steps,
         form_version=_form_version,
         new_key=lambda: secrets.token_hex(12),
     )

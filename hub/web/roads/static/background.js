@@ -25,17 +25,12 @@ export class Background {
     return this.#layer ? (this.#layer.names?.(zoom) ?? []) : null;
   }
 
-  offer({ road_map: roads, tile_file: file, online }) {
+  offer({ road_map: roads, road_map_credit: credit, tile_file: file, online }) {
     if (same(this.#facts, [roads, file, online])) return;
     this.#facts = [roads, file, online];
     // Online tiles come last: nobody is sent to the internet while the hub has a map of its own, unless they ask.
     this.#sources = [
-      roads && {
-        id: "roads",
-        title: _("Road map"),
-        credit: "© OpenStreetMap contributors",
-        layer: () => baseMap(roads),
-      },
+      roads && { id: "roads", title: _("Road map"), credit, layer: () => baseMap(roads) },
       file && { id: "file", title: file.name, credit: file.credit, layer: () => pictures(file) },
       online && { id: "online", title: _("Online tiles"), credit: online.credit, layer: () => onlineTiles(online) },
     ].filter(Boolean);
