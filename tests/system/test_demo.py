@@ -16,7 +16,8 @@ from hub.app.demo import surat
 from hub.app.demo.road_map import schematic_map
 from hub.app.service.network import free_port
 from hub.web.frame.assets import static_files
-from tests.support.browser import DESK, PHONE, check_page, shown_link, tap
+from tests.support.auditor import Auditor
+from tests.support.browser import DESK, PHONE, shown_link, tap
 from tests.support.hubs import HubProcess, aidline, exported
 from tests.support.installed import CHECKOUT
 
@@ -30,7 +31,7 @@ def test_a_visitor_follows_the_guide_from_a_wheel_and_goes_on_from_a_git_url(fro
             expect(page.get_by_role("button", name=thing).first).to_be_attached()
         expect(page.get_by_text("A schematic map, not the real Surat")).to_be_visible()
         _follow_the_guide(page, visitors)
-        _check_every_page(page, demo.address)
+        _check_every_page(page, demo.address, Auditor(visitors, demo.address))
         page.goto(f"{demo.address}/situation")
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, paper
@@ -70,8 +71,9 @@ def _follow_the_guide(page, visitors):
     phone.context.close()
     page.get_by_role("row", name="Textile guild").get_by_role("link", name="Receive").click()
     expect(page.locator("#gift summary")).to_contain_text("Textile guild")
-    page.locator("input[name=quantity]:visible").fill("150")
-    page.keyboard.press("Enter")
+    press("Type a quantity")
+    page.get_by_label("Quantity", exact=True).fill("150")
+    press("Book the quantity")
 
     go_on(5, "Change a ration")
     press("Change", page.get_by_role("row", name="Drinking water"))
@@ -95,8 +97,9 @@ def _follow_the_guide(page, visitors):
     expect(guide).to_be_visible()
 
 
-def _check_every_page(page, address):
+def _check_every_page(page, address, auditor):
     """One page of each kind that links lead to, at both sizes."""
+    assert auditor.serious_findings("<html lang=en><title>A</title><button></button>")
     waiting, seen = ["/", "/search?q=a", "/report", "/trust"], set()
     while waiting:
         path = waiting.pop()
@@ -107,10 +110,10 @@ def _check_every_page(page, address):
         seen.add(kind)
         assert page.goto(address + path).status == 200, path
         waiting += page.eval_on_selector_all("a[href^='/']", "links => links.map((a) => a.getAttribute('href'))")
-        check_page(page)
-        page.set_viewport_size(PHONE)
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{path} scrolls sideways"
-        page.set_viewport_size(DESK)
+        assert not auditor.serious_findings(page.content()), path
+        for size in (PHONE, DESK):
+            page.set_viewport_size(size)
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{path} scrolls sideways"
     assert len(seen) > 45
 
 
@@ -153,7 +156,7 @@ def test_only_the_three_bridges_cross_the_river_and_each_site_is_on_a_road():
 
 def test_a_real_hub_has_no_guide(client):
     assert "Demo guide" not in client.page("/")
-    assert client.post("/api/v1/demo/guide", json={"shown": True}).status_code == 404
+    client.act("/demo/guide", expect=404, shown=True)
 
 
 def test_the_demo_leaves_a_real_hub_alone(tmp_path):

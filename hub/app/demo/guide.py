@@ -38,7 +38,7 @@ def steps(tx: Transaction) -> list[SetupStep]:
         ),
         SetupStep(
             "Receive a pledge",
-            "Press Receive beside a pledge, and book what has come. Try fewer than were promised.",
+            "Press Receive beside a pledge, then Type a quantity. Book fewer than were promised.",
             "/pledges",
             any(pledge.received for pledge in list_pledges(tx)),
         ),

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 from hub.app.demo import surat
@@ -12,6 +12,7 @@ from hub.app.demo.fleet import Fleet
 from hub.app.demo.seed import VISITORS_DRIVER
 from hub.core.actor import HUB, Actor, Role
 from hub.core.errors import AidlineError
+from hub.core.threads import in_background
 from hub.incident.access.credentials import Kind, list_credentials
 from hub.incident.responders.phone_contact import Here, report_here
 from hub.incident.responders.roster import list_responders
@@ -30,16 +31,8 @@ _TICK_S = 2
 _TICKS_BETWEEN = {"tasks": 90, "rescues": 45, "calls": 30}
 
 
-@contextmanager
-def playing(store: Store, fleet: Fleet) -> Iterator[None]:
-    stop = threading.Event()
-    thread = threading.Thread(target=_Extras(store, fleet).play, args=(stop,), name="extras")
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
+def playing(store: Store, fleet: Fleet) -> AbstractContextManager[None]:
+    return in_background("extras", _Extras(store, fleet).play)
 
 
 class _Extras:
