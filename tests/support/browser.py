@@ -130,16 +130,20 @@ def site(sqlite_template, tmp_path, chromium):
         yield site
 
 
-def check_page(page):
-    """No serious accessibility finding, and nothing wider than the screen."""
-    # Preloading copies style sheets into the page, which the content security policy forbids.
-    found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
-    serious = [
-        (violation["id"], node["html"], node["failureSummary"])
-        for violation in found
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"][:3]
-    ]
+# Preloading copies style sheets into the page, which the content security policy forbids.
+_SERIOUS_FINDINGS = """async (exclude) => {
+    const isSerious = (rule) => rule.enabled && ["serious", "critical"].includes(rule.impact);
+    const rules = axe._audit.rules.filter((rule) => isSerious(rule) && !rule.tags.includes("experimental"));
+    const options = { runOnly: rules.map((rule) => rule.id), resultTypes: ["violations"], preload: false };
+    const { violations } = await axe.run({ include: [document], exclude }, options);
+    return violations.flatMap(({ id, nodes }) => nodes.slice(0, 3).map((node) => [id, node.html, node.failureSummary]));
+}"""
+
+
+def check_page(page, leave_out=()):
+    """No serious accessibility finding, and nothing wider than the screen. `leave_out` holds CSS selectors."""
+    page.evaluate(Axe().axe_script)
+    serious = page.evaluate(_SERIOUS_FINDINGS, list(leave_out))
     assert not serious, f"{page.url}: {serious}"
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
 

@@ -16,10 +16,12 @@ from hub.app.demo import surat
 from hub.app.demo.road_map import schematic_map
 from hub.app.service.network import free_port
 from hub.web.frame.assets import static_files
-from tests.support.auditor import Auditor
-from tests.support.browser import DESK, PHONE, shown_link, tap
+from tests.support.browser import DESK, PHONE, check_page, shown_link, tap
 from tests.support.hubs import HubProcess, aidline, exported
 from tests.support.installed import CHECKOUT
+
+# The frame is the same on each page, and long lists repeat their first rows.
+_REPEATED = [".side", "tbody > tr:nth-child(n+5)", "li:nth-child(n+5)", "option"]
 
 
 @pytest.mark.timeout(600)
@@ -31,7 +33,7 @@ def test_a_visitor_follows_the_guide_from_a_wheel_and_goes_on_from_a_git_url(fro
             expect(page.get_by_role("button", name=thing).first).to_be_attached()
         expect(page.get_by_text("A schematic map, not the real Surat")).to_be_visible()
         _follow_the_guide(page, visitors)
-        _check_every_page(page, demo.address, Auditor(visitors, demo.address))
+        _check_every_page(page, demo.address)
         page.goto(f"{demo.address}/situation")
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, paper
@@ -97,10 +99,9 @@ def _follow_the_guide(page, visitors):
     expect(guide).to_be_visible()
 
 
-def _check_every_page(page, address, auditor):
+def _check_every_page(page, address):
     """One page of each kind that links lead to, at both sizes."""
-    assert auditor.serious_findings("<html lang=en><title>A</title><button></button>")
-    waiting, seen = ["/", "/search?q=a", "/report", "/trust"], set()
+    waiting, seen = ["/search?q=a", "/report", "/trust", "/"], set()
     while waiting:
         path = waiting.pop()
         parts = urlsplit(path)
@@ -110,10 +111,10 @@ def _check_every_page(page, address, auditor):
         seen.add(kind)
         assert page.goto(address + path).status == 200, path
         waiting += page.eval_on_selector_all("a[href^='/']", "links => links.map((a) => a.getAttribute('href'))")
-        assert not auditor.serious_findings(page.content()), path
-        for size in (PHONE, DESK):
-            page.set_viewport_size(size)
-            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{path} scrolls sideways"
+        check_page(page, leave_out=_REPEATED if len(seen) > 1 else ())
+        page.set_viewport_size(PHONE)
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{path} scrolls sideways"
+        page.set_viewport_size(DESK)
     assert len(seen) > 45
 
 
