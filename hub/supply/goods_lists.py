@@ -30,7 +30,8 @@ def goods_list_by_id(tx: Transaction, goods: Mapping[str, int], most: int = 3) -
 
 
 def quantity_in(unit: str | None, units: int) -> str:
-    return f"{numeral(units)} {unit or ''}".strip()
+    """A unit such as "20 l can" is set off from the number."""
+    return f"{numeral(units)} {'× ' if unit and unit[0].isdigit() else ''}{unit or ''}".strip()
 
 
 def _listed(goods: Iterable[tuple[str, str | None, int]], most: int) -> str:

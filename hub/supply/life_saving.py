@@ -14,7 +14,8 @@ _RANKS = (
         "food|nutri|aliment",
     ),
     (
-        "medicine|medical|medicament|medicamento|medicina|drug|ors|sro|first aid|insulin|vaccine|antibiotic|oxygen",
+        "medicine|medical|medicament|medicamento|medicina|drug|ors|sro|first aid|insulin|vaccine|antibiotic|oxygen"
+        "|health",
         "health|sante|salud|medic",
     ),
     (

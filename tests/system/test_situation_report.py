@@ -8,6 +8,8 @@ from hub.web.areas import AREAS
 from hub.web.overview import views
 
 LONG = "Saint Mary's secondary school, north of the old railway bridge"
+TOO_WIDE = """[...document.querySelectorAll(".situation :is(.scroll, td, dl div)")]
+    .filter((part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.innerText)"""
 
 
 def test_a_full_report_prints_on_one_page_of_letter_or_a4(site, monkeypatch):
@@ -21,3 +23,7 @@ def test_a_full_report_prints_on_one_page_of_letter_or_a4(site, monkeypatch):
     page = site.open("/situation")
     for paper in ("Letter", "A4"):
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1, paper
+
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 703, "height": 1000})  # A4 within its margins
+    assert page.evaluate(TOO_WIDE) == []

@@ -7,11 +7,11 @@ from hub.core.overview import Figure
 from hub.supply.goods_lists import quantity_in
 from hub.supply.reports.model import Column, Row
 
-# They follow a report's `value`.
+# They follow a report's `value` in files. A page shows them under it.
 VALUE_DETAILS = (
-    Column("currency", "#currency", "Currency"),
+    Column("currency", "#currency"),
     Column("unvalued", "#indicator+unvalued+num"),
-    Column("not_in_value", "#value+note", "Not in the value"),
+    Column("not_in_value", "#value+note"),
 )
 
 
