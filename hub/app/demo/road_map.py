@@ -66,7 +66,7 @@ def _streets(grid: Grid, wet: shapely.Geometry) -> Iterator[Street]:
         for number, line in enumerate(lines):
             kind = "secondary" if number % _MAIN_EVERY == 1 else "residential"
             for block in pairwise(line):
-                if not wet.intersects(shapely.LineString(block)):
+                if not shapely.intersects(wet, shapely.LineString(block)):
                     yield kind, "", list(block)
 
 
