@@ -25,20 +25,31 @@ def raw_rate(path: Path, count: int) -> float:
         return count / (time.perf_counter() - started)
 
 
-def raw_scan_rate(hub: Path, path: Path, count: int) -> float:
-    """Scans a second by `executemany` of the rows that the hub wrote for its last `count`, into tables like its own."""
-    tables = ("scans", "movements")
+def raw_scan_rate(hub: Path, path: Path, count: int, *, filled_only: bool = False) -> float:
+    """Scans a second by `executemany` of the rows that the hub wrote for its last `count`, into tables like its own.
+
+    They are the scans and their movements, with every index. The hub's stored sums are not written. The driver is slow
+    to bind None, so naming the columns that are `filled_only` makes a much faster baseline.
+    """
+    tables, inserts = ("scans", "movements"), {}
     with closing(sqlite3.connect(hub)) as source, closing(_database(path)) as db:
         if not db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'scans'").fetchone():
             for (statement,) in source.execute("SELECT sql FROM sqlite_schema WHERE tbl_name IN (?, ?)", tables):
                 db.execute(statement or "")
-        rows = {t: source.execute(f"SELECT * FROM {t} ORDER BY id DESC LIMIT {count}").fetchall()[::-1] for t in tables}
+        for table in tables:
+            found = source.execute(f"SELECT * FROM {table} ORDER BY id DESC LIMIT {count}")
+            columns = {
+                column[0]: values[::-1]
+                for column, values in zip(found.description, zip(*found, strict=True), strict=True)
+                if not filled_only or values.count(None) < count
+            }
+            insert = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+            inserts[insert] = list(zip(*columns.values(), strict=True))
         started = time.perf_counter()
         for first in range(0, count, 1000):
             with db:
-                for table, values in rows.items():
-                    marks = ", ".join("?" * len(values[0]))
-                    db.executemany(f"INSERT INTO {table} VALUES ({marks})", values[first : first + 1000])
+                for insert, rows in inserts.items():
+                    db.executemany(insert, rows[first : first + 1000])
         return count / (time.perf_counter() - started)
 
 

@@ -17,7 +17,10 @@ EVERYWHERE = frozenset(Account)
 
 @dataclass(frozen=True)
 class Term:
-    """The movements of a period that have a sign, and whose columns hold the values in `where` or one of them."""
+    """The movements of a period that have a sign, and whose columns hold the values in `where` or one of them.
+
+    `where` may name only the columns that the ledger's sums have too.
+    """
 
     signs: Signs
     period: Period
