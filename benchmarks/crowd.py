@@ -44,7 +44,7 @@ class Crowd:
         source = Source(device)
 
         async def report() -> None:
-            await link.send(source.fixes(1))
+            await link.exchange([link.publish(source.fixes(1))])
             self.counts["fixes"] += 1
 
         await _every(FIX_S, report, lambda took: FIX_S - took)

@@ -4,7 +4,8 @@ A figure is events over the time from the first byte sent to the last receipt. B
 set-ups take turns in each round, and the median round is reported. The loads:
 
 - backlog: 50 vehicles each send 2 batches of 1,000 positions
-- live: 1,000 vehicles each send 2 batches of one position
+- live: 1,000 vehicles each send 10 batches of one position, each when the one before has its receipt
+- compact: the same in wire format 2, which Aidline's own gateways use for small batches
 - scans: 4 warehouse gateways each send 1,000 scans of known tags, which are booked in the ledger
 """
 
@@ -22,6 +23,7 @@ from benchmarks.history import book_as_receipts
 from benchmarks.ingest_baselines import raw_rate, raw_scan_rate, usual_rate
 from benchmarks.load import Source, seconds_to_deliver
 from benchmarks.report import figure
+from gateway.wire.envelope import CBOR, COMPACT
 from hub.links.devices.register import AddDevice, add_device, get_device
 from hub.links.devices.setup import GATEWAY_ADDRESSES
 from hub.store import Store
@@ -38,7 +40,7 @@ VEHICLES = 1000
 SCANS = 4000
 STORED_POSITIONS = 10_000_000
 STORED_MOVEMENTS = 1_000_000
-LOADS = ("backlog", "live", "scans")
+LOADS = ("backlog", "live", "compact", "scans")
 
 _NUMBERS = "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < :count) "
 _LONG_AGO = time.time() - 30 * 86_400
@@ -63,9 +65,10 @@ class Hub:
         if load == "scans":
             work = {door.device: [door.scans([next(self._tags) for _ in range(1000)])] for door in self._doors}
             return SCANS / seconds_to_deliver(self._url, work)
-        trucks, size = (self._trucks[::20], 1000) if load == "backlog" else (self._trucks, 1)
-        work = {truck.device: [truck.fixes(size), truck.fixes(size)] for truck in trucks}
-        self._positions_sent += (events := 2 * size * len(trucks))
+        trucks, batches, size = (self._trucks[::20], 2, 1000) if load == "backlog" else (self._trucks, 10, 1)
+        format = COMPACT if load == "compact" else CBOR
+        work = {truck.device: [truck.fixes(size, format) for _ in range(batches)] for truck in trucks}
+        self._positions_sent += (events := batches * size * len(trucks))
         return events / seconds_to_deliver(self._url, work)
 
     def fill(self) -> None:
@@ -133,10 +136,9 @@ def main() -> None:
         empty = rate[f"empty {load}"]
         figure(f"Ingest, {load}: SQLite and the embedded broker", empty, "/s")
         figure(f"Ingest, {load}: PostgreSQL and Mosquitto", rate[f"postgres {load}"], "/s")
-        # Live positions come at the vehicles' pace, 200 a second from 1,000, so the two ratios are not for them.
-        if load != "live":
+        if f"raw {load}" in rate:
             figure(f"Ingest, {load}: share of raw `executemany`", empty / rate[f"raw {load}"], least=1 / 3)
-        figure(f"Ingest, {load}: times the usual design", empty / rate["usual"], least=None if load == "live" else 5)
+        figure(f"Ingest, {load}: times the usual design", empty / rate["usual"], least=5)
         full = rate[f"full {load}"] / empty
         figure(f"Ingest, {load}: share of that with 10M positions and 1M movements stored", full, least=0.8)
 

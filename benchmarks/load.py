@@ -3,15 +3,14 @@
 import asyncio
 import secrets
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from urllib.parse import urlsplit
 
 from gateway.wire.addresses import batch_topic, mqtt_password, receipt_topic
-from gateway.wire.envelope import seal, unseal
+from gateway.wire.envelope import CBOR, seal, unseal
 from gateway.wire.messages import Batch, Part, Receipt, Status, differences
 from hub.links.devices.register import Device
-
-_CONNECT, _PUBLISH, _SUBSCRIBE = 0x10, 0x30, 0x82
+from hub.links.ingest.mqtt_packets import CONNECT, PUBLISH, SUBSCRIBE, content_span, packet, read_publish, text
 
 
 class Source:
@@ -23,12 +22,12 @@ class Source:
         self._start = round(time.time() - 10 * 86_400) * 1000
         self._batches = self._events = 0
 
-    def fixes(self, count: int) -> bytes:
+    def fixes(self, count: int, format: int = CBOR) -> bytes:
         rows = (
             (n, 1000 * n, 21_170_000 + 40 * n, 72_830_000 + 30 * n, self._start + 1000 * n, 400 + n % 50, n % 360)
             for n in self._next(count)
         )
-        return self._sealed(Part(self._run, self._start, True, fixes=differences(rows)))
+        return self._sealed(Part(self._run, self._start, True, fixes=differences(rows)), format)
 
     def scans(self, tags: Sequence[str]) -> bytes:
         """These happen now, as a warehouse's do."""
@@ -40,64 +39,79 @@ class Source:
         self._events += count
         return range(self._events - count + 1, self._events + 1)
 
-    def _sealed(self, part: Part) -> bytes:
+    def _sealed(self, part: Part, format: int = CBOR) -> bytes:
         self._batches += 1
         now = round(time.time() * 1000)
         batch = Batch(self._run, self._batches, now - self._start, now, [part], Status(reader="ok", gps="ok"))
-        return seal(self.device.id, self.device.key, "batch", batch)
+        return seal(self.device.id, self.device.key, "batch", batch, format)
 
 
-class Link:
+class Link(asyncio.BufferedProtocol):
     """One device's connection. Make it with `await Link.open(url, device)`."""
 
-    def __init__(self, device: Device, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._device, self._reader, self._writer = device, reader, writer
+    _buffer = memoryview(bytearray(4096))
+    _transport: asyncio.Transport
+    _hear: Callable[[bytes], object]
+
+    def __init__(self, device: Device) -> None:
+        self._device, self._unread = device, b""
 
     @classmethod
     async def open(cls, url: str, device: Device) -> "Link":
-        link = cls(device, *await asyncio.open_connection("127.0.0.1", urlsplit(url).port))
-        login = _text(device.id) * 2 + _text(mqtt_password(device.key))
-        assert await link._ask(_CONNECT, _text("MQTT") + b"\x04\xc2\x00\x00" + login) == b"\x00\x00"
-        await link._ask(_SUBSCRIBE, b"\x00\x01" + _text(receipt_topic(device.id)) + b"\x00")
+        link, loop = cls(device), asyncio.get_running_loop()
+        link._transport, _ = await loop.create_connection(lambda: link, "127.0.0.1", urlsplit(url).port)
+        login = text("MQTT") + b"\x04\xc2\x00\x00" + text(device.id) * 2 + text(mqtt_password(device.key))
+        subscription = packet(SUBSCRIBE, b"\x00\x01" + text(receipt_topic(device.id)) + b"\x00")
+        answers = await link.exchange([packet(CONNECT, login), b"\x82" + subscription[1:]])
+        assert answers == [b"\x00\x00", b"\x00\x01\x00"]
         return link
 
-    async def send(self, message: bytes) -> Receipt:
-        answer = await self._ask(_PUBLISH, _text(batch_topic(self._device.id)) + message)
-        return unseal(answer[2 + int.from_bytes(answer[:2]) :], self._device.key, "receipt", Receipt)
+    def publish(self, message: bytes) -> bytes:
+        return packet(PUBLISH, text(batch_topic(self._device.id)) + message)
+
+    def receipt(self, answer: bytes) -> Receipt:
+        return unseal(read_publish(0, answer)[1], self._device.key, "receipt", Receipt)
+
+    def exchange(self, packets: Sequence[bytes]) -> asyncio.Future[list[bytes]]:
+        """Sends each packet when the one before has been answered."""
+        done, answers = asyncio.get_running_loop().create_future(), []
+
+        def hear(answer: bytes) -> None:
+            answers.append(answer)
+            self._transport.write(packets[len(answers)]) if len(answers) < len(packets) else done.set_result(answers)
+
+        self._hear = hear
+        self._transport.write(packets[0])
+        return done
 
     def close(self) -> None:
-        self._writer.close()
+        self._transport.close()
 
-    async def _ask(self, kind: int, content: bytes) -> bytes:
-        header, rest = bytearray([kind]), len(content)
-        while rest >= 0x80:
-            header.append(rest & 0x7F | 0x80)
-            rest >>= 7
-        self._writer.write(header + bytes([rest]) + content)
-        _, byte = await self._reader.readexactly(2)
-        length, shift = byte & 0x7F, 7
-        while byte & 0x80:
-            [byte] = await self._reader.readexactly(1)
-            length, shift = length | (byte & 0x7F) << shift, shift + 7
-        return await self._reader.readexactly(length)
+    def get_buffer(self, _size_hint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, size: int) -> None:
+        data = self._unread = self._unread + self._buffer[:size]
+        if (span := content_span(data)) and span[1] <= len(data):
+            self._unread = data[span[1] :]
+            self._hear(data[span[0] : span[1]])
 
 
 def seconds_to_deliver(url: str, work: Mapping[Device, Sequence[bytes]]) -> float:
-    """From the first byte sent to the last receipt, with all devices sending side by side."""
+    """From the first byte sent to the last receipt, with all devices sending side by side.
 
-    async def drain(link: Link, messages: Sequence[bytes]) -> None:
-        for message in messages:
-            await link.send(message)
-        link.close()
+    The receipts' signatures are checked afterwards, as each gateway would do that on its own processor.
+    """
 
     async def all_together() -> float:
         links = [await Link.open(url, device) for device in work]
+        packets = [list(map(link.publish, messages)) for link, messages in zip(links, work.values(), strict=True)]
         started = time.perf_counter()
-        await asyncio.wait_for(asyncio.gather(*map(drain, links, work.values())), 300)
-        return time.perf_counter() - started
+        answers = await asyncio.wait_for(asyncio.gather(*map(Link.exchange, links, packets)), 300)
+        seconds = time.perf_counter() - started
+        for link, theirs in zip(links, answers, strict=True):
+            assert all(receipt.fixes or receipt.scans for receipt in map(link.receipt, theirs))
+            link.close()
+        return seconds
 
     return asyncio.run(all_together())
-
-
-def _text(text: str) -> bytes:
-    return len(text).to_bytes(2) + text.encode()

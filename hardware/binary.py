@@ -5,8 +5,14 @@ def varint(number: int) -> bytes:
     """7 bits a byte, the lowest first (LEB128)."""
     if number < 0:
         raise ValueError(f"{number} is negative")
-    low, high = number & 0x7F, number >> 7
-    return bytes([low | 0x80]) + varint(high) if high else bytes([low])
+    if number < 0x80:
+        return number.to_bytes()
+    digits = []
+    while number >= 0x80:
+        digits.append(number & 0x7F | 0x80)
+        number >>= 7
+    digits.append(number)
+    return bytes(digits)
 
 
 class ByteReader:
@@ -27,13 +33,22 @@ class ByteReader:
         return self._data[self._at - count : self._at]
 
     def byte(self) -> int:
-        return self.take(1)[0]
+        if (at := self._at) >= len(self._data):
+            raise ValueError("it is cut short")
+        self._at = at + 1
+        return self._data[at]
 
     def varint(self) -> int:
-        number = 0
-        for place, byte in enumerate(self._data[self._at : self._at + 10]):
-            number |= (byte & 0x7F) << 7 * place
-            if byte < 0x80:
-                self._at += place + 1
-                return number
-        raise ValueError("a number is cut short or too long")
+        data, at = self._data, self._at
+        try:
+            number = shift = 0
+            while (byte := data[at]) >= 0x80 and shift < 63:
+                number += (byte - 0x80) << shift
+                shift += 7
+                at += 1
+        except IndexError:
+            byte = 0x80
+        if byte >= 0x80:
+            raise ValueError("a number is cut short or too long")
+        self._at = at + 1
+        return number + (byte << shift)

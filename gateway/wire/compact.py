@@ -1,6 +1,7 @@
 """The bodies of format 2: batches and receipts as bare numbers, in the order that docs/protocol.md gives."""
 
 import re
+from itertools import compress
 from os.path import commonprefix
 from typing import Any
 
@@ -20,13 +21,15 @@ _MOST_SHARED = 255
 _NO_NOTE, _OK, _NOTE = 0, 1, 2
 _NOTES = ("reader", "gps", "outbox")
 _COUNTS = {"scans": 0, "fixes": 0, "fix_age_s": None, "dropped_lines": 0, "every_s": 60}
+# The first five flags of each byte.
+_FLAGS = [tuple(bool(byte >> place & 1) for place in range(5)) for byte in range(32)] * 8
 
 Fields = dict[str, Any]
 
 
 def encode(body: Struct) -> bytes:
     if isinstance(body, Receipt):
-        spans = b"".join(_spans(spans, body.run) for spans in (body.scans, body.fixes))
+        spans = _spans(body.scans, body.run) + _spans(body.fixes, body.run)
         return varint(body.run) + varint(body.number) + _signed(body.time) + _text(body.epoch) + spans
     assert isinstance(body, Batch), "only batches and receipts have a compact form"
     head = varint(body.run) + varint(body.number) + varint(body.uptime) + _signed(body.clock)
@@ -41,9 +44,10 @@ def decode(data: bytes, shape: type[Struct]) -> Fields:
     if shape is Receipt:
         fields |= {"time": _read_signed(reader), "epoch": _read_text(reader), "format": 2}
         return fields | {name: _read_spans(reader, fields["run"]) for name in ("scans", "fixes")}
-    fields |= {"uptime": reader.varint(), "clock": _read_signed(reader)}
+    fields["uptime"], fields["clock"] = reader.varint(), _read_signed(reader)
     fields["parts"] = [_read_part(reader, fields) for _ in range(_read_count(reader, MAX_PARTS))]
-    return fields | {"status": _read_status(reader) if reader.left else None}
+    fields["status"] = _read_status(reader) if reader.left else None
+    return fields
 
 
 def _part(part: Part, batch: Batch) -> bytes:
@@ -59,7 +63,7 @@ def _part(part: Part, batch: Batch) -> bytes:
 
 
 def _read_part(reader: ByteReader, batch: Fields) -> Fields:
-    own, sure, has_scans, has_fixes, has_thinned = _read_flags(reader, 5)
+    own, sure, has_scans, has_fixes, has_thinned = _FLAGS[reader.byte()]
     run = batch["run"] if own else reader.varint()
     start = _read_signed(reader) + batch["clock"] - batch["uptime"]
     scans: list[ScanRow] = [(0, batch["uptime"] if own else 0, "", "")]
@@ -122,10 +126,11 @@ def _fix(row: FixRow) -> bytes:
 
 
 def _read_fix(reader: ByteReader) -> FixRow:
-    given, number = _read_flags(reader, 3), reader.varint()
-    uptime, lat, lon = (_read_signed(reader) for _ in range(3))
-    time, speed, heading = (_read_signed(reader) if flag else None for flag in given)
-    return number, uptime, lat, lon, None if time is None else time + uptime, speed, heading
+    flags, number = reader.byte(), reader.varint()
+    uptime, lat, lon = _read_signed(reader), _read_signed(reader), _read_signed(reader)
+    time = _read_signed(reader) + uptime if flags & 1 else None
+    speed = _read_signed(reader) if flags & 2 else None
+    return number, uptime, lat, lon, time, speed, _read_signed(reader) if flags & 4 else None
 
 
 def _status(status: Status) -> bytes:
@@ -143,15 +148,16 @@ def _read_status(reader: ByteReader) -> Fields:
     for place, name in enumerate(_NOTES):
         if (kind := kinds >> 2 * place & 3) != _NO_NOTE:
             status[name] = "ok" if kind == _OK else _read_text(reader)
-    given = _read_flags(reader, len(_COUNTS))
-    return status | {name: reader.varint() for name, flag in zip(_COUNTS, given, strict=True) if flag}
+    for name in compress(_COUNTS, _FLAGS[reader.byte()]):
+        status[name] = reader.varint()
+    return status
 
 
 def _spans(spans: list[Span], own_run: int) -> bytes:
-    rows = (
-        varint(0 if run == own_run else run + 1) + varint(first) + _signed(last - first) for run, first, last in spans
-    )
-    return varint(len(spans)) + b"".join(rows)
+    data = varint(len(spans))
+    for run, first, last in spans:
+        data += varint(0 if run == own_run else run + 1) + varint(first) + _signed(last - first)
+    return data
 
 
 def _read_spans(reader: ByteReader, own_run: int) -> list[Span]:
@@ -166,19 +172,14 @@ def _flags(*flags: object) -> bytes:
     return bytes([sum(bool(flag) << place for place, flag in enumerate(flags))])
 
 
-def _read_flags(reader: ByteReader, count: int) -> list[bool]:
-    flags = reader.byte()
-    return [bool(flags >> place & 1) for place in range(count)]
-
-
 def _signed(number: int) -> bytes:
     """Zigzag: 0, -1, 1, -2 become 0, 1, 2, 3."""
     return varint(2 * number if number >= 0 else -2 * number - 1)
 
 
 def _read_signed(reader: ByteReader) -> int:
-    half, negative = divmod(reader.varint(), 2)
-    return -half - 1 if negative else half
+    number = reader.varint()
+    return ~(number >> 1) if number & 1 else number >> 1
 
 
 def _text(text: str) -> bytes:

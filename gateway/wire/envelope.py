@@ -6,6 +6,7 @@ The header has a fixed layout so that nothing is parsed before it has been authe
 
 import hmac
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, NoReturn, TypeVar
 
 import cbor2
@@ -60,12 +61,7 @@ def seal(device: str, key: bytes, purpose: Purpose, body: msgspec.Struct, format
 
 def claimed_device(message: bytes) -> str:
     """Whose message this says it is. Only `unseal` shows whether that is true."""
-    if len(message) > MAX_MESSAGE_BYTES:
-        raise Oversized(f"a message may have at most {MAX_MESSAGE_BYTES} bytes")
-    if not message or len(message) <= _HEADER_BYTES + _MAC_BYTES.get(format_of(message), _MAC_BYTES[CBOR]):
-        raise Malformed("too short to be a message")
-    if format_of(message) not in _MAC_BYTES:
-        raise Malformed(f"protocol version {message[0]} is not known; this side speaks versions {CBOR} and {COMPACT}")
+    _signed_part(message)
     return message[1:_HEADER_BYTES].hex()
 
 
@@ -74,19 +70,29 @@ def format_of(message: bytes) -> int:
 
 
 def unseal(message: bytes, key: bytes, purpose: Purpose, shape: type[Body]) -> Body:
-    claimed_device(message)
-    signed = message[: -_MAC_BYTES[format_of(message)]]
+    signed = _signed_part(message)
     if not hmac.compare_digest(message[len(signed) :], _mac(key, purpose, signed)):
         raise Forged("the signature does not match the device's key")
     try:
         body = signed[_HEADER_BYTES:]
-        if format_of(message) == COMPACT:
+        if message[0] == COMPACT:
             content: object = compact.decode(body, shape)
         else:
             content = _decoded(body)
         return msgspec.convert(content, shape, builtin_types=(bytes,))
     except (cbor2.CBORDecodeError, msgspec.ValidationError, ValueError) as error:
         raise Malformed(str(error)) from error
+
+
+def _signed_part(message: bytes) -> bytes:
+    if (size := len(message)) > MAX_MESSAGE_BYTES:
+        raise Oversized(f"a message may have at most {MAX_MESSAGE_BYTES} bytes")
+    mac_bytes = _MAC_BYTES.get(message[0]) if size else None
+    if size <= _HEADER_BYTES + (mac_bytes or _MAC_BYTES[CBOR]):
+        raise Malformed("too short to be a message")
+    if mac_bytes is None:
+        raise Malformed(f"protocol version {message[0]} is not known; this side speaks versions {CBOR} and {COMPACT}")
+    return message[:-mac_bytes]
 
 
 def _decoded(body: bytes) -> object:
@@ -97,7 +103,15 @@ def _decoded(body: bytes) -> object:
 
 
 def _mac(key: bytes, purpose: Purpose, signed: bytes) -> bytes:
-    return hmac.digest(derive(key, purpose), signed, "sha256")[: _MAC_BYTES[format_of(signed)]]
+    mac = _keyed(key, purpose).copy()
+    mac.update(signed)
+    return mac.digest()[: _MAC_BYTES[signed[0]]]
+
+
+@lru_cache(32_768)
+def _keyed(key: bytes, purpose: Purpose) -> hmac.HMAC:
+    """Deriving the key and setting it up take longer than signing a short message."""
+    return hmac.new(derive(key, purpose), digestmod="sha256")
 
 
 def _refuse_tag(*_: object) -> NoReturn:

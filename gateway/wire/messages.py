@@ -80,7 +80,10 @@ class Batch(Struct, omit_defaults=True):
 
     @property
     def size(self) -> int:
-        return sum(len(part.scans) + len(part.fixes) for part in self.parts)
+        size = 0
+        for part in self.parts:
+            size += len(part.scans) + len(part.fixes)
+        return size
 
 
 class Receipt(Struct, omit_defaults=True):

@@ -1,6 +1,7 @@
 """What Linux, macOS and Windows each do in their own way, for processes and addresses."""
 
 import asyncio
+import asyncio.sslproto
 import ipaddress
 import socket
 import subprocess
@@ -13,6 +14,9 @@ import psutil
 _OPEN_FILES = 10_240  # the most that every macOS allows
 # "veth" is also how Windows' "vEthernet" begins.
 _VIRTUAL = ("docker", "br-", "veth", "virbr", "vbox", "virtualbox", "vmnet", "vmware", "tun", "utun", "tailscale", "wg")
+
+# asyncio gives each TLS connection a buffer of 256 KB, where a TLS record is at most 16 KB.
+asyncio.sslproto.SSLProtocol.max_size = 32_768
 
 
 def allow_open_files() -> int:

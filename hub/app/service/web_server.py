@@ -5,7 +5,6 @@ address that was called, redirect a visitor who left out the “s” of https, a
 """
 
 import asyncio
-import asyncio.sslproto
 import errno
 import heapq
 import logging
@@ -35,9 +34,6 @@ _TLS_HANDSHAKE = b"\x16"
 
 # Gives the TLS context for the address that was called.
 Tls = Callable[[str], ssl.SSLContext]
-
-# asyncio gives each TLS connection a buffer of 256 KB, where a TLS record is at most 16 KB.
-asyncio.sslproto.SSLProtocol.max_size = 32_768
 
 
 def listen(host: str, port: int, option: str = "--port") -> socket.socket:

@@ -3,19 +3,15 @@
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from itertools import chain
 from operator import itemgetter
 from typing import Literal
-
-import msgspec
-from sqlalchemy import Double, bindparam, case, select, update
 
 from edge.events import Fix
 from hub.core.errors import AidlineError
 from hub.core.language import _
 from hub.store import Transaction
-from hub.store.tables.positions import tracks
+from hub.store.row_sets import Lookup, Upsert
+from hub.store.tables.positions import positions, tracks
 
 Kind = Literal["vehicle", "responder", "team"]
 KINDS: tuple[Kind, ...] = ("vehicle", "responder", "team")
@@ -32,17 +28,15 @@ ROUGH_M = 200
 _GOOD_FOR_S = 300
 
 _FIELDS = ("at", "lat", "lon", "speed_kmh", "heading", "accuracy_m")
-_ROWS_A_STATEMENT = 50
-
-_FIND = select(tracks.c.kind, tracks.c.owner, tracks.c.id).where(
-    tracks.c.kind.in_(bindparam("kinds", expanding=True)), tracks.c.owner.in_(bindparam("owners", expanding=True))
+_IDS = Lookup(tuple[str, str, int], tracks.c.owner, ("kind", "owner", "id"), where=f"kind IN {KINDS}")
+_HEAD_START = (
+    f"CASE WHEN tracks.accuracy_m > {ROUGH_M} THEN 0 WHEN excluded.accuracy_m > {ROUGH_M} THEN {_GOOD_FOR_S} ELSE 0 END"
 )
-_HOLDS_UNTIL = tracks.c.at + case((tracks.c.accuracy_m > ROUGH_M, 0), else_=bindparam("head_start", type_=Double))
-_MOVE = (
-    update(tracks)
-    .where(tracks.c.id == bindparam("track"), (bindparam("new_at") >= _HOLDS_UNTIL) | (tracks.c.at > bindparam("far")))
-    .values({name: bindparam(f"new_{name}") for name in _FIELDS})
+_MOVE = Upsert(
+    tracks, ("id", "kind", "owner", *_FIELDS), _FIELDS, f"excluded.at >= tracks.at + {_HEAD_START} OR tracks.at > ?"
 )
+_INSERT = Upsert(positions, ("track", *_FIELDS))
+_TIME = itemgetter(0)
 
 
 def record(tx: Transaction, kind: Kind, id: str, fixes: Iterable[Fix]) -> None:
@@ -79,68 +73,32 @@ def fault(lat: float, lon: float) -> str | None:
 def store_rows(tx: Transaction, rows: Mapping[tuple[str, str], Sequence[Row]]) -> None:
     """Checked rows for many tracks at once. Safe in a writer that is not exclusive."""
     # Sorted, so that workers running side by side lock tracks in the same order.
-    newest = {key: max(reversed(rows[key]), key=itemgetter(0)) for key in sorted(rows) if rows[key]}
+    newest = {
+        key: fixes[0] if len(fixes) == 1 else max(reversed(fixes), key=_TIME)
+        for key in sorted(rows)
+        if (fixes := rows[key])
+    }
     if not newest:
         return
     ids = _track_ids(tx, newest)
-    moves = [
-        {"track": ids[key], "far": tx.now + AHEAD_S, "head_start": _GOOD_FOR_S if is_rough(row[5]) else 0}
-        | {f"new_{name}": x for name, x in zip(_FIELDS, row, strict=True)}
-        for key, row in newest.items()
-    ]
-    tx.execute(_MOVE, moves)
-    insert = _insert_sqlite if tx.connection.dialect.name == "sqlite" else _insert_postgres
-    insert(tx, {ids[key]: rows[key] for key in newest})
+    _MOVE.run(tx, [(ids[key], *key, *row) for key, row in newest.items()], tx.now + AHEAD_S)
+    _INSERT.run(tx, [track + row for key in newest for track in [(ids[key],)] for row in rows[key]])
 
 
 def _track_ids(tx: Transaction, newest: Mapping[tuple[str, str], Row]) -> dict[tuple[str, str], int]:
     def find() -> dict[tuple[str, str], int]:
-        wanted = {"kinds": list({kind for kind, _ in newest}), "owners": [owner for _, owner in newest]}
-        return {(kind, owner): id for kind, owner, id in tx.execute(_FIND, wanted)}
+        return {(kind, owner): id for kind, owner, id in _IDS.find(tx, [owner for _, owner in newest])}
 
     ids = find()
     new = [
-        {"kind": kind, "owner": owner} | dict(zip(_FIELDS, row, strict=True))
-        for (kind, owner), row in newest.items()
-        if (kind, owner) not in ids
+        {"kind": key[0], "owner": key[1]} | dict(zip(_FIELDS, newest[key], strict=True))
+        for key in newest
+        if key not in ids
     ]
     if not new:
         return ids
     tx.execute(tx.inserting(tracks).on_conflict_do_nothing(), new)
     return find()
-
-
-def _insert_sqlite(tx: Transaction, rows: Mapping[int, Sequence[Row]]) -> None:
-    """Straight to the driver, many rows to a statement: Python's cost is by the statement, not by the row."""
-    single: list[tuple[object, ...]] = []
-    many: list[tuple[object, ...]] = []
-    for track, fixes in rows.items():
-        whole = len(fixes) - len(fixes) % _ROWS_A_STATEMENT
-        for first in range(0, whole, _ROWS_A_STATEMENT):
-            many.append((track, *chain.from_iterable(fixes[first : first + _ROWS_A_STATEMENT])))
-        single.extend((track, *row) for row in fixes[whole:])
-    for count, values in ((_ROWS_A_STATEMENT, many), (1, single)):
-        if values:
-            tx.connection.exec_driver_sql(_sqlite_statement(count), values)
-
-
-@cache
-def _sqlite_statement(count: int) -> str:
-    return "INSERT OR IGNORE INTO positions (track, at, lat, lon, speed_kmh, heading, accuracy_m) VALUES " + ", ".join(
-        ["(?1, ?, ?, ?, ?, ?, ?)"] * count
-    )
-
-
-def _insert_postgres(tx: Transaction, rows: Mapping[int, Sequence[Row]]) -> None:
-    """One array for each column, written as text, which is much quicker than the driver's adapting of lists."""
-    ids = chain.from_iterable([track] * len(fixes) for track, fixes in rows.items())
-    columns = (ids, *zip(*chain.from_iterable(rows.values()), strict=True))
-    tx.connection.exec_driver_sql(
-        "INSERT INTO positions (track, at, lat, lon, speed_kmh, heading, accuracy_m) SELECT * FROM "
-        "unnest(%s::int8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[], %s::float8[]) "
-        "ON CONFLICT DO NOTHING",
-        tuple("{" + msgspec.json.encode(list(column)).decode()[1:-1] + "}" for column in columns),
-    )
 
 
 def _within(value: float | None, most: float) -> float | None:

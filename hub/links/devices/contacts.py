@@ -8,17 +8,14 @@ from sqlalchemy import bindparam, func, select, update
 from gateway.wire.messages import Batch
 from hub.links.devices.health import problems_in, stored_status
 from hub.store import Transaction
+from hub.store.row_sets import Lookup, Upsert
 from hub.store.tables.devices import device_contacts, devices
 
 USB = "usb"
 
-_LOCK = (
-    select(*device_contacts.c["device", "at", "status"])
-    .where(device_contacts.c.device.in_(bindparam("devices", expanding=True)))
-    .order_by(device_contacts.c.device)
-    .with_for_update(key_share=True)
-)
-_SAVE = update(device_contacts).where(device_contacts.c.device == bindparam("id"))
+_LOCK = Lookup(tuple[str, float | None, str | None], device_contacts.c.device, ("device", "at", "status"), lock=True)
+_NOTED = ("at", "link", "clock_error_s", "status")
+_SAVE = Upsert(device_contacts, ("device", *_NOTED), _NOTED)
 _MINE = device_contacts.c.device == bindparam("id")
 _LAST_CONTACT = select(device_contacts.c.at).where(_MINE).with_for_update(key_share=True)
 _NOTE_CONTACT = (
@@ -31,27 +28,24 @@ class Contacts:
 
     def __init__(self, tx: Transaction, ids: Collection[str]) -> None:
         self._tx = tx
-        self._before = {row.device: row for row in tx.execute(_LOCK, {"devices": list(ids)})}
-        self._rows: dict[str, dict[str, object]] = {}
+        found = _LOCK.find(tx, ids)
+        self._statuses = {id: status for id, _, status in found}
+        self._never_heard = {id for id, at, _ in found if at is None}
+        self._rows: dict[str, tuple[object, ...]] = {}
 
     def note(self, id: str, batch: Batch, link: str, at: float) -> None:
-        before = self._before[id]
-        status = self._rows[id]["status"] if id in self._rows else before.status
+        before = status = self._statuses[id]
         if batch.status is not None:
-            status = msgspec.json.encode(batch.status).decode()
-        error = None if link == USB else batch.clock / 1000 - at
-        self._rows[id] = {"id": id, "at": at, "link": link, "clock_error_s": error, "status": status}
+            status = self._statuses[id] = msgspec.json.encode(batch.status).decode()
+        self._rows[id] = id, at, link, None if link == USB else batch.clock / 1000 - at, status
         # Notify pages only when the status changes, not on every heartbeat.
-        if before.at is None or (
-            batch.status
-            and status != before.status
-            and problems_in(batch.status) != problems_in(stored_status(before.status))
+        if id in self._never_heard or (
+            status != before and batch.status and problems_in(batch.status) != problems_in(stored_status(before))
         ):
             self._tx.changed(devices)
 
     def save(self) -> None:
-        if self._rows:
-            self._tx.execute(_SAVE, list(self._rows.values()))
+        _SAVE.run(self._tx, list(self._rows.values()))
 
 
 def note_tracker_contact(tx: Transaction, id: str, app: str, battery: float | None) -> None:

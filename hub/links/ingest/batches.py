@@ -3,10 +3,10 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
+from msgspec import Struct
 from sqlalchemy import delete, select
 
 from edge.events import Mode
@@ -23,18 +23,17 @@ from hub.store.tables.ingest import rejected_events, unsure_scans
 from hub.supply.stock.scans import ScanReport, book_scans, correct_times
 
 _MODES = {mode.value: mode for mode in Mode}
+_NUMBER, _UPTIME = itemgetter(0), itemgetter(1)
 
 
-@dataclass(frozen=True)
-class Delivery:
+class Delivery(Struct, frozen=True):
     device: Device
     batch: Batch
     link: str
     arrived_at: float
 
 
-@dataclass
-class Outcome:
+class Outcome(Struct):
     receipt: Receipt
     replayed: bool
     new_scans: int = 0
@@ -63,6 +62,7 @@ class _Booking:
     def __init__(self, tx: Transaction, exclusive: bool) -> None:
         self._tx = tx
         self._exclusive = exclusive
+        self._now_ms = round(tx.now * 1000)
         self._scans: list[ScanReport] = []
         self._positions: dict[tuple[str, str], list[Row]] = defaultdict(list)
         self._unsure: list[dict[str, Any]] = []
@@ -96,11 +96,11 @@ class _Booking:
         if fresh:
             sender.batch = batch.number
             self._contacts.note(device.id, batch, delivery.link, delivery.arrived_at)
-        receipt = Receipt(batch.run, batch.number, round(self._tx.now * 1000), epoch, format=COMPACT)
+        receipt = Receipt(batch.run, batch.number, self._now_ms, epoch, format=COMPACT)
         outcome = Outcome(receipt, replayed=not fresh)
         for part in batch.parts:
             run = self._runs[device.id, part.run]
-            run.uptime = max(run.uptime, *_uptimes(part), 0)
+            run.uptime = max(run.uptime, sum(map(_UPTIME, part.fixes)), *map(_UPTIME, part.scans))
             # A resent batch is no clock measurement. One that arrives out of order still needs a start time.
             if fresh or run.certainty == Certainty.NONE:
                 live = fresh and run is sender and delivery.link != USB
@@ -145,7 +145,7 @@ class _Booking:
         return [(run.run, *pair) for pair in pairs], len(rows)
 
     def _take_fixes(self, device: Device, run: Run, part: Part) -> tuple[Span, int]:
-        first, last = part.fixes[0][0], sum(map(itemgetter(0), part.fixes))
+        first, last = part.fixes[0][0], sum(map(_NUMBER, part.fixes))
         seen = run.fixes if run.fixes.overlaps(first, last) else ()
         latest = (self._tx.now + AHEAD_S) * 1000
         rows: list[Row] = []
@@ -189,11 +189,6 @@ class _Booking:
             correct_times(self._tx, {row.key: run.time_at(row.uptime, self._tx.now) for row in scans})
         if run.certainty == Certainty.SURE:
             self._tx.execute(delete(unsure_scans).where(*mine))
-
-
-def _uptimes(part: Part) -> list[int]:
-    """Enough of them to find the latest."""
-    return [*(row[1] for row in part.scans), sum(map(itemgetter(1), part.fixes))]
 
 
 def _scan_key(run: Run, number: int, uptime: int, tag: str) -> str:

@@ -8,7 +8,7 @@ import logging
 import secrets
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from urllib.parse import SplitResult, unquote, urlsplit
@@ -20,13 +20,14 @@ from paho.mqtt.reasoncodes import ReasonCode
 from gateway.wire.addresses import batch_topic, receipt_topic
 from hub.core.errors import AidlineError
 from hub.links.devices.refusals import Reason, Refused
-from hub.links.ingest.intake import MAX_WAITING, Intake
+from hub.links.ingest.intake import Intake
 from hub.links.ingest.trackers import OWNTRACKS_TOPICS, owntracks_user, take_published
 
 log = logging.getLogger(__name__)
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _FIRST_ANSWER_S = 5
+_MAX_WAITING_REPORTS = 2000
 
 
 def broker_address(url: str) -> tuple[SplitResult, str, int]:
@@ -73,7 +74,7 @@ class _Subscriber:
         self._client = client
         self._intake = intake
         self._trackers = trackers
-        self._room = threading.Semaphore(MAX_WAITING)
+        self._room = threading.Semaphore(_MAX_WAITING_REPORTS)
         self._away = False
         client.on_connect = lambda _client, _data, _flags, answer, _properties: self._on_connect(answer)
         client.on_connect_fail = lambda _client, _data: self._on_failure()
@@ -103,15 +104,15 @@ class _Subscriber:
         content = bytes(message.payload)
         if (tracker := owntracks_user(message.topic)) is None:
             device = message.topic.split("/")[1]
-            self._intake.submit(content, "mqtt", device).add_done_callback(partial(self._send_receipt, device))
+            self._intake.hand_in(content, "mqtt", device, partial(self._send_receipt, device))
         elif self._room.acquire(blocking=False):
             self._trackers.submit(self._take_position, tracker, content)
         else:
             self._intake.refusals.count(Refused(Reason.THROTTLED))
 
-    def _send_receipt(self, device: str, answer: Future[bytes]) -> None:
-        if answer.exception() is None:
-            self._client.publish(receipt_topic(device), answer.result())
+    def _send_receipt(self, device: str, answer: bytes | Refused) -> None:
+        if isinstance(answer, bytes):
+            self._client.publish(receipt_topic(device), answer)
 
     def _take_position(self, device: str, message: bytes) -> None:
         try:

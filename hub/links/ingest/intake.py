@@ -1,14 +1,14 @@
 """Where every link hands in its messages. One thread checks them and commits all that are waiting together."""
 
 import logging
-import queue
 import threading
 import time
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Self
+
+from msgspec import Struct
 
 from gateway.wire.envelope import Forged, Oversized, WireError, claimed_device, format_of, seal, unseal
 from gateway.wire.messages import Batch
@@ -17,25 +17,32 @@ from hub.links.devices.register import Device, find_devices
 from hub.links.ingest.admission import Admission
 from hub.links.ingest.batches import Delivery, store_deliveries
 from hub.store import Store, StoreUnavailable
+from hub.store.database import versions
+from hub.store.settings import EPOCH
+from hub.store.tables.devices import devices
 
 log = logging.getLogger(__name__)
 
-MAX_WAITING = 2000
+MAX_WAITING = 10_000
+_MAX_WAITING_BYTES = 128 * 2**20
 # The size of a group commit: large enough to amortise the fsync, small enough not to delay a page's write.
 _GROUP_BYTES = 128 * 1024
-_GROUP_MESSAGES = 200
-# Group commit: small batches wait briefly for more to arrive if the last group began only just now.
+_GROUP_MESSAGES = 1000
+# A group of small batches begins no sooner than this after the last, unless this many bytes are waiting.
+_PACE_S = 0.05
+_ENOUGH_BYTES = 32 * 1024
 _SMALL_BYTES = 1024
-_PACE_S = 0.025
+
+Reply = Callable[[bytes | Refused], object]
+"""Gets the signed receipt after the commit, or the refusal. It may be called in any thread, and must not block."""
 
 
-@dataclass
-class _Waiting:
+class _Waiting(Struct):
     message: bytes
     device: str
     link: str
     arrived_at: float
-    answer: Future[bytes] = field(default_factory=Future)
+    reply: Reply
 
 
 def sender_of(message: bytes) -> str:
@@ -45,8 +52,8 @@ def sender_of(message: bytes) -> str:
         raise Refused(Reason.OVERSIZED if isinstance(error, Oversized) else Reason.MALFORMED, "", str(error)) from error
 
 
-def authenticate(message: bytes, devices: Mapping[str, Device]) -> tuple[Device, Batch]:
-    device = devices.get(sender_of(message))
+def authenticate(message: bytes, device: Device | None) -> tuple[Device, Batch]:
+    """`device` is the one that the message claims to be from."""
     if device is None or device.type != "gateway":
         raise Refused(Reason.UNKNOWN)
     if device.revoked_at is not None:
@@ -59,12 +66,57 @@ def authenticate(message: bytes, devices: Mapping[str, Device]) -> tuple[Device,
         raise Refused(Reason.MALFORMED, device.id, str(error)) from error
 
 
+class _Queue:
+    """Messages that wait for a commit. Its reader is woken for the first, and then only to cut its pause short."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[_Waiting] = deque()
+        self._bytes = 0
+        self._urgent = self._closed = False
+        self._last_group_at = 0.0
+        self._lock = threading.Lock()
+        self._changed = threading.Condition(self._lock)
+
+    def put(self, waiting: _Waiting) -> None:
+        size = len(waiting.message)
+        with self._lock:
+            if len(self._waiting) >= MAX_WAITING or self._bytes >= _MAX_WAITING_BYTES:
+                raise Refused(Reason.THROTTLED)
+            self._waiting.append(waiting)
+            self._bytes += size
+            if not self._urgent:
+                self._urgent = size >= _SMALL_BYTES or self._bytes >= _ENOUGH_BYTES
+                if self._urgent or len(self._waiting) == 1:
+                    self._changed.notify()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._changed.notify()
+
+    def next_group(self) -> list[_Waiting]:
+        """Empty once the queue is closed and drained."""
+        with self._lock:
+            self._changed.wait_for(lambda: self._waiting or self._closed)
+            pause = self._last_group_at + _PACE_S - time.monotonic()
+            self._changed.wait_for(lambda: self._urgent or self._closed, pause)
+            group: list[_Waiting] = []
+            size = 0
+            while self._waiting and size < _GROUP_BYTES and len(group) < _GROUP_MESSAGES:
+                group.append(waiting := self._waiting.popleft())
+                size += len(waiting.message)
+            self._bytes -= size
+            self._urgent = bool(self._waiting)
+        self._last_group_at = time.monotonic()
+        return group
+
+
 class Intake(Admission):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
-        self._queue: queue.SimpleQueue[_Waiting | None] = queue.SimpleQueue()
-        self._last_group_at = 0.0
-        self._alone: list[_Waiting] = []
+        self._queue = _Queue()
+        self._devices: dict[str, Device] = {}
+        self._devices_version: object = None
         self._thread = threading.Thread(target=self._run, name="intake", daemon=True)
 
     def __enter__(self) -> Self:
@@ -72,85 +124,81 @@ class Intake(Admission):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._queue.put(None)
+        self._queue.close()
         self._thread.join()
         self.refusals.save()
 
-    def submit(self, message: bytes, link: str, speaker: str | None = None) -> Future[bytes]:
-        """Returns the signed receipt, or raises `Refused`. `speaker` is the device that the link authenticated."""
-        waiting = _Waiting(message, "", link, self.store.clock())
-        waiting.answer.set_running_or_notify_cancel()  # it is stored even if the link stops waiting
+    def hand_in(self, message: bytes, link: str, speaker: str | None, reply: Reply) -> None:
+        """`speaker` is the device that the link authenticated. `reply` is called once."""
         try:
-            waiting.device = sender_of(message)
-            if speaker not in (None, waiting.device):
+            device = sender_of(message)
+            if speaker is not None and speaker != device:
                 raise Refused(Reason.FORBIDDEN)
-            if self._queue.qsize() >= MAX_WAITING:
-                raise Refused(Reason.THROTTLED)
+            self._queue.put(_Waiting(message, device, link, self.store.clock(), reply))
         except Refused as refused:
-            self._refuse(waiting, refused)
-        else:
-            self._queue.put(waiting)
-        return waiting.answer
+            self.refusals.count(refused)
+            reply(refused)
+
+    def submit(self, message: bytes, link: str, speaker: str | None = None) -> Future[bytes]:
+        """`hand_in` for a link that waits: the future gives the signed receipt, or raises `Refused`."""
+        future: Future[bytes] = Future()
+        future.set_running_or_notify_cancel()  # it is stored even if the link stops waiting
+
+        def settle(answer: bytes | Refused) -> None:
+            future.set_exception(answer) if isinstance(answer, Refused) else future.set_result(answer)
+
+        self.hand_in(message, link, speaker, settle)
+        return future
 
     def _run(self) -> None:
-        while group := self._next_group():
-            try:
-                self._handle(group)
-                self.refusals.catch_up()
-            except StoreUnavailable as error:
-                self._withhold(group, str(error))
-            except Exception:
-                log.exception("Batches could not be stored")
-                if len(group) > 1:
-                    # Retry one by one, so that a bad batch fails alone.
-                    self._alone.extend(waiting for waiting in group if not waiting.answer.done())
-                else:
-                    self._withhold(group, "the hub failed; its log says why")
+        while group := self._queue.next_group():
+            for waiting, answer in zip(group, self._answers(group), strict=True):
+                try:
+                    if isinstance(answer, Refused):
+                        self.refusals.count(answer)
+                    waiting.reply(answer)
+                except Exception:
+                    log.exception("A receipt could not be passed on")
 
-    def _next_group(self) -> list[_Waiting]:
-        if self._alone:
-            return [self._alone.pop(0)]
-        group: list[_Waiting] = []
-        size = 0
-        with suppress(queue.Empty):
-            while size < _GROUP_BYTES and len(group) < _GROUP_MESSAGES:
-                if (waiting := self._queue.get(block=not group)) is None:
-                    self._queue.put(None)
-                    break
-                group.append(waiting)
-                size += len(waiting.message)
-                if len(group) == 1 and size < _SMALL_BYTES and self._queue.qsize() < _GROUP_MESSAGES:
-                    time.sleep(max(0, self._last_group_at + _PACE_S - time.monotonic()))
-        self._last_group_at = time.monotonic()
-        return group
+    def _answers(self, group: list[_Waiting]) -> list[bytes | Refused]:
+        try:
+            answers = self._store_group(group)
+            self.refusals.catch_up()
+        except StoreUnavailable as error:
+            return [Refused(Reason.WITHHELD, "", str(error)) for _ in group]
+        except Exception:
+            log.exception("Batches could not be stored")
+            if len(group) == 1:
+                return [Refused(Reason.WITHHELD, "", "the hub failed; its log says why")]
+            # Retry in halves, so that a bad batch fails alone.
+            return self._answers(group[: len(group) // 2]) + self._answers(group[len(group) // 2 :])
+        return answers
 
-    def _handle(self, group: list[_Waiting]) -> None:
-        with self.store.read() as tx:
-            devices = find_devices(tx, {waiting.device for waiting in group})
-        accepted: list[tuple[_Waiting, Delivery]] = []
-        for waiting in group:
+    def _store_group(self, group: list[_Waiting]) -> list[bytes | Refused]:
+        known = self._look_up(group)
+        answers: list[bytes | Refused] = [b""] * len(group)
+        accepted: dict[int, Delivery] = {}
+        for place, waiting in enumerate(group):
             try:
-                device, batch = authenticate(waiting.message, devices)
+                device, batch = authenticate(waiting.message, known.get(waiting.device))
                 self.pace(device)
-                accepted.append((waiting, Delivery(device, batch, waiting.link, waiting.arrived_at)))
+                accepted[place] = Delivery(device, batch, waiting.link, waiting.arrived_at)
             except Refused as refused:
-                self._refuse(waiting, refused)
-        if not accepted:
-            return
-        outcomes = store_deliveries(self.store, [delivery for _, delivery in accepted])
-        for (waiting, delivery), outcome in zip(accepted, outcomes, strict=True):
+                answers[place] = refused
+        outcomes = store_deliveries(self.store, list(accepted.values())) if accepted else []
+        for (place, delivery), outcome in zip(accepted.items(), outcomes, strict=True):
             device = delivery.device
             if outcome.replayed:
                 # It is still answered: the likeliest sender is a gateway whose receipt was lost.
                 self.refusals.count(Refused(Reason.REPLAYED, device.id))
-            receipt = seal(device.id, device.key, "receipt", outcome.receipt, format_of(waiting.message))
-            waiting.answer.set_result(receipt)
+            answers[place] = seal(device.id, device.key, "receipt", outcome.receipt, format_of(group[place].message))
+        return answers
 
-    def _withhold(self, group: list[_Waiting], cause: str) -> None:
-        for waiting in group:
-            if not waiting.answer.done():
-                self._refuse(waiting, Refused(Reason.WITHHELD, "", cause))
-
-    def _refuse(self, waiting: _Waiting, refused: Refused) -> None:
-        self.refusals.count(refused)
-        waiting.answer.set_exception(refused)
+    def _look_up(self, group: list[_Waiting]) -> Mapping[str, Device]:
+        """From a cache that any change to a device empties, so a revocation holds from the next group on."""
+        with self.store.read() as tx:
+            if (version := (EPOCH.get(tx), versions(tx).get(devices.name))) != self._devices_version:
+                self._devices, self._devices_version = {}, version
+            if missing := {waiting.device for waiting in group}.difference(self._devices):
+                self._devices |= find_devices(tx, missing)
+        return self._devices

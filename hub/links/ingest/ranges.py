@@ -9,11 +9,14 @@ import msgspec
 Range = tuple[int, int]
 
 _FIRST, _LAST = itemgetter(0), itemgetter(1)
+_PAIRS = msgspec.json.Decoder(list[Range])
 
 
 class Ranges:
+    __slots__ = ("pairs",)
+
     def __init__(self, stored: str = "[]") -> None:
-        self.pairs = msgspec.json.decode(stored, type=list[Range])
+        self.pairs = _PAIRS.decode(stored)
 
     def __contains__(self, number: int) -> bool:
         return self.overlaps(number, number)
@@ -23,6 +26,9 @@ class Ranges:
         return index < len(self.pairs) and self.pairs[index][0] <= last
 
     def add(self, first: int, last: int) -> None:
+        if self.pairs and self.pairs[-1][1] == first - 1:  # in order, as nearly always
+            self.pairs[-1] = self.pairs[-1][0], last
+            return
         start = bisect_left(self.pairs, first - 1, key=_LAST)
         end = bisect_right(self.pairs, last + 1, key=_FIRST)
         if start < end:

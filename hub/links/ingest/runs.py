@@ -1,15 +1,15 @@
 """What the hub remembers of a gateway's run: which events it has, and when the run's uptime was zero."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
 
-from sqlalchemy import bindparam, select
+from msgspec import Struct, field
+from msgspec.structs import astuple
 
 from gateway.wire.messages import Part
 from hub.links.ingest.ranges import Ranges
 from hub.store import Transaction
+from hub.store.row_sets import Lookup, Upsert
 from hub.store.tables.ingest import device_runs
 
 # A gateway's clock that is this close to the hub's reckoning is left alone: the difference is time in transit.
@@ -24,8 +24,7 @@ class Certainty(IntEnum):
     SURE = 3  # the gateway had the time from the hub or from GPS
 
 
-@dataclass
-class Run:
+class Run(Struct, gc=False):
     device: str
     run: int
     batch: int = -1
@@ -58,20 +57,20 @@ class Run:
             self.start = latest  # nothing has happened in the future
 
 
-_FIND = select(device_runs).where(device_runs.c.run.in_(bindparam("runs", expanding=True)))
+_COLUMNS = Run.__struct_fields__
+_FIND = Lookup(tuple[str, int, int, int, int, int, str, str], device_runs.c.run, _COLUMNS)
+_SAVE = Upsert(device_runs, _COLUMNS, _COLUMNS[2:])
 
 
 def load_runs(tx: Transaction, keys: Collection[tuple[str, int]]) -> dict[tuple[str, int], Run]:
     """By device and run. One that the hub has not heard of begins empty."""
-    stored = {(row.device, row.run): row for row in tx.execute(_FIND, {"runs": [run for _, run in keys]}).all()}
-    return {key: _run(stored[key]) if key in stored else Run(*key) for key in keys}
+    stored = {
+        (device, run): Run(device, run, batch, start, certainty, uptime, Ranges(scans), Ranges(fixes))
+        for device, run, batch, start, certainty, uptime, scans, fixes in _FIND.find(tx, [run for _, run in keys])
+    }
+    return {key: stored.get(key) or Run(*key) for key in keys}
 
 
 def save_runs(tx: Transaction, runs: Collection[Run]) -> None:
-    tx.upsert(device_runs, [vars(run) | {"scans": run.scans.stored(), "fixes": run.fixes.stored()} for run in runs])
-
-
-def _run(row: Any) -> Run:
-    return Run(
-        row.device, row.run, row.batch, row.start, row.certainty, row.uptime, Ranges(row.scans), Ranges(row.fixes)
-    )
+    rows = [(*astuple(run)[:4], int(run.certainty), run.uptime, run.scans.stored(), run.fixes.stored()) for run in runs]
+    _SAVE.run(tx, rows)

@@ -84,7 +84,8 @@ def take_file(store: Store, name: str, file: IO[bytes]) -> Carried:
 
 def _take_batch(store: Store, message: bytes, result: Carried) -> None:
     with store.read() as tx:
-        device, batch = authenticate(message, find_devices(tx, [sender_of(message)]))
+        sender = sender_of(message)
+        device, batch = authenticate(message, find_devices(tx, [sender]).get(sender))
     [outcome] = store_deliveries(store, [Delivery(device, batch, USB, store.clock())])
     result.device = device
     result.receipts_name = f"aidline-{device.id}-{batch.run:x}{carried.RECEIPTS}"
