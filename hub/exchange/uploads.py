@@ -26,11 +26,16 @@ from hub.incident.settings import epoch
 from hub.store import Transaction
 from hub.store.ages import cutoff
 from hub.store.tables.exchange import uploads
+from hub.store.tables.ledger import balances
+from hub.store.tables.sites import warehouses
+from hub.store.tables.stock import items
+from hub.store.tables.vehicles import vehicles
 
 NO_COLUMN = "(none)"
 KEPT_S = 6 * 3600
 KEPT_FOR_EACH_USER = 5
 _TOLD_PROBLEMS = 20
+_FIRST_SHEETS = {"warehouses": warehouses, "items": items, "stock": balances, "vehicles": vehicles}
 
 # How far each running import of this process has come, from 0 to 1.
 _progress: dict[str, float] = {}
@@ -87,6 +92,7 @@ class Proposal(Struct):
     columns: list[ColumnChoice]
     preview: Preview
     hides_needs: bool = False  # rows without a date that earlier shipments count against
+    needs: Preview | None = None  # those in a survey of places
 
 
 class Progress(Struct):
@@ -132,6 +138,7 @@ def propose_import(tx: Transaction, request: Choices) -> Proposal:
         columns=_columns(sheet),
         preview=preview(review),
         hides_needs=review.hides_needs,
+        needs=preview(review.companion) if review.companion else None,
     )
 
 
@@ -154,7 +161,7 @@ def import_upload(tx: Transaction, request: Choices) -> Callable[[Transaction], 
             raise AidlineError(f"Nothing was imported.\n{first}{rest}") from error
         finally:
             _progress.pop(request.upload, None)
-        return Done(f"Imported {job.kind} from “{job.file}”. {review.summary}", "/files")
+        return Done(f"Imported {job.kind} from “{job.file}”. {review.summary}", _next_page(tx, job.kind))
 
     sheet = read_import(tx, job, report)
     return write
@@ -163,6 +170,16 @@ def import_upload(tx: Transaction, request: Choices) -> Callable[[Transaction], 
 def import_progress(request: UploadKey) -> Progress:
     """See how far a running import has come, from 0 to 1. Null if this process of the hub does not know."""
     return Progress(_progress.get(request.upload))
+
+
+def _next_page(tx: Transaction, kind: str) -> str:
+    """The next sheet that a new hub lacks. After the last of those, or an assessment, the day's steps go on."""
+    if tx.actor.role not in COORDINATE or kind not in (*_FIRST_SHEETS, "places", "needs"):
+        return "/files"
+    later = list(_FIRST_SHEETS.items())[list(_FIRST_SHEETS).index(kind) + 1 :] if kind in _FIRST_SHEETS else []
+    if following := next((each for each, table in later if not tx.row(select(table).limit(1))), None):
+        return f"/files?kind={following}"
+    return "/files" if kind in ("warehouses", "items", "stock") else "/"
 
 
 def _require_kind(tx: Transaction, kind: str) -> None:

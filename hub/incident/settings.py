@@ -41,6 +41,11 @@ def today(tx: Transaction) -> date:
     return datetime.fromtimestamp(tx.now, zone(tx)).date()
 
 
+def midnight(tx: Transaction) -> float:
+    """When today began."""
+    return datetime.combine(today(tx), datetime.min.time(), zone(tx)).timestamp()
+
+
 def epoch(tx: Transaction, moment: datetime) -> float:
     """A typed time as epoch seconds. One without a zone is the incident's."""
     if not 2000 <= moment.year <= 2200:

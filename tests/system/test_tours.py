@@ -18,7 +18,7 @@ def test_a_day_with_a_handover_a_closure_and_a_breakdown(site):
     expect(desk.get_by_text("Hand over at Pier", exact=True)).to_be_visible()
     check_page(desk)
     press(desk, "Approve all")
-    expect(desk.get_by_role("link", name="Tour sheet")).to_have_count(2)
+    expect(desk.get_by_role("link", name="Tour sheet", exact=True)).to_have_count(2)
 
     # The boat has no signal from here on.
     expect(boat.get_by_role("heading", name="Take on goods at Pier")).to_be_visible()

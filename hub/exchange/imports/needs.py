@@ -1,6 +1,6 @@
 """Needs and rations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 from sqlalchemy import select
@@ -13,6 +13,7 @@ from hub.exchange.imports.lists import save_changes
 from hub.exchange.imports.references import settle_items
 from hub.exchange.imports.review import Review
 from hub.exchange.imports.submissions import keep_new_answers, leave_out_removed_places
+from hub.exchange.outliers import note_odd_needs
 from hub.exchange.problems import some
 from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, merge_rations
@@ -24,8 +25,12 @@ from hub.supply.needs.rations import upsert_rations
 from hub.supply.shipments.commitments import commitments
 from hub.supply.stock.catalogue import list_items
 
+_TOLD_FOR_PLACES = ("Columns not used", 'Read "', "The latest submission", "Left as they are", "Left out")
 
-def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = ()) -> None:
+
+def review_needs(
+    review: Review, new_places: Iterable[tuple[str, str | None]] = (), headcounts: Mapping[str, int] = {}
+) -> None:
     sheet, survey = review.sheet, review.sheet.layout and review.sheet.layout.survey
     known = [*((row.id, row.name) for row in review.tx.rows(select(places.c.id, places.c.name))), *new_places]
     leave_out_removed_places(review, "place")
@@ -33,7 +38,10 @@ def review_needs(review: Review, new_places: Iterable[tuple[str, str | None]] = 
     if survey:
         _read_questions(review, survey)
     settle_items(review)
+    every_answer = sheet.rows
     keep_new_answers(review, "place")
+    people = {row.id: row.people for row in review.tx.rows(select(places.c.id, places.c.people))} | dict(headcounts)
+    note_odd_needs(sheet, every_answer, people, dict(known))
     add_up_needs(sheet)
     if survey:
         _replace_earlier_assessments(review)
@@ -66,13 +74,15 @@ def review_surveyed_needs(review: Review) -> None:
     stored = set(review.tx.scalars(select(places.c.id)))
     own = Review(review.tx, needs, review.start, review.zone)
     if needs.rows:
-        review_needs(own, [(row.id, row.name) for row in sheet.rows if row.id not in stored])
+        new = [(row.id, row.name) for row in sheet.rows if row.id not in stored]
+        review_needs(own, new, {row.id: row.people for row in sheet.rows if row.people})
         review.summary += f" {own.summary}"
+        review.companion = own
     review.steps += own.steps
     review.last_steps += own.last_steps
     sheet.problems += needs.problems
     sheet.questions += needs.questions
-    sheet.notes += [note for note in needs.notes if note not in sheet.notes and not note.startswith("Columns not used")]
+    sheet.notes += [note for note in needs.notes if note not in sheet.notes and not note.startswith(_TOLD_FOR_PLACES)]
 
 
 def review_rations(review: Review) -> None:

@@ -36,6 +36,7 @@ class Review:
     outcomes: list[str] = field(default_factory=list)  # for each of the sheet's rows
     summary: str = ""
     hides_needs: bool = False
+    companion: "Review | None" = None  # of the needs in a survey of places
     imported_before: int = 0  # answers of a survey, which are no longer among the sheet's rows
     steps: list[Callable[[], object]] = field(default_factory=list)
     last_steps: list[Callable[[], object]] = field(default_factory=list)  # which need the rows to be stored

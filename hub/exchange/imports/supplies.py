@@ -22,6 +22,8 @@ from hub.supply.sites.bulk import upsert_places, upsert_routes, upsert_warehouse
 from hub.supply.stock.catalogue import upsert_items
 from hub.supply.vehicles import upsert_vehicles
 
+_HEADCOUNT_JUMP = 5
+
 
 def review_warehouses(review: Review) -> None:
     review_list(review, "warehouse", warehouses, upsert_warehouses)
@@ -42,6 +44,13 @@ def review_places(review: Review) -> None:
             kept = {name: value for name, value in old._asdict().items() if getattr(row, name, "") is None}
             if problem := review.sheet.table.check(replace(row, **kept)):
                 review.sheet.refuse(row, f"together with what is stored, {problem}")
+    counts = ((stored[row.id], row.people) for row in review.sheet.rows if row.people and row.id in stored)
+    if jumps := [
+        f"{old.name}, {old.people:,} → {new:,}"
+        for old, new in counts
+        if old.people and max(old.people, new) >= _HEADCOUNT_JUMP * min(old.people, new)
+    ]:
+        review.note(f"Far more or fewer people than before, so check for a slip: {some(jumps)}.")
     review_surveyed_needs(review)
 
 

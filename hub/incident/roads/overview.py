@@ -2,17 +2,21 @@
 
 from urllib.parse import urlencode
 
+from sqlalchemy import select
+
 from hub.core.language import _
 from hub.core.overview import Alert, Figure, Hit, Level, Section, SetupStep
 from hub.core.phone_forms import Choice, Field, PhoneForm
 from hub.core.words import count, listed
 from hub.incident.roads.closures import Kind, State, list_closures
-from hub.incident.roads.flags import UNREACHABLE, list_flags
+from hub.incident.roads.flags import UNREACHABLE, Problem, list_flags
 from hub.incident.roads.loader import current_load
 from hub.incident.roads.names import find_names
 from hub.incident.roads.stored import map_facts, road_map
+from hub.planning.tours.modes import mode_of
 from hub.store import Transaction
 from hub.store.pagination import matches
+from hub.store.tables.vehicles import vehicles
 
 
 def alerts(tx: Transaction) -> list[Alert]:
@@ -21,8 +25,12 @@ def alerts(tx: Transaction) -> list[Alert]:
         title = f"{count(len(reports), 'road report')} to confirm"
         found.append(Alert("urgent", title, listed([report.name for report in reports], 3), reports[0].url))
     flags = list_flags(tx)
+    kinds = tx.scalars(select(vehicles.c.kind).where(vehicles.c.in_service).distinct())
+    # Where boats or aircraft go instead, this would sound for the whole flood. The plan warns of places with no supply.
+    off_road = {mode_of(kind) for kind in kinds} & {"water", "air"}
+    served = bool(off_road) and ("air" in off_road or all(flag.problem != Problem.CUT_OFF for flag in flags))
     groups: list[tuple[Level, bool, str]] = [
-        ("urgent", True, "cannot be reached by truck"),
+        ("info" if served else "urgent", True, "cannot be reached by truck"),
         ("info", False, "off the road map's network"),
     ]
     for level, unreachable, words in groups:

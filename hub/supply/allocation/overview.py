@@ -2,11 +2,14 @@
 
 from datetime import timedelta
 
+from sqlalchemy import func, select
+
 from hub.core.overview import Alert, Figure, Section, SetupStep
 from hub.core.words import count, listed
 from hub.incident.settings import today
 from hub.planning.allocation.plan import Plan
 from hub.store import Transaction
+from hub.store.tables.tours import tours
 from hub.supply.allocation.approval import latest_approval
 from hub.supply.allocation.refresh import PLAN_PROBLEM
 from hub.supply.allocation.stored import live_plan
@@ -15,6 +18,7 @@ from hub.supply.life_saving import life_saving_rank
 
 _WARNING_DAYS = 3
 _REPORT_ROWS = 5
+_TOURS_IN_USE_S = 3 * 86_400
 
 
 def plan_alerts(tx: Transaction) -> list[Alert]:
@@ -27,10 +31,10 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
     if without := [supply.place for supply in plan.supplies if supply.supply == "none"]:
         title = f"{count(len(without), 'place gets', 'places get')} no supply"
         alerts.append(Alert("urgent", title, _most_urgent(plan, without), "/plan?supply=none"))
-    if plan.lines:
+    if plan.lines and not goes_by_tours(tx):
         what = f"For {count(len(live.lines_to), 'place')}: {live.goods_leaving()}."
         alerts.append(Alert("warning", "A plan waits for approval", what, "/plan"))
-    elif plan.restocks:
+    elif plan.restocks and not goes_by_tours(tx):
         names = listed(list(dict.fromkeys(plan.warehouses[move.to_warehouse] for move in plan.restocks)), 3)
         alerts.append(Alert("warning", "A plan waits for approval", f"Stock can be moved to {names}.", "/plan"))
     if shortages := [short for short in plan.shortages if short.quantity]:
@@ -44,6 +48,12 @@ def plan_alerts(tx: Transaction) -> list[Alert]:
             Alert("warning", f"{count(len(ending), 'item runs', 'items run')} out soon", f"{names}.", "/needs/cover")
         )
     return alerts
+
+
+def goes_by_tours(tx: Transaction) -> bool:
+    """Whether goods have lately been sent by tours. The plan then needs no approval of its own."""
+    last_tour, last_plan = tx.scalar(select(func.max(tours.c.approved_at))), latest_approval(tx)
+    return bool(last_tour) and last_tour > max(tx.now - _TOURS_IN_USE_S, last_plan.at if last_plan else 0)
 
 
 def needs_section(tx: Transaction) -> Section:
@@ -67,7 +77,8 @@ def needs_section(tx: Transaction) -> Section:
 
 def approval_step(tx: Transaction) -> SetupStep:
     why = "The hub proposes who gets what. Approving turns that into shipments."
-    return SetupStep("Approve the first plan", why, "/plan", latest_approval(tx) is not None, optional=True)
+    done = latest_approval(tx) is not None or goes_by_tours(tx)
+    return SetupStep("Approve the first plan", why, "/plan", done, optional=True)
 
 
 def _most_urgent(plan: Plan, places: list[str]) -> str:

@@ -62,6 +62,13 @@ def describe_day(tx: Transaction) -> Day:
     return Day(days, proposal)
 
 
+def unserved(day: Day) -> list[str]:
+    """The places that are left with a need, and on no tour."""
+    visited = {stop.site for each in day.vehicles for stop in each.tour.stops if stop.shown}
+    left = day.proposal.left if day.proposal else []
+    return sorted({each.place_name for each in left if not each.shipment and ("place", each.place) not in visited})
+
+
 def timeline(tx: Transaction, day: Day) -> Markup:
     """A time axis in minutes from midnight, so that the ticks fall on whole hours."""
     midnight = datetime.combine(today(tx), time(), zone(tx)).timestamp()
@@ -94,15 +101,19 @@ def _spans(tour: Tour) -> Iterator[tuple[float, float, str, str]]:
 def alerts(tx: Transaction) -> list[Alert]:
     if not (found := [tour for tour in open_tours(tx) if tour.ahead]):
         return []
-    fleet, stuck, late = {vehicle.id: vehicle for vehicle in list_vehicles(tx)}, [], []
+    fleet, stuck, late, silent = {vehicle.id: vehicle for vehicle in list_vehicles(tx)}, [], [], []
     for tour in found:
-        name = fleet[tour.vehicle].name
+        name, fix = fleet[tour.vehicle].name, fleet[tour.vehicle].position
         if not fleet[tour.vehicle].in_service:
             stuck.append(f"{name} is out of service with {count(len(tour.ahead), 'stop')} to go.")
         elif stops := [stop.name for stop in tour.ahead if stop.cut_off]:
             stuck.append(f"{name} has no open way to {listed(stops)}.")
+        elif tour.late_s > LATE_AFTER_S and not tour.done and not (fix and fix.at > tour.depart_at):
+            silent.append(name)  # with a paper sheet, that is no sign of a delay
         elif tour.late_s > LATE_AFTER_S:
             late.append(f"{name} is {duration(tour.late_s)} behind its plan.")
     blocked = Alert("urgent", f"{count(len(stuck), 'tour')} cannot go on", f"{' '.join(stuck[:3])} Replan.", "/tours")
     behind = Alert("warning", f"{count(len(late), 'tour')} running late", " ".join(late[:3]), "/tours")
-    return [blocked] * bool(stuck) + [behind] * bool(late)
+    advice = "The hub takes their goods to be in the warehouse. Before you replan, enter the stops that are made."
+    unheard = Alert("info", f"No word of setting off from {listed(silent, 4)}", advice, "/tours")
+    return [blocked] * bool(stuck) + [behind] * bool(late) + [unheard] * bool(silent)

@@ -29,10 +29,10 @@ def tours_layer(tx: Transaction, tours: Iterable[Tour]) -> Layer:
     for tour in tours:
         name, line = fleet[tour.vehicle].name, "ahead" if all(stop.id for stop in tour.stops) else "proposed"
         for number, stop in enumerate((stop for stop in tour.stops if stop.status != "dropped"), 1):
-            label, key = f"{name}, {number}: {title(stop)}", f"{tour.id}-{tour.vehicle}-{number}"
+            label, key = f"{stop.name}: {name}, {number}", f"{tour.id}-{tour.vehicle}-{number}"
             if stop.point and stop.site.kind != "warehouse":
                 look = "done" if stop.status == "done" else "cut_off" if stop.cut_off else "stop"
-                words = [when(tx, stop.due_at), *details(tour, stop)]
+                words = [f"{when(tx, stop.due_at)} {title(stop)}", *details(tour, stop)]
                 url = f"/place?{urlencode({'id': stop.site.id})}" if stop.site.kind == "place" else ""
                 layer.markers.append(Marker(key, *stop.point, label, look, words, url))
             if stop.status == "ahead" and stop.way[1:]:

@@ -16,7 +16,7 @@ from hub.supply.allocation.approval import approve
 from hub.supply.allocation.forwards import set_forward
 from hub.supply.allocation.item_charts import TimeAxis, item_charts, needed_items
 from hub.supply.allocation.live_plan import LivePlan
-from hub.supply.allocation.overview import approval_step, needs_section, plan_alerts
+from hub.supply.allocation.overview import approval_step, goes_by_tours, needs_section, plan_alerts
 from hub.supply.allocation.printout import advice
 from hub.supply.needs.accounts import STEERING
 from hub.supply.sites.lookup import choices
@@ -59,7 +59,9 @@ class Shown(Request, kw_only=True):
 def plan_page(tx: Transaction, shown: Shown) -> str:
     now = queries.standing(tx)
     places = now.live and queries.place_page(now.live, browse("places"), shown.supply)
-    return _render("plan", now, places=places, supply=shown.supply, steering=STEERING.get(tx))
+    return _render(
+        "plan", now, places=places, supply=shown.supply, steering=STEERING.get(tx), by_tours=goes_by_tours(tx)
+    )
 
 
 @area.page("/plan/changes", VIEW)

@@ -16,6 +16,7 @@ from hub.store import Transaction
 from hub.store.heartbeats import hub_alerts
 from hub.store.settings import Setting
 from hub.supply.reports.situation import goods_section
+from hub.supply.tours.routine import routine
 from hub.web.frame import Area, Nav, areas, render
 
 area = Area("overview")
@@ -91,6 +92,7 @@ def first_page(tx: Transaction, actor: Actor) -> Response | str:
         "overview/first.html",
         alerts=alerts(tx),
         notices=notices.unseen(tx),
+        routine=routine(tx) if actor.role in COORDINATE else None,
         sections=_sections(tx),
         steps=steps if any(not step.done and not step.optional for step in steps) else [],
         setup_hidden=_SETUP_HIDDEN.get(tx),

@@ -202,3 +202,14 @@ def test_only_a_new_submission_brings_a_removed_place_back(files, clock):
     assert places(files, "id") == [("École",)]
     files.load("places", kobo_export(*FIRST_DAY, ("2027-01-16T06:00", "Bridge", "", 310, "", 45)))
     assert (places(files, "id", "lat")[0], needed(files)["Bridge", "tarpaulin"]) == (("Bridge", "21.12"), 45)
+
+
+def test_a_zero_too_many_is_pointed_out_once_but_a_large_camp_is_not(files, clock):
+    usual = [("2027-01-15T06:00", f"Village {n}", 21.2, 100, 20, 20 + n) for n in range(4)]
+    usual += [("2027-01-15T06:00", "Camp", 21.2, 9000, 1800, 2000), ("2027-01-15T06:00", "Mill", 21.2, 100, 20, 250)]
+    assert '"250 tarpaulin for Mill, where 22 is usual".' in " ".join(
+        files.load("places", kobo_export(*usual)).sheet.notes
+    )
+    clock.advance(86_400)
+    notes = files.load("places", kobo_export(*usual, ("2027-01-16T06:00", "Mill", "", 1000, "", ""))).sheet.notes
+    assert [note.partition(": ")[2] for note in notes if "slip" in note] == ['"Mill, 100 → 1,000".']

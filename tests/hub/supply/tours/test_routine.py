@@ -1,0 +1,99 @@
+"""The day's steps on the first page, with printed sheets and those that come back."""
+
+from datetime import UTC, datetime
+
+import pytest
+
+from hub.supply.ledger.levels import available
+from hub.supply.shipments.records import list_shipments
+from hub.supply.tours.etas import follow_tours
+from hub.supply.tours.printed_sheets import edition
+from hub.supply.tours.records import open_tours
+from hub.supply.tours.routine import routine
+from tests.support.files import Files
+from tests.support.river import River
+
+DAY_S = 86_400
+
+
+@pytest.fixture
+def river(sqlite_store, monkeypatch):
+    monkeypatch.setattr("hub.supply.tours.proposals.quick_effort", lambda problem: 0.05)
+    return River(sqlite_store, vehicles=["Truck"])
+
+
+def next_step(river):
+    return next((step.name for step in river.ask(routine).steps if step.state == "next"), None)
+
+
+def assess(river, sacks):
+    Files(river.store).load("needs", f"place,item,quantity\nHill,rice,{sacks}")
+
+
+def approve(client, river):
+    client.act("/tours/approve", proposal=client.act("/tours/plan")["proposal"])
+    return river.ask(open_tours)[-1]
+
+
+def print_sheet(client, tour):
+    client.act("/tours/printed", editions={tour.id: edition(tour)})
+
+
+def test_each_step_leads_to_the_next_and_the_same_file_again_changes_nothing(river, client):
+    seen = [next_step(river)]
+    assess(river, 40)
+    seen.append(next_step(river))
+    proposal = client.act("/tours/plan")["proposal"]
+    seen.append(next_step(river))
+    client.act("/tours/approve", proposal=proposal)
+    seen.append(next_step(river))
+    print_sheet(client, *river.ask(open_tours))
+    assess(river, 40)
+    assert [*seen, next_step(river)] == ["assessment", "plan", "approve", "print", "sheets"]
+
+
+def test_an_assessment_that_overtakes_a_proposal_leads_to_new_tours_and_new_paper(river, client, client_as):
+    proposal = client.act("/tours/plan")["proposal"]
+    assess(river, 10)
+    assess(river, 70)
+    assert next_step(river) == "plan"
+    assert "The needs have changed" in client.page("/tours")
+    client.act("/tours/approve", proposal=proposal)  # from a page that has not followed yet
+    client_as("coordinator").act("/tours/approve", 409, proposal=proposal)
+    [old] = river.ask(open_tours)
+    assert next_step(river) == "plan"
+    new = approve(client, river)
+    print_sheet(client, old)
+    assert next_step(river) == "print"
+    print_sheet(client, new)
+    assert next_step(river) == "sheets"
+
+
+def test_a_sheet_that_is_entered_the_next_morning_counts_for_its_own_day(river, client, clock):
+    tour, stock = approve(client, river), river.ask(available)["Depot", "rice"]
+    clock.advance(DAY_S)
+    follow_tours(river.store)
+    assert next_step(river) == "earlier_sheets"
+    assert "No word of setting off from Truck" in client.page("/")
+    assert client.page(f"/tours/enter?id={tour.id}").count('value="done" checked') == len(tour.stops)
+    special = {"Hill": {"missing": {"rice": 4}}, "Mill": {"outcome": "called_off"}}
+    stops = [{"stop": stop.id, **special.get(stop.name, {})} for stop in tour.stops]
+    for _ in range(2):
+        client.act("/tours/enter-sheet", tour=tour.id, stops=stops)
+        assert river.received() == {"Hill": 26, "Farm": 25}
+        assert river.ask(available)["Depot", "rice"] == stock + 20
+    assert max(each.delivered_at or 0 for each in river.ask(list_shipments)) < tour.back_at
+    assert next_step(river) == "assessment"
+    river.verify()
+
+
+def test_a_sheet_with_a_wrong_time_or_of_a_changed_tour_enters_nothing(river, client, clock):
+    tour = approve(client, river)
+    clock.advance(3600)
+    for shift, why in ((DAY_S, "has not come yet"), (-DAY_S, "only approved at")):
+        wrong = {"stop": tour.stops[1].id, "at": datetime.fromtimestamp(clock() + shift, UTC).isoformat()}
+        stops = [{"stop": tour.stops[0].id}, wrong]
+        assert why in client.act("/tours/enter-sheet", 400, tour=tour.id, stops=stops)["error"]
+    client.act("/shipments/report", shipment=tour.stops[1].loads[0].number, event="cancel")
+    client.act("/tours/enter-sheet", 409, tour=tour.id, edition=edition(tour), stops=stops[:1])
+    assert not any(each.departed_at for each in river.ask(list_shipments))
