@@ -98,24 +98,36 @@ def round_trip(carrier: Carrier, source: int, site: int) -> float:
 
 
 def has_direct_way(model: Model, demand: Demand) -> bool:
+    return any(_is_direct(model, demand, source) for source in demand.piles[0])
+
+
+def _is_direct(model: Model, demand: Demand, source: int) -> bool:
     return any(
-        round_trip(carrier, source, demand.site) < NO_WAY
+        source in demand.piles[carrier.on_road] and round_trip(carrier, source, demand.site) < NO_WAY
         for carrier in model.carriers
-        if carrier.reach[demand.site]
-        for source in demand.piles[carrier.on_road]
     )
+
+
+def _indirect_sources(model: Model) -> Iterator[tuple[Demand, int]]:
+    """For the demands that together want more than the piles hold from which one vehicle can supply them."""
+    groups: defaultdict[frozenset[Pile], list[tuple[Demand, list[int]]]] = defaultdict(list)
+    for demand in (demand for demand in model.demands if model.wanted[demand.id]):
+        indirect = [source for source in demand.piles[0] if not _is_direct(model, demand, source)]
+        direct = (pile for source, piles in demand.piles[0].items() if source not in indirect for pile in piles)
+        groups[frozenset(direct)].append((demand, indirect))
+    for piles, group in groups.items():
+        if sum(model.wanted[demand.id] for demand, _ in group) > sum(model.stock[pile.id] for pile in piles):
+            yield from ((demand, source) for demand, indirect in group for source in indirect)
 
 
 def arrange_handovers(model: Model, rng: Random) -> Handovers:
     landings: dict[tuple[int, int], tuple[int, float, float] | None] = {}
     ways: list[tuple[Demand, int, tuple[int, float, float]]] = []
-    for demand in model.demands:
-        if model.wanted[demand.id] and not has_direct_way(model, demand):
-            for source in demand.piles[0]:
-                if (source, demand.site) not in landings:
-                    landings[source, demand.site] = _best_landing(model, source, demand.site)
-                if found := landings[source, demand.site]:
-                    ways.append((demand, source, found))
+    for demand, source in _indirect_sources(model):
+        if (source, demand.site) not in landings:
+            landings[source, demand.site] = _best_landing(model, source, demand.site)
+        if found := landings[source, demand.site]:
+            ways.append((demand, source, found))
     if not ways:
         return Handovers(model)
     # A landing is given a second site number, which opens when the goods are there.
@@ -197,8 +209,9 @@ def _plan_first_legs(
             wanted.append(packs)
     closes = [min(closes, deadlines.get(site, NO_WAY)) for site, closes in enumerate(model.closes)]
     no_bonus = [0.0] * len(model.sites)
-    fed = _solve(replace(model, demands=list(handovers.fed_by), wanted=wanted, closes=closes, bonus=no_bonus), rng)
-    stock, opens, carriers = fed.stock[:], model.opens[:], []
+    feeds = replace(model, demands=list(handovers.fed_by), wanted=wanted, closes=closes, bonus=no_bonus)
+    fed = _solve(replace(feeds, carriers=_first_carriers(feeds)), rng)
+    stock, opens, carriers = fed.stock[:], model.opens[:], {carrier.hold: carrier for carrier in model.carriers}
     for relay in relays:
         stock[relay.pile.id] = 0
     for itinerary in fed.itineraries:
@@ -210,10 +223,20 @@ def _plan_first_legs(
         if leaves:
             handovers.first_legs[carrier.hold] = itinerary
             # Cargo that it hands over still counts as aboard, since no second leg may turn out to take it.
-            carrier = replace(carrier, start=itinerary.sites[-2], begins=leaves[-1])
-        carriers.append(carrier)
-    handovers.model = replace(model, stock=stock, opens=opens, carriers=carriers)
+            carriers[carrier.hold] = replace(carrier, start=itinerary.sites[-2], begins=leaves[-1])
+    handovers.model = replace(model, stock=stock, opens=opens, carriers=list(carriers.values()))
     return handovers
+
+
+def _first_carriers(feeds: Model) -> list[Carrier]:
+    """A first leg comes before all other work, so one with goods aboard drives it only if no empty one can."""
+    empty = replace(feeds, carriers=[carrier for carrier in feeds.carriers if not carrier.loaded])
+    unserved = [demand for demand in feeds.demands if not has_direct_way(empty, demand)]
+    return [
+        carrier
+        for carrier in feeds.carriers
+        if not carrier.loaded or any(has_direct_way(replace(feeds, carriers=[carrier]), demand) for demand in unserved)
+    ]
 
 
 def _solve(model: Model, rng: Random) -> Draft:

@@ -7,6 +7,7 @@ from random import Random
 
 from hub.planning.tours.assumptions import complete
 from hub.planning.tours.draft import Draft
+from hub.planning.tours.early_trips import with_earlier_trips
 from hub.planning.tours.formulation import add_return, formulate, worth
 from hub.planning.tours.handover import arrange_handovers, has_direct_way
 from hub.planning.tours.itinerary import Itinerary, Line
@@ -26,7 +27,7 @@ _ROUNDS_PER_SITE = 115
 _MOST_ROUNDS = 12_000
 _SHORTENING_ROUNDS_PER_STOP = 600
 _MOST_SHORTENING_ROUNDS = 90_000
-_QUICK_NEEDS = 70
+_QUICK_PLACES, _QUICK_NEEDS = 9, 70
 _EXTRA_VEHICLES_TRIED = 6
 
 
@@ -55,6 +56,8 @@ def plan_tours(
     model = _with_returns(handovers.model, ways)
     draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, steady)))
     draft = without_unpaired(draft, problem, locked.sent())
+    known = {tour.vehicle for tour in earlier if steady and tour.stops}
+    draft = with_earlier_trips(draft, problem.settings.driving_per_gain, known)
     held = [itinerary for itinerary in locked.itineraries if itinerary.carrier.vehicle.locked]
     itineraries = [*held, *(itinerary.copy() for itinerary in handovers.joined(draft.itineraries))]
     delivered, reasons = _delivered(itineraries), Reasons(problem, ways, draft)
@@ -77,7 +80,8 @@ def plan_tours(
 
 def quick_effort(problem: Problem) -> float:
     """For someone who is waiting: about two seconds, up to the usual size."""
-    return min(0.3, _QUICK_NEEDS / max(1, len(problem.needs)))
+    places = len({need.place for need in problem.needs}) or 1
+    return min(1.0, max(0.3, _QUICK_PLACES / places), _QUICK_NEEDS / max(1, len(problem.needs)))
 
 
 def _solve(model: Model, rng: Random, effort: float, earlier: Sequence[Tour], steady: bool) -> Draft:

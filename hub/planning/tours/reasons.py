@@ -68,12 +68,20 @@ class Reasons:
                     break
         if furthest == _NO_WAY and any(source >= len(self.ways.sites) for source in demand.piles[0]):
             return "It has to change vehicles on the way, and they have no time or room for more."
+        supplier = self._supplier_of_forward(demand.need.place) if demand.need else None
+        if furthest == _NO_WAY and supplier is not None and supplier not in stocked:
+            return f"It can come here only by way of {model.sites[supplier].name}. Transfer some to there."
         if furthest == _NONE and not self.draft.lines_at[site]:
             demands = [each for each in model.demands_at[site] if self.draft.wanted[each.id]]
             size = sum(each.size * self.draft.wanted[each.id] for each in demands)
             if model.is_token(size, drive) and not any(each.urgent for each in demands):
                 return f"It is too little for {drive:.0f} minutes of driving. Fix this line to send it anyway."
         return _OBSTACLES[furthest]
+
+    def _supplier_of_forward(self, place: str) -> int | None:
+        """The site that stocks this place's forward warehouse."""
+        sources = (SiteKey("warehouse", each.source) for each in self.problem.forwards if place in each.places)
+        return next((self.ways.number[source] for source in sources), None)
 
     def _unpaired(self, need: Need, units: int) -> str | None:
         if required := self.items[need.item].requires:

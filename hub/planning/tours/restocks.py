@@ -8,6 +8,7 @@ from random import Random
 
 from hub.planning.tours.assumptions import weight_kg
 from hub.planning.tours.draft import Draft
+from hub.planning.tours.early_trips import with_earlier_trips
 from hub.planning.tours.handover import has_direct_way, round_trip
 from hub.planning.tours.itinerary import Itinerary
 from hub.planning.tours.model import NO_WAY, Carrier, Demand, Model, Pile
@@ -58,6 +59,7 @@ class Restocks:
                 self._add_demand(model, forward, self._items[item], units - brought[site, item])
         search = Search(model, rng)
         draft = search.complete(search.improve(search.complete(Draft(model)), _ROUNDS))
+        draft = with_earlier_trips(draft, self.problem.settings.driving_per_gain)
         for itinerary, more in zip(free, draft.itineraries, strict=True):
             if len(more.sites) > 2:
                 itinerary.sites[-1:], itinerary.drops[-1:] = more.sites[1:], more.drops[1:]

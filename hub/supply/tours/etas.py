@@ -30,13 +30,18 @@ def follow_tours(store: Store) -> None:
         reach, fixes = Reach(tx), {vehicle.id: vehicle.position for vehicle in list_vehicles(tx)}
         ready = _ready_at(found)
         updates = [each for tour in found for each in _updates(tour, reach, fixes[tour.vehicle], ready, tx.now)]
-        finished = [tour for tour in found if _is_back(tour, tx.now)]
-    if updates or finished:
+        finished = {tour.id for tour in found if _is_back(tour, tx.now)}
+        ways_back = {tour.id: way for tour in found if (way := _new_way_back(tour, reach))}
+    if updates or finished or ways_back:
         with store.write() as tx:
             for stop, values in updates:
                 tx.execute(update(tour_stops).filter_by(id=stop).values(values))
-            for tour in finished:  # unless it was given more stops meanwhile
-                tx.execute(update(tours).filter_by(id=tour.id, back_at=tour.back_at).values(finished_at=tx.now))
+            for tour in found:
+                unless_replanned = update(tours).filter_by(id=tour.id, back_at=tour.back_at)
+                if tour.id in ways_back:
+                    tx.execute(unless_replanned.values(way_back=ways_back[tour.id]))
+                if tour.id in finished:
+                    tx.execute(unless_replanned.values(finished_at=tx.now))
 
 
 def _is_back(tour: Tour, now: float) -> bool:
@@ -88,6 +93,16 @@ def _updates(tour: Tour, reach: Reach, fix: Position | None, ready: dict[int, fl
 def _new_way(reach: Reach, vehicle: str, origin: Point | None, stop: Stop) -> dict[str, object]:
     way = reach.way(vehicle, origin, stop.point)
     return {"way": way.points} if way and way.points != stop.way else {}
+
+
+def _new_way_back(tour: Tour, reach: Reach) -> list[Point] | None:
+    if not tour.ahead or not tour.way_back:
+        return None
+    last, base = tour.stops[-1], tour.way_back[-1]
+    if abs((reach.minutes(tour.vehicle, last.point, base) or 0) - (tour.back_at - last.leave_at) / 60) <= 1:
+        return None
+    way = reach.way(tour.vehicle, last.point, base)
+    return way.points if way and way.points != tour.way_back else None
 
 
 def _is_barred(reach: Reach, vehicle: str, stop: Stop, taken: set[int]) -> bool:

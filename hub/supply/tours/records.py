@@ -69,10 +69,10 @@ def list_tours(tx: Transaction, *where: ColumnElement[bool]) -> list[Tour]:
 
 
 def lines_of(shipment: Shipment) -> list[Line]:
-    """What it has to carry: its goods, or once its trip is over, what is due back."""
+    """What it has to carry: its goods, or once its trip is over, what is due back and no longer in use."""
     if shipment.is_undelivered:
         return [Line(line.item, line.name, line.units) for line in shipment.lines if line.units]
-    return [Line(line.item, line.name, line.due_back) for line in shipment.lines if line.due_back]
+    return [Line(line.item, line.name, units) for line in shipment.lines if (units := line.due_back - line.in_use) > 0]
 
 
 def load_of(shipment: Shipment, role: Role, flexible: bool = False) -> Load:

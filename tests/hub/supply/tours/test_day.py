@@ -19,6 +19,7 @@ from hub.supply.tours.edits import PlanDay, plan_day
 from hub.supply.tours.etas import follow_tours
 from hub.supply.tours.layers import approved_layer
 from hub.supply.tours.progress import ReportStop, report_stop
+from hub.supply.tours.records import get_tour
 from tests.support.river import SITES, Desk, River
 from tests.support.supplies import do
 
@@ -210,6 +211,17 @@ def test_gps_keeps_times_current_and_a_closure_behind_the_truck_leaves_its_route
     assert now_second.eta - second.arrive_at == pytest.approx(now_first.eta - first.arrive_at, abs=5)
     assert desk.river.ask(get_shipment, second.loads[0].number).eta == pytest.approx(now_second.eta, abs=60)
     assert len(desk.river.ask(approved_layer).shapes) == 3 and "behind" in desk.river.ask(alerts)[0].detail
+
+
+def test_the_way_back_goes_round_a_new_flood(desk_of, sqlite_store):
+    desk = desk_of({"Hill": 30}, ["Truck"])
+    (number,) = desk.approve()["tours"]
+    assert len(desk.river.ask(get_tour, number).way_back) == 2
+    desk.river.flood(0, 4, 2)
+    follow_tours(sqlite_store)
+    versions = sqlite_store.versions()
+    follow_tours(sqlite_store)
+    assert len(desk.river.ask(get_tour, number).way_back) == 4 and sqlite_store.versions() == versions
 
 
 def test_the_sheet_and_the_phone_load_in_reverse_order(desk_of, client):

@@ -119,3 +119,47 @@ def test_neither_goes_if_one_of_them_fits_no_vehicle(desk_of, client, capacity_k
     client.act("/vehicles/save", name="Bike", capacity_kg=capacity_kg, warehouse="Depot")
     client.act("/plan/sharing", fair_share=1, fair_share_reusable=0)
     assert unloaded(desk.plan()) == {("Hill", "rice"): 1}
+
+
+def test_a_little_stock_at_the_pier_does_not_keep_the_rest_from_coming(desk_of, client):
+    desk = desk_of({"Island": 20}, ["Truck", "Boat"])
+    client.act("/stock/book", warehouse="Pier", mode="receive", item="rice", quantity=2)
+    assert unloaded(desk.plan()) == {("Island", "rice"): 20}
+
+
+def test_no_vehicle_stands_idle_while_another_makes_a_second_trip(desk_of, client):
+    desk = desk_of({"Hill": 240, "Farm": 240}, ["Truck"])
+    for name in ("Second", "Third", "Fourth"):
+        client.act("/vehicles/save", name=name, capacity_kg=3000, warehouse="Depot")
+    assert [len(tour["stops"]) for tour in desk.plan()["tours"]] == [2, 2, 2, 2]
+    desk.approve()
+    assert not desk.plan()["tours"]
+
+
+def test_only_the_pumps_that_are_released_are_collected(desk_of, client, clock):
+    desk = with_pumps(desk_of({"Hill": 9}, ["Truck"]), ["Hill", "Hill"], 4)
+    desk.approve()
+    desk.drive_all()
+    clock.advance(4 * 3600)
+    assert not desk.plan()["tours"]
+    client.act("/needs/release", place="Hill", item="pump", quantity=1)
+    desk.approve()
+    desk.drive_all()
+    assert desk.river.ask(available)["Depot", "pump"] == 1 and not desk.plan()["tours"]
+
+
+def test_a_loaded_truck_is_not_sent_back_for_a_handover_that_an_empty_one_can_bring(desk_of, client):
+    desk = desk_of({"Hill": 30}, ["Truck", "Boat"])
+    desk.approve()
+    desk.finish(desk.river.ahead()["Truck"][0])
+    client.act("/vehicles/save", name="Slow", capacity_kg=2000, warehouse="Depot", speed_kmh=15)
+    client.act("/needs/add", place="Island", item="rice", quantity=10)
+    assert {tour["vehicle"] for tour in desk.plan()["tours"]} == {"Slow", "Boat"}
+
+
+def test_what_must_pass_through_the_forward_warehouses_source_says_so(desk_of, client):
+    desk = with_forward_pier(desk_of({"Hill": 1}, ["Boat"]))
+    client.act("/warehouses/add", name="Jetty", lat=1, lon=30.1)
+    client.act("/plan/forward", warehouse="Pier", source="Jetty")
+    reasons = {left["place"]: left["reason"] for left in desk.plan()["left"]}
+    assert reasons["Island"] == "It can come here only by way of Jetty. Transfer some to there."
