@@ -92,7 +92,7 @@ class Lot(NamedTuple):
 
 
 STOCK = [
-    Lot("Central", "water", 36_000), Lot("Harbour", "water", 14_000), Lot("Ridge", "water", 600),
+    Lot("Central", "water", 30_000), Lot("Harbour", "water", 30_000), Lot("Ridge", "water", 600),
     Lot("Central", "rice", 4500), Lot("Harbour", "rice", 2000), Lot("Ridge", "rice", 100),
     Lot("Central", "lentils", 1100), Lot("Harbour", "lentils", 400),
     Lot("Central", "oil", 700), Lot("Harbour", "oil", 250),
