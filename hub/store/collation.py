@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Text, func, literal_column
+from sqlalchemy import LargeBinary, Text, case, cast, func, literal_column
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -45,7 +45,7 @@ def _on_postgresql(element: NameOrder, compiler: SQLCompiler, **options: Any) ->
 
 
 class Unaccented(FunctionElement[str]):
-    """`unaccented` of a text column, for a search."""
+    """`unaccented` of a text column, for a search with LIKE."""
 
     type = Text()
     inherit_cache = True
@@ -53,7 +53,10 @@ class Unaccented(FunctionElement[str]):
 
 @compiles(Unaccented)
 def _unaccented_on_sqlite(element: Unaccented, compiler: SQLCompiler, **options: Any) -> str:
-    return compiler.process(func.unaccented(*element.clauses), **options)
+    [text] = element.clauses
+    # A call into Python takes ten times as long as the rest. ASCII needs none, since SQLite's LIKE ignores its case.
+    beyond_ascii = func.length(text) < func.length(cast(text, LargeBinary))
+    return compiler.process(case((beyond_ascii, func.unaccented(text)), else_=text), **options)
 
 
 @compiles(Unaccented, "postgresql")
