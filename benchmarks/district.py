@@ -19,7 +19,7 @@ VEHICLES, RESPONDERS, TASKS, WORKSITES, TEAMS = 1000, 200, 100, 50, 10
 APPROVED_PLACES = 60
 
 
-def set_up(store: Store, size: Size = DISTRICT) -> list[Device]:
+def set_up(store: Store, size: Size = DISTRICT, fleet: int = VEHICLES) -> list[Device]:
     """Gives each vehicle's gateway. The first responders drive, and the others take tasks."""
     fill(store, size)
     rng = random.Random(0)
@@ -35,8 +35,8 @@ def set_up(store: Store, size: Size = DISTRICT) -> list[Device]:
             skills = ["medic"] * (n >= RESPONDERS // 2)
             save_responder(tx, SaveResponder(id=f"R{n}", name=f"R{n}", skills=skills, on_duty=True, **somewhere()))
         drivers = {n: f"R{n}" for n in range(RESPONDERS // 2)}
-        tx.add_all(vehicles, [{"id": f"T{n}", "name": f"Truck {n}", "driver": drivers.get(n)} for n in range(VEHICLES)])
-        added = [add_device(tx, AddDevice(name=f"GPS {n}", at=f"vehicle:T{n}")).device for n in range(VEHICLES)]
+        tx.add_all(vehicles, [{"id": f"T{n}", "name": f"Truck {n}", "driver": drivers.get(n)} for n in range(fleet)])
+        added = [add_device(tx, AddDevice(name=f"GPS {n}", at=f"vehicle:T{n}")).device for n in range(fleet)]
         for n in range(TASKS):
             submit_task(tx, SubmitTask(name=f"Task {n}", skills=["medic"], **somewhere()))
         for _ in range(WORKSITES):

@@ -41,6 +41,7 @@ SCANS = 4000
 STORED_POSITIONS = 10_000_000
 STORED_MOVEMENTS = 1_000_000
 LOADS = ("backlog", "live", "compact", "scans")
+SHARE_OF_RAW = {"backlog": 1 / 3, "scans": 0.5}
 
 _NUMBERS = "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < :count) "
 _LONG_AGO = time.time() - 30 * 86_400
@@ -119,6 +120,8 @@ def measure(folder: Path) -> dict[str, float]:
                 for name, hub in hubs.items():
                     rates[f"{name} {load}"].append(hub.rate(load))
             rates["raw scans"].append(raw_scan_rate(folder / "empty" / DATABASE_FILE, folder / "raw.db", SCANS))
+            filled = raw_scan_rate(folder / "empty" / DATABASE_FILE, folder / "raw-filled.db", SCANS, filled_only=True)
+            rates["raw filled scans"].append(filled)
         for name, hub in hubs.items():
             hub.check(filled=name == "full")
     return {name: statistics.median(values) for name, values in rates.items()}
@@ -136,8 +139,10 @@ def main() -> None:
         empty = rate[f"empty {load}"]
         figure(f"Ingest, {load}: SQLite and the embedded broker", empty, "/s")
         figure(f"Ingest, {load}: PostgreSQL and Mosquitto", rate[f"postgres {load}"], "/s")
-        if f"raw {load}" in rate:
-            figure(f"Ingest, {load}: share of raw `executemany`", empty / rate[f"raw {load}"], least=1 / 3)
+        if load in SHARE_OF_RAW:
+            figure(f"Ingest, {load}: share of raw `executemany`", empty / rate[f"raw {load}"], least=SHARE_OF_RAW[load])
+        if load == "scans":
+            figure("Ingest, scans: share of that with no empty column bound", empty / rate["raw filled scans"])
         figure(f"Ingest, {load}: times the usual design", empty / rate["usual"], least=5)
         full = rate[f"full {load}"] / empty
         figure(f"Ingest, {load}: share of that with 10M positions and 1M movements stored", full, least=0.8)

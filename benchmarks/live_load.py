@@ -1,13 +1,15 @@
 """From a tag on the reader to the number on the page, and from an assignment to the phone's screen.
 
 `aidline serve` runs with its defaults. The gateway is the real one, and the page and the phone are Chromium's. Each is
-timed on a quiet hub, then while 1,000 vehicles send a fix every 5 s, and 200 phones and 5 dashboards poll. The crowd
-and the browser share the machine with the hub.
+timed on a quiet hub, then while a fleet drives about and sends a fix every 5 s, beside 200 phones and 5 dashboards.
+The crowd and the browser share the machine with the hub.
+
+- With 1,000 vehicles, the hub's CPU is taken, and again while the phones ask each second instead of waiting for news.
+- With 5,000, 200 scans are timed, and Chromium then watches the live map.
 """
 
 import multiprocessing
 import random
-import resource
 import tempfile
 import time
 from contextlib import ExitStack, redirect_stdout
@@ -23,6 +25,7 @@ from benchmarks.report import figure, percentile
 from gateway.config import Config
 from gateway.config.hub import HubConfig
 from gateway.emulated import EmulatedGateway
+from hub.core.system import allow_open_files
 from hub.incident.access.credentials import Kind, issue
 from hub.incident.responders.roster import SaveResponder, list_responders, save_responder
 from hub.incident.responders.skills import ensure_skills
@@ -38,10 +41,21 @@ from tests.support.browser import Site, Visitors, launch
 from tests.support.hubs import HubProcess
 from tests.support.web import user_of
 
-QUIET_ROUNDS, BUSY_ROUNDS = 20, 40
+QUIET_ROUNDS, BUSY_ROUNDS, MANY_SCANS = 20, 40, 200
+FLEET, LARGE_FLEET = 1000, 5000
 DASHBOARDS = ("/", "/map", "/plan", "/shipments", "/tasks")
-TAGS = [f"04A{number:011X}" for number in range(QUIET_ROUNDS + BUSY_ROUNDS + 1)]
+TAGS = [f"04A{number:011X}" for number in range(QUIET_ROUNDS + MANY_SCANS + 1)]
 SPOT = {"lat": 21.17, "lon": 72.83}
+
+# Resolves with the share of 20 s in which the page was at a task of over 50 ms, and the longest such task in seconds.
+_WATCH_TASKS = """() => new Promise((done) => {
+    const tasks = [0];
+    const observer = new PerformanceObserver((list) => tasks.push(...list.getEntries().map((task) => task.duration)));
+    observer.observe({ type: "longtask" });
+    setTimeout(() => done([tasks.reduce((a, b) => a + b) / 20000, Math.max(...tasks) / 1000]), 20000);
+})"""
+
+Row = tuple[str, float, str, float | None]
 
 
 class Probe:
@@ -50,9 +64,9 @@ class Probe:
         self._page, self._phone = site.open("/stock?warehouse=W1&stock_q=probe"), site.phone("probe")
         self._scanned = 0
 
-    def rounds(self, count: int) -> tuple[list[float], list[float]]:
-        timed = [(self._scan(), self._assign()) for _ in range(count)]
-        return [scan for scan, _ in timed], [assignment for _, assignment in timed]
+    def rounds(self, count: int, scans_in_each: int = 1) -> tuple[list[float], list[float]]:
+        timed = [([self._scan() for _ in range(scans_in_each)], self._assign()) for _ in range(count)]
+        return [scan for scans, _ in timed for scan in scans], [assignment for _, assignment in timed]
 
     def _scan(self) -> float:
         time.sleep(random.random())  # out of step with the polling
@@ -85,8 +99,8 @@ def _wait_for(page: Page, pattern: str) -> None:
     )
 
 
-def _prepare(store: Store, port: int) -> tuple[Crowd, HubConfig]:
-    vehicles = district.set_up(store)
+def _prepare(store: Store, port: int, fleet: int) -> tuple[Crowd, HubConfig]:
+    vehicles = district.set_up(store, fleet=fleet)
     cookie = f"{create_app(store).config['SESSION_COOKIE_NAME']}_phone"
     with store.write() as tx:
         ensure_items(tx, ["Probe"])
@@ -106,50 +120,78 @@ def _prepare(store: Store, port: int) -> tuple[Crowd, HubConfig]:
     return Crowd(port, door.urls[0], vehicles, phones, dashboards), door
 
 
-def measure(folder: Path, stack: ExitStack) -> list[tuple[str, float, str, float | None]]:
-    hub = stack.enter_context(HubProcess("serve", folder / "hub"))
-    store = stack.enter_context(Store(hub.data))
-    crowd, door = _prepare(store, hub.port)
-    gateway = stack.enter_context(EmulatedGateway(Config(data=str(folder / "door"), hub=door)))
-    visitors = Visitors(launch(stack.enter_context(sync_playwright())))
-    probe = Probe(Site(store, hub.address, visitors), gateway)
-    probe.rounds(1)
-    quiet = probe.rounds(QUIET_ROUNDS)
+class BusyHub:
+    """Timed while it is quiet, and then given its crowd."""
 
-    ours, theirs = multiprocessing.Pipe()
-    process = multiprocessing.get_context("spawn").Process(target=crowd.run, args=(theirs,), daemon=True)
-    process.start()
-    theirs.close()
-    stack.callback(process.kill)
-    family = [psutil.Process(hub.process.pid), *psutil.Process(hub.process.pid).children()]
+    def __init__(self, folder: Path, stack: ExitStack, fleet: int) -> None:
+        hub = stack.enter_context(HubProcess("serve", folder / "hub"))
+        store = stack.enter_context(Store(hub.data))
+        crowd, door = _prepare(store, hub.port, fleet)
+        gateway = stack.enter_context(EmulatedGateway(Config(data=str(folder / "door"), hub=door)))
+        self.site = Site(store, hub.address, Visitors(launch(stack.enter_context(sync_playwright()))))
+        self._probe, self._fleet = Probe(self.site, gateway), fleet
+        self._probe.rounds(1)
+        self._quiet = self._probe.rounds(QUIET_ROUNDS)
 
-    def totals() -> dict[str, float]:
-        ours.send(True)
-        return ours.recv() | {"s": time.monotonic(), "cpu": sum(sum(one.cpu_times()[:2]) for one in family)}
+        self._crowd, theirs = multiprocessing.Pipe()
+        process = multiprocessing.get_context("spawn").Process(target=crowd.run, args=(theirs,), daemon=True)
+        process.start()
+        theirs.close()
+        stack.callback(process.kill)
+        self._family = [psutil.Process(hub.process.pid), *psutil.Process(hub.process.pid).children()]
 
-    totals()
-    time.sleep(10)
-    before, busy, after = totals(), probe.rounds(BUSY_ROUNDS), totals()
-    rate = {name: (after[name] - before[name]) / (after["s"] - before["s"]) for name in after}
-    rows: list[tuple[str, float, str, float | None]] = []
-    for name, most, calm, loaded in zip(("scan to page", "assignment to phone"), (1.5, 2), quiet, busy, strict=True):
-        p95 = percentile(loaded, 0.95)
-        rows += [
-            (f"Under load, {name}, p95", p95, "s", most),
-            ("  over a quiet hub's", p95 / percentile(calm, 0.95), "×", None),
-        ]
-    rows += [(f"Meanwhile, {name}", rate[name], "/s", None) for name in crowd.counts]
-    memory = sum(one.memory_info().rss for one in family) / 1e6
-    return [*rows, ("The hub's CPU", rate["cpu"], "cores", None), ("The hub's memory", memory, "MB", None)]
+    def run(self, rounds: int, scans_in_each: int = 1, phones_wait: bool = True) -> dict[str, float]:
+        """The counts and the hub's CPU time, each for a second, and the probe's 95th percentiles."""
+        self._totals(phones_wait)
+        time.sleep(10)
+        before, timed = self._totals(phones_wait), self._probe.rounds(rounds, scans_in_each)
+        after = self._totals(phones_wait)
+        rates = {name: (after[name] - before[name]) / (after["s"] - before["s"]) for name in after}
+        return rates | {"scan to page": percentile(timed[0], 0.95), "assignment to phone": percentile(timed[1], 0.95)}
+
+    def rows(self, found: dict[str, float], most_cores: float | None) -> list[Row]:
+        rows: list[Row] = []
+        for name, most, quiet in zip(("scan to page", "assignment to phone"), (1, 2), self._quiet, strict=True):
+            rows += [
+                (f"With {self._fleet:,} vehicles, {name}, p95", found[name], "s", most),
+                ("  over a quiet hub's", found[name] / percentile(quiet, 0.95), "×", None),
+            ]
+        rows += [(f"Meanwhile, {name}", found[name], "/s", None) for name in ("fixes", "phone polls", "page loads")]
+        memory = sum(one.memory_info().rss for one in self._family) / 1e6
+        return [*rows, ("The hub's memory", memory, "MB", None), ("The hub's CPU", found["cpu"], "cores", most_cores)]
+
+    def _totals(self, phones_wait: bool) -> dict[str, float]:
+        self._crowd.send(phones_wait)
+        counts: dict[str, float] = self._crowd.recv()
+        return counts | {"s": time.monotonic(), "cpu": sum(sum(one.cpu_times()[:2]) for one in self._family)}
+
+
+def usual_fleet(folder: Path, stack: ExitStack) -> list[Row]:
+    hub = BusyHub(folder, stack, FLEET)
+    found = hub.run(BUSY_ROUNDS)
+    rows = hub.rows(found, most_cores=0.5)
+    polled = hub.run(QUIET_ROUNDS, phones_wait=False)
+    return [*rows, ("  over that with phones that ask each second", found["cpu"] / polled["cpu"], "×", None)]
+
+
+def large_fleet(folder: Path, stack: ExitStack) -> list[Row]:
+    hub = BusyHub(folder, stack, LARGE_FLEET)
+    rows = hub.rows(hub.run(BUSY_ROUNDS, MANY_SCANS // BUSY_ROUNDS), most_cores=None)
+    started = time.monotonic()
+    page = hub.site.open("/map")
+    page.locator(".marker.cluster").first.wait_for()
+    rows.append(("The live map opens in", time.monotonic() - started, "s", None))
+    blocked, longest = page.evaluate(_WATCH_TASKS)
+    return [*rows, ("  then is blocked for", 100 * blocked, "%", 10), ("  at a stretch, at most", longest, "s", 0.5)]
 
 
 def main() -> None:
-    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (min(4096, most_files), most_files))
-    with tempfile.TemporaryDirectory() as folder, redirect_stdout(None), ExitStack() as stack:
-        rows = measure(Path(folder), stack)
-    for name, value, unit, most in rows:
-        figure(name, value, unit, most=most)
+    allow_open_files()
+    for measure in (usual_fleet, large_fleet):
+        with tempfile.TemporaryDirectory() as folder, redirect_stdout(None), ExitStack() as stack:
+            rows = measure(Path(folder), stack)
+        for name, value, unit, most in rows:
+            figure(name, value, unit, most=most)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from urllib.parse import urlsplit
 
 from gateway.wire.addresses import batch_topic, mqtt_password, receipt_topic
-from gateway.wire.envelope import CBOR, seal, unseal
+from gateway.wire.envelope import CBOR, COMPACT, seal, unseal
 from gateway.wire.messages import Batch, Part, Receipt, Status, differences
 from hub.links.devices.register import Device
 from hub.links.ingest.mqtt_packets import CONNECT, PUBLISH, SUBSCRIBE, content_span, packet, read_publish, text
@@ -28,6 +28,12 @@ class Source:
             for n in self._next(count)
         )
         return self._sealed(Part(self._run, self._start, True, fixes=differences(rows)), format)
+
+    def fix_now(self, lat: float, lon: float, heading: int) -> bytes:
+        """In format 2, as Aidline's gateways send it."""
+        now = round(time.time() * 1000)
+        row = self._next(1)[0], now - self._start, round(lat * 1e6), round(lon * 1e6), now, 400, heading
+        return self._sealed(Part(self._run, self._start, True, fixes=[row]), COMPACT)
 
     def scans(self, tags: Sequence[str]) -> bytes:
         """These happen now, as a warehouse's do."""

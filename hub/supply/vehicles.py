@@ -74,7 +74,10 @@ def list_vehicles(tx: Transaction, *where: ColumnElement[bool]) -> list[Vehicle]
     query = select(vehicles, *names, trips.scalar_subquery().label("trips")).where(*where)
     joined = vehicles.outerjoin(warehouses).outerjoin(responders, responders.c.id == vehicles.c.driver)
     found = tx.all(Vehicle, query.select_from(joined))
-    own, phones = latest(tx, "vehicle"), latest(tx, "responder")
+    own, phones = (
+        latest(tx, "vehicle", [vehicle.id for vehicle in found] if where else None),
+        latest(tx, "responder", [vehicle.driver for vehicle in found if vehicle.driver and vehicle.trips]),
+    )
     for vehicle in found:
         if vehicle.id in own:
             vehicle.position, vehicle.tracked_as = own[vehicle.id], ("vehicle", vehicle.id)

@@ -91,7 +91,7 @@ class _Connection(H11Protocol):
 class _Server:
     def __init__(self, bridge: WsgiBridge, tls: Tls | None) -> None:
         self._pages, self._redirect, self._tls = _config(bridge), _config(redirect_to_https), tls
-        self._state = ServerState()
+        self._bridge, self._state = bridge, ServerState()
         self._opening: dict[asyncio.Task[None], float] = {}  # connections that have not yet finished their handshake
         self._room = min(MAX_CONNECTIONS, allow_open_files() // 2)
 
@@ -104,6 +104,7 @@ class _Server:
                 if time.monotonic() - since > STALLED_S:
                     drop()
         accepting.cancel()
+        self._bridge.release_held()
         if self._state.tasks:
             await asyncio.wait(self._state.tasks, timeout=_SHUTDOWN_S)
         for _, drop in self._waiting():

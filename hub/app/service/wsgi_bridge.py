@@ -9,7 +9,7 @@ import io
 import re
 import sys
 from collections.abc import Awaitable, Callable, Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from email.utils import formatdate
 from typing import Any
@@ -18,7 +18,7 @@ from urllib.parse import unquote_to_bytes
 from werkzeug.exceptions import ClientDisconnected
 from werkzeug.wsgi import FileWrapper
 
-from hub.web import BYTES_RECEIVED
+from hub.web import BYTES_RECEIVED, HOLD
 
 Wsgi = Callable[..., Any]
 Message = dict[str, Any]
@@ -37,6 +37,7 @@ class WsgiBridge:
         self._app = app
         self._pages = ThreadPoolExecutor(THREADS, "page")
         self._uploads = ThreadPoolExecutor(THREADS, "upload")
+        self._held: set[asyncio.Future[None]] = set()
 
     def __enter__(self) -> "WsgiBridge":
         return self
@@ -44,6 +45,10 @@ class WsgiBridge:
     def __exit__(self, *_: object) -> None:
         for pool in (self._pages, self._uploads):
             pool.shutdown(wait=False, cancel_futures=True)
+
+    def release_held(self) -> None:
+        for news in self._held:
+            news.cancel()
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         head = (scope["raw_path"], scope["query_string"], *(part for header in scope["headers"] for part in header))
@@ -62,8 +67,13 @@ class WsgiBridge:
 
     async def _respond(self, environ: Message, body: "_Body", send: Send) -> None:
         loop, pool = asyncio.get_running_loop(), self._uploads if body.more else self._pages
-        response = await loop.run_in_executor(pool, _Response, self._app, environ)
+        holds: list[tuple[Future[None], float]] = []
+        may_hold = environ | {HOLD: lambda future, seconds: holds.append((future, seconds))}
+        response = await loop.run_in_executor(pool, _Response, self._app, may_hold)
         try:
+            if holds and await self._is_outdated(*holds[0]):
+                response.close()
+                response = await loop.run_in_executor(pool, _Response, self._app, environ)
             await send({"type": "http.response.start", "status": response.status, "headers": response.headers})
             await send({"type": "http.response.body", "body": response.first_block, "more_body": True})
             while response.more:
@@ -73,6 +83,15 @@ class WsgiBridge:
             await send({"type": "http.response.body"})
         finally:
             response.close()
+
+    async def _is_outdated(self, future: Future[None], seconds: float) -> bool:
+        self._held.add(news := asyncio.wrap_future(future))
+        try:
+            await asyncio.wait([news], timeout=seconds)
+            return news.done() and not news.cancelled()
+        finally:
+            self._held.discard(news)
+            future.cancel()
 
 
 class _Body(io.RawIOBase):

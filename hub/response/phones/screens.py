@@ -1,7 +1,7 @@
-"""All that one phone shows. Hundreds ask every second, so an unchanged answer costs one small query."""
+"""All that one phone shows. Hundreds wait for news of theirs, so an unchanged screen costs no query."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
 import msgspec
@@ -60,14 +60,20 @@ class Screens:
         self._calls = Cached(open_calls, (help_calls,))
 
     def screen(self, tx: Transaction, responder: str, known: str) -> Screen:
-        now = versions(tx)
+        whole = self._whole(tx, versions(tx), responder)
+        return Screen(known) if known == whole.version else whole
+
+    def has_changed(self, responder: str, known: str, tx: Transaction, now: Mapping[str, int]) -> bool:
+        return responder not in self._people.get(tx, now) or self._whole(tx, now, responder).version != known
+
+    def _whole(self, tx: Transaction, now: Mapping[str, int], responder: str) -> Screen:
         told = self._notices.get(tx, now).get(responder, [])[:_MOST_NOTICES]
         you = structs.replace(self._people.get(tx, now)[responder], notices=told)
         if calls := [call for call in self._calls.get(tx, now) if (call.kind, call.caller) == ("responder", responder)]:
             you.help = "answered" if all(call.answered_at for call in calls) else "unanswered"
         whole = Screen("", you, self._queues.of(tx, now, responder))
         whole.version = hashlib.sha256(msgspec.json.encode(whole)).hexdigest()[:16]
-        return Screen(known) if known == whole.version else whole
+        return whole
 
     def _everyone(self, tx: Transaction) -> dict[str, You]:
         incident, offered = INCIDENT.get(tx).name, list_skills(tx)

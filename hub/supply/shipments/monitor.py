@@ -31,7 +31,7 @@ class VehicleMonitor:
         with store.read() as tx:
             renewed = self._renew(tx, store)
             carried = being_carried(self._undelivered)
-            fleet = {each.id: each for each in list_vehicles(tx) if each.id in carried} if carried else {}
+            fleet = {each.id: each for each in list_vehicles(tx, vehicles.c.id.in_(carried))} if carried else {}
             due = [vehicle for vehicle in fleet.values() if self._is_due(vehicle, carried[vehicle.id], tx.now)]
             homes = self._timetable.homes
             marks = [(each.id, *new) for each in due for new in new_marks(tx, each, carried[each.id], homes)]

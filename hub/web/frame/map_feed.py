@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple
 import msgspec
 from msgspec import Meta, Struct
 
-from hub.core.actor import Actor
+from hub.core.language import language
 from hub.core.requests import Request
 from hub.incident.map_layers import Layer
 from hub.store import Transaction
@@ -31,6 +31,9 @@ _ORDER = (
 )
 # Ages and ETAs change by time alone.
 _STALE_S = 15
+# A crowded layer is drawn no more often than this allows, whatever changes and however many maps ask.
+_CROWDED = 300
+_MARKERS_A_SECOND = 1000
 
 
 class WantedLayers(Request, kw_only=True):
@@ -46,12 +49,13 @@ class LayerNews(Struct):
 class _Kept(NamedTuple):
     changes: list[int]
     at: float
+    rest_s: float
     news: LayerNews
 
 
 class Feed:
     def __init__(self) -> None:
-        self._kept: dict[tuple[str, Actor], _Kept] = {}
+        self._kept: dict[tuple[object, ...], _Kept] = {}
         self._lock = threading.Lock()
 
     def news(self, tx: Transaction, request: WantedLayers) -> list[LayerNews]:
@@ -64,13 +68,15 @@ class Feed:
 
     def _drawn(self, tx: Transaction, id: str, source: LayerSource, changes: dict[str, int]) -> LayerNews:
         followed = [changes.get(table.name, 0) for table in source.follows]
-        kept = self._kept.get((id, tx.actor))
-        if kept and kept.changes == followed and abs(tx.now - kept.at) < _STALE_S:
-            return kept.news
+        key = id, tx.actor.role, tx.actor.warehouses, tx.actor.responder, language.get()
+        if kept := self._kept.get(key):
+            unchanged = followed and kept.changes == followed
+            if abs(tx.now - kept.at) < (_STALE_S if unchanged else kept.rest_s):
+                return kept.news
         layer = source.draw(tx)
         news = LayerNews(hashlib.blake2b(msgspec.json.encode(layer), digest_size=6).hexdigest(), layer)
-        if followed:
-            with self._lock:
-                self._kept = {key: each for key, each in self._kept.items() if tx.now - each.at < _STALE_S}
-                self._kept[id, tx.actor] = _Kept(followed, tx.now, news)
+        rest_s = min(len(layer.markers) / _MARKERS_A_SECOND, _STALE_S) if len(layer.markers) >= _CROWDED else 0
+        with self._lock:
+            self._kept = {other: each for other, each in self._kept.items() if abs(tx.now - each.at) < _STALE_S}
+            self._kept[key] = _Kept(followed, tx.now, rest_s, news)
         return news

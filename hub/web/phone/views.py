@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from functools import cache
+from functools import cache, partial
 from typing import Annotated
 
 from flask import current_app, json, redirect, request
@@ -21,6 +21,7 @@ from hub.response.phones.screens import Screen, Screens
 from hub.store import Store, Transaction
 from hub.web.frame import Area, areas, render
 from hub.web.frame.assets import WEB, static_files
+from hub.web.frame.long_poll import wait_for_news
 from hub.web.frame.sessions import device_name, phone_secret, remember_phone
 
 area = Area("phone")
@@ -31,6 +32,7 @@ _LIBRARY_FILES = ("leaflet/leaflet.js", "leaflet/leaflet.css", "markercluster/le
 
 class Known(Request, kw_only=True):
     version: Annotated[str, Meta(max_length=64)] = ""
+    wait: Annotated[int, Meta(ge=0, le=30, description="Seconds to wait for a newer version")] = 0
 
 
 @area.page("/phone", ANYONE, live=False, translated=True)
@@ -74,7 +76,11 @@ def screen(tx: Transaction, known: Known) -> Screen:
     if "screens" not in current_app.extensions:
         current_app.extensions["screens"] = Screens([form for area in areas() for form in area.phone_forms])
     screens: Screens = current_app.extensions["screens"]
-    return screens.screen(tx, tx.actor.require_responder(), known.version)
+    responder = tx.actor.require_responder()
+    found = screens.screen(tx, responder, known.version)
+    if found.version == known.version:
+        wait_for_news(tx, known.wait, partial(screens.has_changed, responder, known.version))
+    return found
 
 
 def join(tx: Transaction, sent: enrolment.Join) -> Done:

@@ -11,8 +11,7 @@ export class Refused extends Error {
 export const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 // AbortSignal.timeout needs iOS 16 or Chrome 103.
-export function timeLimit(ms) {
-  const controller = new AbortController();
+export function timeLimit(ms, controller = new AbortController()) {
   setTimeout(() => controller.abort(), ms);
   return controller.signal;
 }
@@ -50,9 +49,9 @@ async function call(path, { headers, ...options }) {
   return answer;
 }
 
-export function get(path, query = {}, timeout = 15000) {
+export function get(path, query = {}, timeout = 15000, controller = undefined) {
   const search = String(new URLSearchParams(query));
-  return call(search ? `${path}?${search}` : path, { signal: timeLimit(timeout) });
+  return call(search ? `${path}?${search}` : path, { signal: timeLimit(timeout, controller) });
 }
 
 // `body` is a plain object, FormData or URLSearchParams. Sending again with the same `key` changes nothing twice.

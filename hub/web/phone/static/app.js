@@ -10,6 +10,7 @@ import { canStayAwake, isRough, position, ring, stayAwake, track } from "./sense
 import { ask, roughly } from "./sheet.js";
 
 const POLL_MS = 1000;
+const WAIT_S = 5; // for news, at the hub. Short, so that a gap in the Wi-Fi is soon noticed.
 const HERE_MS = 15000;
 const DOUBLE_TAP_MS = 400;
 const RING_AGAIN_MS = 10000;
@@ -23,6 +24,8 @@ let untrusted = false;
 let saidHereAt = -Infinity;
 let steppedAt = -Infinity;
 let syncing = false;
+let hurried = false; // something has happened here since the last exchange began
+let waiting = null; // aborts the request that waits for news
 let timer;
 const drawn = {};
 
@@ -37,7 +40,7 @@ function act(entry) {
   }
   if (entry.form && link !== "up") toast(words.kept);
   draw();
-  sync();
+  syncNow();
   return true;
 }
 
@@ -116,9 +119,9 @@ function part(id, shown, children) {
 }
 
 function drawSignal(entries) {
-  const waiting = entries.filter(({ state }) => state === "waiting");
-  const labels = link === "up" ? [] : waiting.filter(({ seen }) => !seen).map(({ label }) => label);
-  const help = waiting.some(({ sos }) => sos) ? "unsent" : link !== "revoked" && screen?.you.help;
+  const unsent = entries.filter(({ state }) => state === "waiting");
+  const labels = link === "up" ? [] : unsent.filter(({ seen }) => !seen).map(({ label }) => label);
+  const help = unsent.some(({ sos }) => sos) ? "unsent" : link !== "revoked" && screen?.you.help;
   part("signal", [link, fault, labels, help], () => [
     help && h("p", { class: `callout help ${help === "answered" ? "good" : "bad"}` }, words.help[help]),
     link === "down" && h("p", { class: "callout warn" }, words.offline),
@@ -221,7 +224,21 @@ function adopt(fresh) {
   }
 }
 
+async function waitForNews() {
+  waiting = new AbortController();
+  try {
+    adopt(await get("/phone", { version: screen.version, wait: WAIT_S }, 1000 * WAIT_S + 6000, waiting));
+  } catch (error) {
+    if (!hurried) throw error;
+  } finally {
+    waiting = null;
+  }
+}
+
 async function exchange() {
+  const idle = link === "up" && !hurried && !outbox().entries.some(({ state }) => state !== "refused");
+  hurried = false;
+  if (idle) return waitForNews();
   // First who this phone is: a QR code may have made it someone else's since it last spoke.
   if (link !== "up") adopt(await get("/phone", {}, 8000));
   const hadForm = outbox().waiting.some(({ form }) => form);
@@ -229,10 +246,21 @@ async function exchange() {
   if (answer && hadForm) toast(answer.message || words.sent);
   adopt(await get("/phone", { version: screen.version }, 8000));
   if (outbox().entries.some(({ state }) => state === "sent")) outbox().remove(({ state }) => state === "sent");
+}
+
+function tick() {
+  if (link !== "up") return;
   if (performance.now() - saidHereAt > HERE_MS) {
     saidHereAt = performance.now();
     post("/phone/here", position() ?? {}, { key: null }).catch(() => {});
   }
+  draw();
+}
+
+function syncNow() {
+  hurried = true;
+  waiting?.abort();
+  sync();
 }
 
 async function sync() {
@@ -248,8 +276,7 @@ async function sync() {
     fault = link !== "faulty" ? "" : error instanceof Refused ? error.message : String(error);
   }
   syncing = false;
-  // Phones wait out a busy hub here, and not in its queue, where they would hold up the coordinators' pages.
-  const rest = POLL_MS + Math.min(4 * (performance.now() - started), POLL_MS / 2);
+  const rest = hurried ? 0 : started + POLL_MS - performance.now();
   timer = setTimeout(sync, link !== "up" ? 3 * POLL_MS : outbox().waiting.length ? 0 : rest);
   try {
     draw();
@@ -263,8 +290,10 @@ async function sync() {
 document.getElementById("sos").addEventListener("click", callForHelp);
 addEventListener("pointerdown", () => (ringing = false));
 setInterval(() => ringing && ring(), RING_AGAIN_MS);
-addEventListener("online", sync);
-document.addEventListener("visibilitychange", sync);
+setInterval(tick, POLL_MS);
+addEventListener("online", syncNow);
+addEventListener("offline", syncNow);
+document.addEventListener("visibilitychange", syncNow);
 navigator.storage?.persist?.();
 navigator.serviceWorker?.register("/phone-worker.js", { scope: "/phone" }).catch((error) => {
   untrusted = error.name === "SecurityError";

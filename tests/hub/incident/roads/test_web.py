@@ -6,12 +6,14 @@ import pytest
 from pytest import approx
 
 import hub.web
+from hub.incident.positions.recorder import store_rows
 from hub.incident.roads import markers
 from hub.incident.roads.flags import update_flags
 from hub.incident.roads.map_words import MAP_WORDS
 from hub.incident.roads.roadmap import from_bytes
 from hub.incident.roads.stored import PackedMap, save_map
 from hub.store.tables.sites import places, warehouses
+from hub.store.tables.vehicles import vehicles
 from tests.support.osm import at, box, load, typed
 
 
@@ -50,6 +52,20 @@ def test_a_layer_is_drawn_again_only_for_a_change_or_its_age(client, clock, monk
         clock.advance(seconds)
         client.ask("/map/layers", ids="closures")
     assert len(drawn) == 2
+
+
+def test_a_crowded_layer_is_shared_for_a_moment_and_a_small_one_never_lags(client_as, sqlite_store, clock):
+    def latitudes_after_a_move(lat, count, client):
+        with sqlite_store.write() as tx:
+            tx.upsert(vehicles, [{"id": f"T{n}", "name": f"T{n}"} for n in range(count)])
+            store_rows(tx, {("vehicle", f"T{n}"): [(lat, lat, 72, None, None, None)] for n in range(count)})
+        return {marker["lat"] for marker in client.ask("/map/layers", ids="vehicles")[0]["layer"]["markers"]}
+
+    one, other = client_as("coordinator"), client_as("coordinator")
+    assert [latitudes_after_a_move(lat, 5, one) for lat in (1, 2)] == [{1}, {2}]
+    assert [latitudes_after_a_move(3, 500, one), latitudes_after_a_move(4, 500, other)] == [{3}, {3}]
+    clock.advance(0.5)
+    assert latitudes_after_a_move(5, 500, other) == {5}
 
 
 def test_a_phone_gets_closures_and_no_other_layer_of_ours(client_as):
