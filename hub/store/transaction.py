@@ -1,6 +1,7 @@
 """One unit of work: a connection, who is acting, and the time."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -79,21 +80,14 @@ class Transaction:
 
     def inserting(self, table: Table) -> sqlite.Insert | postgresql.Insert:
         """An INSERT that offers `on_conflict_do_update` and `on_conflict_do_nothing` on either database."""
-        return sqlite.insert(table) if self.connection.dialect.name == "sqlite" else postgresql.insert(table)
+        return _insert(self.connection.dialect.name, table)
 
     def upsert(self, table: Table, rows: Sequence[Values], update: Iterable[str] | None = None) -> None:
         """Inserts `rows`, which share their keys. A row that exists gets the columns in `update` (default: all)."""
         if not rows:
             return
-        key = table.primary_key.columns.keys()
-        statement = self.inserting(table)
-        changed = {
-            name: statement.excluded[name] for name in (rows[0] if update is None else update) if name not in key
-        }
-        if changed:
-            self._write_many(statement.on_conflict_do_update(index_elements=key, set_=changed), table, rows)
-        else:
-            self._write_many(statement.on_conflict_do_nothing(index_elements=key), table, rows)
+        names = tuple(rows[0] if update is None else update)
+        self._write_many(_upsert(self.connection.dialect.name, table, names), table, rows)
 
     def update_all(self, table: Table, rows: Sequence[Values]) -> None:
         """Each of `rows` has new values for the same columns, and its row's id as `number`."""
@@ -124,6 +118,19 @@ class Transaction:
     def audit(self, action: str, message: str, parameters: Values | None = None) -> None:
         entry = {"action": action, "message": message, "parameters": parameters or {}}
         self.add(audit, at=self.now, actor=self.actor.name, **entry)
+
+
+def _insert(dialect: str, table: Table) -> sqlite.Insert | postgresql.Insert:
+    return sqlite.insert(table) if dialect == "sqlite" else postgresql.insert(table)
+
+
+@lru_cache(512)
+def _upsert(dialect: str, table: Table, update: tuple[str, ...]) -> Insert:
+    """Cached, since building this statement takes longer than running it."""
+    key, statement = table.primary_key.columns.keys(), _insert(dialect, table)
+    if changed := {name: statement.excluded[name] for name in update if name not in key}:
+        return statement.on_conflict_do_update(index_elements=key, set_=changed)
+    return statement.on_conflict_do_nothing(index_elements=key)
 
 
 def note_change(connection: Connection, table: Table) -> None:

@@ -65,8 +65,22 @@ class RejectedEvent(Struct):
 
 def list_devices(tx: Transaction) -> list[DeviceHealth]:
     """List the devices and their health. Those that need a person come first."""
-    names = owners(tx, in_use=True)
-    found = [_health(row, names, tx.now) for row in tx.rows(_visible(tx))]
+    return _listed(tx, _visible(tx))
+
+
+def devices_in_trouble(tx: Transaction) -> list[DeviceHealth]:
+    """The silent and the faulty. The database picks the suspects, since the first page asks at each change."""
+    contact = device_contacts.c
+    has_note = func.replace(contact.status, '"ok"', "").like('%:"%')
+    suspect = (contact.at < tx.now - _SHORTEST_SILENCE_S) | (contact.battery <= _LOW_BATTERY) | has_note
+    return [device for device in _listed(tx, _visible(tx).where(suspect)) if device.state in ("silent", "faulty")]
+
+
+def _listed(tx: Transaction, query: AnySelect) -> list[DeviceHealth]:
+    if not (rows := tx.rows(query)):
+        return []
+    names = owners(tx, {row.owner for row in rows})
+    found = [_health(row, names, tx.now) for row in rows]
     return sorted(found, key=lambda device: (WORST_FIRST.index(device.state), name_key(device.name), device.id))
 
 
@@ -74,7 +88,7 @@ def device_health(tx: Transaction, id: str) -> DeviceHealth:
     """Tell how one device is doing."""
     if not id.isalnum() or (row := tx.row(_visible(tx).where(devices.c.id == id))) is None:
         raise NotFound(f"There is no device “{id}”.")
-    return _health(row, owners(tx, in_use=True), tx.now)
+    return _health(row, owners(tx, [row.owner]), tx.now)
 
 
 def latest_rejected(tx: Transaction, id: str, most: int = 50) -> list[RejectedEvent]:

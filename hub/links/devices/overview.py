@@ -13,7 +13,7 @@ from hub.incident import positions
 from hub.incident.map_layers import Layer, Look, Marker
 from hub.incident.positions.recorder import KINDS as MOVING_KINDS
 from hub.incident.settings import when
-from hub.links.devices.health import WORST_FIRST, DeviceHealth, State, list_devices
+from hub.links.devices.health import WORST_FIRST, DeviceHealth, State, devices_in_trouble, list_devices
 from hub.links.devices.refusals import refusal_counts
 from hub.store import Transaction
 from hub.store.collation import NameOrder
@@ -30,9 +30,9 @@ _IN_TROUBLE: tuple[State, ...] = ("silent", "faulty")
 
 
 def device_alerts(tx: Transaction) -> list[Alert]:
-    everything, alerts = list_devices(tx), []
+    in_trouble, alerts = devices_in_trouble(tx), []
     for state in _IN_TROUBLE:
-        found = [device for device in everything if device.state == state]
+        found = [device for device in in_trouble if device.state == state]
         if len(found) == 1:
             alerts.append(Alert("warning", f"“{found[0].name}” is {state}", _trouble(found[0]), _url(found[0].id)))
         elif found:

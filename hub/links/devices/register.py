@@ -14,6 +14,7 @@ from hub.core.errors import AidlineError, Conflict, NotFound
 from hub.core.requests import Done, Id, Name, Request
 from hub.incident.positions.recorder import KINDS as MOVING_KINDS
 from hub.store import Transaction
+from hub.store.bulk import among
 from hub.store.collation import NameOrder
 from hub.store.tables import all_tables
 from hub.store.tables.devices import device_contacts, devices
@@ -128,15 +129,14 @@ def device_named(tx: Transaction, text: str) -> Device:
     return get_device(tx, ids[0] if ids else text)
 
 
-def owners(tx: Transaction, *, in_use: bool = False) -> dict[str, dict[str, str]]:
-    """What a device can belong to, or what one does: for each kind, names by id."""
+def owners(tx: Transaction, ids: Collection[str] | None = None) -> dict[str, dict[str, str]]:
+    """What a device can belong to: for each kind, names by id. All of them in order, or else those among `ids`."""
     names = {}
     for kind in OWNER_KINDS:
         table = _owner_table(kind)
-        query = select(table.c.id, table.c.name).order_by(NameOrder(table.c.name))
-        if in_use:
-            query = query.where(table.c.id.in_(select(devices.c.owner)))
-        names[kind] = {row.id: row.name or row.id for row in tx.rows(query)}
+        query = select(table.c.id, table.c.name)
+        query = query.order_by(NameOrder(table.c.name)) if ids is None else query.where(among(table.c.id, "ids"))
+        names[kind] = {id: name or id for id, name in tx.execute(query, {"ids": ids}).all()}
     return names
 
 

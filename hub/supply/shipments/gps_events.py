@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import bindparam, delete, func, select
 
 from hub.incident.positions import track
 from hub.planning.geo import Point
@@ -29,6 +29,18 @@ _LAST_SEEN_WITHIN_S = 7 * 86_400
 _GRACE_S = 600
 
 _BY_GPS = shipment_events.c.actor.is_(None)
+_ITS_EVENTS = shipment_events.c.shipment == bindparam("shipment")
+_MARKS = select(shipment_events.c.event, shipment_events.c.at).where(_ITS_EVENTS, _BY_GPS)
+_ENDED = func.coalesce(shipments.c.arrived_at, shipments.c.cancelled_at)
+_REASSIGNED_AND_LAST_TRIP = select(
+    select(func.max(shipment_events.c.at))
+    .where(_ITS_EVENTS, shipment_events.c.event == Event.REASSIGN)
+    .scalar_subquery(),
+    select(func.max(_ENDED))
+    .where(shipments.c.vehicle == bindparam("vehicle"), shipments.c.id != bindparam("shipment"))
+    .where(shipments.c.departed_at < bindparam("left_at"), bindparam("left_at") >= _ENDED)
+    .scalar_subquery(),
+)
 
 Marks = dict[str, float]  # when, by event
 
@@ -68,8 +80,7 @@ def new_marks(
         passed = passage(fixes, homes.get(shipment.warehouse), shipment.point, left_at)
         if not (passed.arrived_at or _is_known_aboard(shipment)):  # the vehicle may be on an errand
             passed = Passage(at_home=passed.at_home)
-        query = select(shipment_events.c.event, shipment_events.c.at).filter_by(shipment=shipment.id).where(_BY_GPS)
-        stored = {row.event: row.at for row in tx.rows(query)}
+        stored = {row.event: row.at for row in tx.execute(_MARKS, {"shipment": shipment.id})}
         if (marks := _marks(stored, passed, start)) != stored:
             yield shipment.id, marks
 
@@ -93,16 +104,12 @@ def _is_known_aboard(shipment: Shipment) -> bool:
 
 def _start(tx: Transaction, shipment: Shipment) -> float:
     """The time from which the vehicle's track belongs to this shipment."""
-    assigned = select(func.max(shipment_events.c.at)).filter_by(shipment=shipment.id, event=Event.REASSIGN)
-    times = [shipment.created_at, tx.scalar(assigned)]
+    trip = {"shipment": shipment.id, "vehicle": shipment.vehicle, "left_at": shipment.departed_at or tx.now}
+    times = [shipment.created_at, *tx.execute(_REASSIGNED_AND_LAST_TRIP, trip).one()]
     if shipment.loading_at:
         times.append(shipment.loading_at)
     elif shipment.loaded_at and shipment.loaded_at < (shipment.departed_at or math.inf):
         times.append(shipment.loaded_at - _GRACE_S)
-    ended = func.coalesce(shipments.c.arrived_at, shipments.c.cancelled_at)
-    earlier = shipments.c.departed_at < (shipment.departed_at or tx.now), shipments.c.id != shipment.id
-    last_trip = select(func.max(ended)).where(shipments.c.vehicle == shipment.vehicle, *earlier)
-    times.append(tx.scalar(last_trip.where(ended <= (shipment.departed_at or tx.now))))
     return float(max(filter(None, times)))
 
 

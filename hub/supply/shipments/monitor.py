@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from hub.incident.roads import TRAVEL_TABLES, travel
+from hub.planning.geo import km
 from hub.store import Store, Transaction
 from hub.store.database import versions
 from hub.store.tables.shipments import journeys, shipments
@@ -18,6 +19,8 @@ from hub.supply.vehicles import Vehicle, list_vehicles
 _FOLLOWED = (shipments, vehicles, warehouses, places, routes, tour_stops, *TRAVEL_TABLES)
 # Recheck this often, since a backlog of older positions arrives without changing the newest one.
 _READ_AGAIN_S = 20
+# A vehicle this far from a site cannot go there and back in that time.
+_FAR_KM = 1.5
 
 
 class VehicleMonitor:
@@ -26,6 +29,7 @@ class VehicleMonitor:
         self._undelivered: list[Shipment] = []
         self._timetable: Timetable
         self._seen: dict[str, tuple[object, float]] = {}  # by vehicle: what was looked at, and when
+        self._far: dict[str, tuple[float, float]] = {}  # by vehicle: when its track was read, and its newest fix then
 
     def __call__(self, store: Store) -> None:
         with store.read() as tx:
@@ -34,7 +38,8 @@ class VehicleMonitor:
             fleet = {each.id: each for each in list_vehicles(tx, vehicles.c.id.in_(carried))} if carried else {}
             due = [vehicle for vehicle in fleet.values() if self._is_due(vehicle, carried[vehicle.id], tx.now)]
             homes = self._timetable.homes
-            marks = [(each.id, *new) for each in due for new in new_marks(tx, each, carried[each.id], homes)]
+            unread = [each for each in due if not self._is_still_far(each, carried[each.id], tx.now)]
+            marks = [(each.id, *new) for each in unread for new in new_marks(tx, each, carried[each.id], homes)]
             timed = self._undelivered if renewed else [shipment for each in due for shipment in carried[each.id]]
             were_cut_off = [shipment.cut_off for shipment in timed]
             rows = list(self._new_journeys(tx, timed, fleet))
@@ -56,7 +61,7 @@ class VehicleMonitor:
             return False
         self._undelivered = list_shipments(tx, shipments.c.state.in_(UNDELIVERED))
         self._timetable = Timetable(tx, travel(tx), self._undelivered)
-        self._stamp = stamp
+        self._stamp, self._far = stamp, {}
         return True
 
     def _is_due(self, vehicle: Vehicle, carried: list[Shipment], now: float) -> bool:
@@ -66,6 +71,18 @@ class VehicleMonitor:
             return False
         self._seen[vehicle.id] = sight, now
         return True
+
+    def _is_still_far(self, vehicle: Vehicle, carried: list[Shipment], now: float) -> bool:
+        """Between sites a new fix marks nothing, so a long track need not be read for each."""
+        ends = [end for each in carried for end in (self._timetable.homes.get(each.warehouse), each.point) if end]
+        before, fix = self._far.pop(vehicle.id, None), vehicle.position
+        if fix is None or any(km(fix.point, end) < _FAR_KM for end in ends):
+            return False
+        if before and 0 <= now - before[0] < _READ_AGAIN_S and 0 < fix.at - before[1] < _READ_AGAIN_S:
+            self._far[vehicle.id] = before
+            return True
+        self._far[vehicle.id] = now, fix.at
+        return False
 
     def _new_journeys(
         self, tx: Transaction, timed: list[Shipment], fleet: dict[str, Vehicle]
