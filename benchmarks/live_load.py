@@ -45,7 +45,7 @@ QUIET_ROUNDS, BUSY_ROUNDS, MANY_SCANS = 20, 40, 200
 FLEET, LARGE_FLEET = 1000, 5000
 DASHBOARDS = ("/", "/map", "/plan", "/shipments", "/tasks")
 TAGS = [f"04A{number:011X}" for number in range(QUIET_ROUNDS + MANY_SCANS + 1)]
-SPOT = {"lat": 21.17, "lon": 72.83}
+SPOT = {"lat": 0.5, "lon": 30.5}
 
 # Resolves with the share of 20 s in which the page was at a task of over 50 ms, and the longest such task in seconds.
 _WATCH_TASKS = """() => new Promise((done) => {

@@ -81,6 +81,20 @@ def test_two_thousand_places_are_clustered_and_each_can_be_found(site, offer):
     expect(page.get_by_role("group", name="Camp 1999")).to_contain_text("No supply")
 
 
+def test_a_clustered_fleet_follows_its_moves_whether_many_or_few(site, offer):
+    def fleet(*sizes):
+        spots = [at(10 * place, 0) for place, size in enumerate(sizes) for _ in range(size)]
+        return [Marker(str(n), *spot, f"Truck {n}", "on") for n, spot in enumerate(spots)]
+
+    trucks = offer(Layer("trucks", "Trucks", {"on": Look("Driving", "vehicle")}, fleet(280, 10)))
+    page = site.open("/map")
+    for sizes in ((280, 10), (20, 270), (25, 265)):
+        trucks.markers = fleet(*sizes)
+        for size in sizes:
+            expect(marker(page, f"Driving: {size}. Zoom in")).to_be_visible()
+        expect(page.locator(".marker")).to_have_count(2)
+
+
 def test_layers_that_crowd_the_map_together_are_clustered_from_the_largest(site, offer):
     for name, count in (("Small", 10), ("Middle", 60), ("Large", 70)):
         markers = [Marker(str(n), *at(9 * (name == "Small"), n / 1000), name, "one") for n in range(count)]

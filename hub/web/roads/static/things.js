@@ -7,6 +7,8 @@ import { _ } from "./words.js";
 // All layers together draw no more markers than this one by one.
 const MOST_SINGLE = 120;
 const MOST_ON_TOP = 25;
+// With more moves than this, it is quicker to build all clusters anew than to take each marker out of its own.
+const MOST_MOVES = 200;
 const GLIDE_MS = 1000;
 
 export class Things {
@@ -29,7 +31,7 @@ export class Things {
   }
 
   show(layers) {
-    const changes = { added: [], removed: [], restyled: [] };
+    const changes = { added: [], removed: [], restyled: [], moved: [] };
     for (const id of this.#layers.keys()) {
       if (!layers.some((layer) => layer.id === id)) this.#update({ id, looks: {} }, this.single, changes);
     }
@@ -40,6 +42,7 @@ export class Things {
       if (shown?.layer !== layer || shown.group !== group) this.#update(layer, group, changes);
     }
     if (changes.removed.length) this.clusters.removeLayers(changes.removed);
+    if (changes.moved.length) this.#moveClustered(changes.moved);
     if (changes.added.length) this.clusters.addLayers(changes.added);
     if (changes.restyled.length) this.clusters.refreshClusters(changes.restyled);
   }
@@ -48,6 +51,16 @@ export class Things {
   reveal(thing, then) {
     if (thing.group === this.clusters) this.clusters.zoomToShowLayer(thing.drawn, then);
     else then();
+  }
+
+  #moveClustered(things) {
+    const anew = things.length > MOST_MOVES;
+    // Always in the same order, or the clusters would jump about.
+    const markers = (anew ? [...this.all.values()].filter(({ group }) => group === this.clusters) : things).map(({ drawn }) => drawn);
+    if (anew) this.clusters.clearLayers();
+    else this.clusters.removeLayers(markers);
+    for (const { drawn, data } of things) drawn.setLatLng([data.lat, data.lon]);
+    this.clusters.addLayers(markers);
   }
 
   #update(layer, group, changes) {
@@ -97,7 +110,7 @@ export class Things {
     const zIndexOffset = height(look, fellows);
     let thing = this.all.get(key);
     const moved = thing && (thing.data.lat !== data.lat || thing.data.lon !== data.lon);
-    if (thing && (thing.group !== group || (moved && group === this.clusters))) thing = this.#remove(key, changes);
+    if (thing && thing.group !== group) thing = this.#remove(key, changes);
     if (!thing) {
       thing = { key, data, look, group, listed };
       thing.drawn = L.marker([data.lat, data.lon], { icon: markerIcon(thing), keyboard: false, zIndexOffset });
@@ -110,8 +123,9 @@ export class Things {
     Object.assign(thing, { data, look });
     if (thing.drawn.options.zIndexOffset !== zIndexOffset) thing.drawn.setZIndexOffset(zIndexOffset);
     if (restyled && thing.drawn.getElement()) paint(thing.drawn.getElement(), thing);
-    if (restyled && group === this.clusters) changes.restyled.push(thing.drawn);
-    if (moved) this.#glide(thing);
+    if (moved && group === this.clusters) changes.moved.push(thing);
+    else if (moved) this.#glide(thing);
+    else if (restyled && group === this.clusters) changes.restyled.push(thing.drawn);
   }
 
   #glide(thing) {

@@ -7,7 +7,7 @@ from edge.events import Fix
 from hub.incident import positions
 from hub.store.tables.shipments import shipment_events
 from hub.store.tables.sites import routes
-from hub.supply.shipments import overview
+from hub.supply.shipments import gps_events, overview
 from hub.supply.shipments.layers import FindTrack, shipment_layers, vehicle_track
 from hub.supply.shipments.monitor import VehicleMonitor
 from hub.supply.shipments.states import Event, State
@@ -63,6 +63,20 @@ def test_a_fix_that_wanders_across_the_boundary_is_one_arrival(drive):
 
 def test_a_fix_that_wanders_at_the_warehouse_is_no_departure(drive):
     assert drive(*[21.1017, 21.1025] * 3).state == State.LOADING
+
+
+def test_far_from_both_ends_the_track_is_read_seldom_and_the_arrival_is_still_seen(drive, depot, clock, monkeypatch):
+    drive(21.15)
+    readings, read = [], gps_events.passage
+    monkeypatch.setattr(gps_events, "passage", lambda *given: readings.append(1) or read(*given))
+    for lat in (*[21.16 + step / 10_000 for step in range(8)], 21.2):
+        clock.advance(5)
+        with depot.store.write() as tx:
+            positions.record(tx, "vehicle", "T1", [Fix(lat, depot.shipment(drive.number).point.lon, speed_kmh=0)])
+        if lat == 21.2:
+            assert len(readings) == 2
+        shipment = drive.look()
+    assert shipment.state == State.ARRIVED
 
 
 def test_driving_past_is_no_arrival(drive):
