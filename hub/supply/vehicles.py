@@ -127,6 +127,13 @@ def take_out_of_service(tx: Transaction, vehicle: str) -> None:
     tx.execute(vehicles.update().filter_by(id=vehicle).values(in_service=False))
 
 
+def put_in_service(tx: Transaction, request: VehicleKey) -> Done:
+    """Let plans and tours use a vehicle again."""
+    vehicle = get_vehicle(tx, request.vehicle)
+    tx.execute(vehicles.update().filter_by(id=vehicle.id).values(in_service=True))
+    return Done(f"{vehicle.name} is in service again. The next plan uses it.")
+
+
 def upsert_vehicles(tx: Transaction, rows: Iterable[Struct]) -> None:
     """For imports. What is `None` keeps the stored value."""
     batches = defaultdict(list)

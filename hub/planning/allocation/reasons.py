@@ -21,7 +21,7 @@ _TAKERS = {
 }
 _OBSTACLES = {
     Cause.FORWARDED: "Stock for it goes to a forward warehouse first.",
-    Cause.LACKS_REQUIRED: "It is of no use without another item, of which too little can come with it.",
+    Cause.LACKS_REQUIRED: "It is of no use without {required}, of which too little can come with it.",
     Cause.BELOW_MIN_SHARE: "What is left for it is less than the minimum useful share.",
     Cause.LESS_THAN_A_PACK: "What is left, of the stock within reach or of the need, is less than a whole pack.",
     Cause.BOUND: "Some stock is earmarked for another district, or would arrive with too little shelf life.",
@@ -62,12 +62,12 @@ def main_cause(outcome: Outcome) -> str:
     return next((words for cause, words in _MAIN_CAUSES.items() if outcome.causes & cause.value), "")
 
 
-def reason(outcome: Outcome) -> str:
+def reason(outcome: Outcome, required: str = "another item") -> str:
     if not outcome.need:
         return "Approved shipments cover the whole need."
     if not outcome.unmet:
         return "There is enough stock within reach."
-    words = [sentence for cause, sentence in _OBSTACLES.items() if outcome.causes & cause.value]
+    words = [text.format(required=required) for cause, text in _OBSTACLES.items() if outcome.causes & cause.value]
     if takers := [taker for cause, taker in _TAKERS.items() if outcome.causes & cause.value]:
         words.append(f"Stock ran out: it went to {listed(takers)}.")
     if outcome.fair and outcome.allocated == outcome.fair:

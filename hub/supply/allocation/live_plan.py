@@ -22,10 +22,11 @@ class Decision(NamedTuple):
     outcome: Outcome
     lines: list[Line]
     next_at: float | None
+    required: str  # the name of the item that it requires, if any
 
     @property
     def reason(self) -> str:
-        return reason(self.outcome)
+        return reason(self.outcome, self.required)
 
     @property
     def main_cause(self) -> str:
@@ -66,13 +67,19 @@ class LivePlan:
     def at(self, minute: float) -> float:
         return self.start + 60 * min(minute, _FARTHEST_MIN)
 
+    def _required(self, item: str) -> str:
+        required = self.plan.items.get(self.plan.items[item].requires or "")
+        return required.name if required else "another item"
+
     def decisions(self, place: str) -> dict[str, Decision]:
         """By item; those left short come first, and those with one cause together."""
         lines = defaultdict(list)
         for line in self.lines_to.get(place, ()):
             lines[line.item].append(line)
         return {
-            outcome.item: Decision(outcome, lines[outcome.item], self._next.get((place, outcome.item)))
+            outcome.item: Decision(
+                outcome, lines[outcome.item], self._next.get((place, outcome.item)), self._required(outcome.item)
+            )
             for outcome in sorted(self._outcomes.get(place, ()), key=lambda one: (not one.unmet, main_cause(one)))
         }
 

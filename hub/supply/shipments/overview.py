@@ -12,6 +12,7 @@ from hub.store import Transaction
 from hub.store.pagination import matching
 from hub.store.tables.responders import responders
 from hub.store.tables.shipments import shipment_lines, shipments
+from hub.store.tables.tours import tour_loads, tour_stops
 from hub.store.tables.vehicles import vehicles
 from hub.supply.shipments.lists import BROKEN_DOWN, CUT_OFF, NO_VEHICLE, late_shipments
 from hub.supply.shipments.records import SHIPMENTS, Shipment, list_shipments
@@ -20,6 +21,12 @@ from hub.supply.vehicles import Vehicle, list_vehicles
 
 _TROUBLE = "/shipments?show=trouble"
 _OUT = shipments.c.state.in_((State.ON_THE_WAY, State.ARRIVED))
+_TO_BE_FETCHED = (
+    select(tour_loads.c.shipment)
+    .join(tour_stops)
+    .where(tour_loads.c.role == "take", tour_stops.c.reported_at.is_(None), ~tour_stops.c.replaced)
+)
+_STRANDED = BROKEN_DOWN & shipments.c.id.not_in(_TO_BE_FETCHED)
 
 
 def alerts(tx: Transaction) -> list[Alert]:
@@ -31,7 +38,7 @@ def alerts(tx: Transaction) -> list[Alert]:
         )
     troubles: list[tuple[Level, ColumnElement[bool], str, str, str]] = [
         ("urgent", CUT_OFF, "has no open road", "have no open road", "Reopen a road, or cancel to free the goods."),
-        ("urgent", BROKEN_DOWN, "is on a vehicle out of service", "are on vehicles out of service", "Assign another."),
+        ("urgent", _STRANDED, "is on a vehicle out of service", "are on vehicles out of service", "Assign another."),
         ("warning", NO_VEHICLE, "has no vehicle", "have no vehicle", "Add a vehicle or assign one."),
     ]
     for level, condition, one, many, advice in troubles:

@@ -1,7 +1,6 @@
 """The day as one page shows it: each vehicle's tour, on a timeline, and what needs attention."""
 
 from collections.abc import Iterator
-from datetime import datetime, time
 
 from markupsafe import Markup
 from msgspec import Struct, structs
@@ -10,7 +9,7 @@ from hub.core.charts.gantt_chart import Span, gantt
 from hub.core.daily_hours import as_clock
 from hub.core.overview import Alert
 from hub.core.words import count, duration, listed
-from hub.incident.settings import today, zone
+from hub.incident.settings import midnight
 from hub.store import Transaction
 from hub.store.tables.tours import tours
 from hub.supply.tours.choices import day_choices
@@ -42,10 +41,12 @@ class Day(Struct):
 
 def describe_day(tx: Transaction) -> Day:
     """Today's tours, with the proposal that waits for approval."""
-    midnight = datetime.combine(today(tx), time(), zone(tx)).timestamp()
-    approved = list_tours(tx, tours.c.finished_at.is_(None) | (tours.c.finished_at >= midnight))
+    since = midnight(tx)
+    approved = list_tours(tx, tours.c.finished_at.is_(None) | (tours.c.finished_at >= since))
+    # A sheet that is entered a day late finishes its tour only then.
+    approved = [tour for tour in approved if not tour.last_done or tour.ahead or (tour.last_done.done_at or 0) >= since]
     proposal, locked, unfinished = current_proposal(tx), day_choices(tx).locked, {t.id for t in approved if t.ahead}
-    if proposal and not proposal.is_waiting and proposal.at < midnight and not unfinished:
+    if proposal and not proposal.is_waiting and proposal.at < since and not unfinished:
         proposal = None
     proposed = {tour.vehicle: tour for tour in proposal.tours} if proposal else {}
     days = []
@@ -71,14 +72,14 @@ def unserved(day: Day) -> list[str]:
 
 def timeline(tx: Transaction, day: Day) -> Markup:
     """A time axis in minutes from midnight, so that the ticks fall on whole hours."""
-    midnight = datetime.combine(today(tx), time(), zone(tx)).timestamp()
+    since = midnight(tx)
     spans = [
-        Span(each.name, (start - midnight) / 60, (end - midnight) / 60, label, kind)
+        Span(each.name, (start - since) / 60, (end - since) / 60, label, kind)
         for each in day.vehicles
         for start, end, label, kind in _spans(each.tour)
         if end > start
     ]
-    now = (tx.now - midnight) / 60
+    now = (tx.now - since) / 60
     return gantt("Timeline", spans, show=lambda at: as_clock(at) or "", now=now, kinds=SPAN_KINDS)
 
 

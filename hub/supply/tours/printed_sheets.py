@@ -30,10 +30,15 @@ def edition(tour: Tour) -> str:
 
 
 def unprinted(tx: Transaction, tours: list[Tour]) -> list[Tour]:
-    """A tour that has begun counts only if its driver has an outdated sheet, and will be back to load."""
+    """A tour that has begun counts only if its driver has an outdated sheet, and will be back to load.
+
+    One that should be over by now does not count.
+    """
     printed, since = _PRINTED.get(tx), midnight(tx)
 
     def is_wanted(tour: Tour) -> bool:
+        if tour.back_at < tx.now:
+            return False
         has_begun = any((stop.done_at or 0) >= since for stop in tour.done)
         return not has_begun or (tour.id in printed and any(stop.kind == "load" for stop in tour.ahead))
 

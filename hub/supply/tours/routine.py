@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 from hub.core.words import count, listed
 from hub.incident.settings import midnight, when
 from hub.store import Transaction
+from hub.store.collation import natural_order
 from hub.store.tables.allocation import approvals, approved_lines
 from hub.store.tables.exchange import imports, latest_submissions
 from hub.store.tables.sites import warehouses
@@ -76,7 +77,7 @@ class _Day:
         self.proposal = proposal if proposal and (proposal.at >= self.midnight or self.under_way) else None
         self.waiting = bool(self.proposal and self.proposal.is_waiting)
         # Once the day's tours are over, new needs are for tomorrow.
-        open_to_change = self.waiting or self.under_way or not self.has_tours
+        open_to_change = self.waiting or not self.has_tours or any(tour.back_at > tx.now for tour in self.under_way)
         self.outdated = why_outdated(tx, self.proposal) if self.proposal and open_to_change else None
         self.by_the_plan = not (self.has_tours or self.proposal) and self._plan_approved_today()
         self.planned = bool(self.has_tours or self.proposal or self.by_the_plan)
@@ -97,7 +98,10 @@ class _Day:
 
     def plan(self) -> Step:
         if self.outdated or not self.planned:
-            return Step("plan", "later", self.outdated or "The hub proposes each vehicle's loads and stops.")
+            detail = self.outdated or "The hub proposes each vehicle's loads and stops."
+            if broken := [vehicle.name for vehicle in list_vehicles(self.tx) if not vehicle.in_service]:
+                detail += f" Out of service, until you say otherwise on Tours: {listed(broken)}."
+            return Step("plan", "later", detail)
         if self.by_the_plan:
             return Step("plan", "skipped", "Today's shipments were approved from the plan, without tours.")
         if not self.proposal:
@@ -116,7 +120,7 @@ class _Day:
 
     def paper(self) -> Step:
         if missing := unprinted(self.tx, self.under_way):
-            names = listed([self.names[tour.vehicle] for tour in missing], 6)
+            names = listed([name for _, name in self._targets(missing)], 6)
             return Step("print", "later", f"For {names}.", self._targets(missing))
         return Step("print", "done") if self.has_tours else self._not_yet("print")
 
@@ -131,7 +135,9 @@ class _Day:
         return Step(name, "skipped" if self.planned and not (self.waiting or self.outdated) else "later")
 
     def _targets(self, found: list[Tour]) -> list[tuple[int, str]]:
-        return sorted(((tour.id or 0, self.names[tour.vehicle]) for tour in found), key=lambda target: target[1])
+        return sorted(
+            ((tour.id or 0, self.names[tour.vehicle]) for tour in found), key=lambda target: natural_order(target[1])
+        )
 
     def _plan_approved_today(self) -> bool:
         latest = select(func.max(approvals.c.at)).where(approvals.c.id.in_(select(approved_lines.c.approval)))

@@ -41,6 +41,7 @@ def vehicle_page(tx: Transaction, request: layers.FindTrack) -> str:
 area.query("/vehicles", all_vehicles, VIEW)
 area.query("/vehicles/track", layers.vehicle_track, VIEW)
 area.action("/vehicles/save", vehicles.save_vehicle, COORDINATE, edits=[Rows(vehicle_table, id="id")])
+area.action("/vehicles/repaired", vehicles.put_in_service, COORDINATE)
 area.action("/vehicles/remove", vehicles.remove_vehicle, COORDINATE)
 
 area.layer("vehicles", layers.vehicle_layer)

@@ -9,6 +9,7 @@ from hub.core.errors import Forbidden
 from hub.core.language import _
 from hub.core.requests import Request, Serial
 from hub.store import Transaction
+from hub.store.collation import natural_order
 from hub.store.pagination import page_of_rows
 from hub.store.tables.shipments import shipments
 from hub.store.tables.tours import tour_stops, tours
@@ -102,7 +103,7 @@ def tour_page(tx: Transaction, key: TourKey) -> str:
 def sheets_page(tx: Transaction, chosen: ChosenSheets) -> str:
     found = [tour for tour in open_tours(tx) if tour.ahead]
     sheets = [_sheet(tx, tour) for tour in found if not chosen.tours or tour.id in chosen.tours]
-    sheets.sort(key=lambda sheet: sheet.vehicle.name)
+    sheets.sort(key=lambda sheet: natural_order(sheet.vehicle.name))
     waybills = {sheet.tour.id: _waybills(tx, sheet.tour) if chosen.waybills else [] for sheet in sheets}
     more = len(found) > len(sheets)
     return render("tours/sheets.html", sheets=sheets, waybills=waybills, chosen=chosen, more=more, **_HELPERS)

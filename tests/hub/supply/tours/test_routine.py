@@ -84,6 +84,7 @@ def test_a_sheet_that_is_entered_the_next_morning_counts_for_its_own_day(river, 
         assert river.ask(available)["Depot", "rice"] == stock + 20
     assert max(each.delivered_at or 0 for each in river.ask(list_shipments)) < tour.back_at
     assert next_step(river) == "assessment"
+    assert client.ask("/tours")["vehicles"] == []
     river.verify()
 
 
@@ -97,3 +98,23 @@ def test_a_sheet_with_a_wrong_time_or_of_a_changed_tour_enters_nothing(river, cl
     client.act("/shipments/report", shipment=tour.stops[1].loads[0].number, event="cancel")
     client.act("/tours/enter-sheet", 409, tour=tour.id, edition=edition(tour), stops=stops[:1])
     assert not any(each.departed_at for each in river.ask(list_shipments))
+
+
+def test_a_breakdown_sounds_until_another_vehicle_is_sent_and_a_repair_is_one_step(sqlite_store, client):
+    river = River(sqlite_store, {"Hill": 30}, ["Truck"])
+    client.act("/tours/report", stop=approve(client, river).stops[0].id, event="depart")
+    client.act("/vehicles/save", name="Van", capacity_kg=1500, warehouse="Depot")
+    proposal = client.act("/tours/breakdown", vehicle="Truck")["proposal"]
+    assert "on a vehicle out of service" in client.page("/")
+    client.act("/tours/approve", proposal=proposal)
+    assert "on a vehicle out of service" not in client.page("/")
+    assert "Back in service" in client.page("/tours")
+    client.act("/vehicles/repaired", vehicle="Truck")
+    assert "Back in service" not in client.page("/tours")
+
+
+def test_in_the_evening_neither_paper_nor_a_new_need_comes_before_the_sheets(river, client, clock):
+    tour = approve(client, river)
+    assess(river, 70)
+    clock.advance(tour.back_at - clock() + 60)
+    assert next_step(river) == "sheets"
