@@ -59,6 +59,20 @@ scans = Table(
         postgresql_where=text("mode = 'count'"),
     ),
     Index(
+        "ix_scans_transfers",
+        "mode",
+        "item",
+        sqlite_where=text("mode = 'transfer'"),
+        postgresql_where=text("mode = 'transfer'"),
+    ),
+    Index(
+        "ix_scans_arrivals",
+        "outcome",
+        "item",
+        sqlite_where=text("outcome = 'arrived'"),
+        postgresql_where=text("outcome = 'arrived'"),
+    ),
+    Index(
         "ix_scans_orphans",
         "outcome",
         "at",

@@ -20,6 +20,7 @@ class Outcome(StrEnum):
     UNLOADED = "unloaded"
     DELIVERED = "delivered"
     RETURNED = "returned"
+    ARRIVED = "arrived"
     ALREADY_HERE = "already_here"
     ALREADY_OUT = "already_out"
     ALREADY_DELIVERED = "already_delivered"

@@ -34,6 +34,7 @@ _OTHERS: dict[str, tuple[Tone, str]] = {
     Outcome.UNLOADED: ("good", N_("Took %(goods)s off shipment %(shipment)s.")),
     Outcome.DELIVERED: ("good", N_("Delivered %(goods)s from shipment %(shipment)s.")),
     Outcome.RETURNED: ("good", N_("Took back %(goods)s from shipment %(shipment)s.")),
+    Outcome.ARRIVED: ("good", N_("Received %(goods)s from another warehouse.")),
     Outcome.ALREADY_HERE: ("warn", N_("Already here: %(goods)s. Nothing was booked.")),
     Outcome.ALREADY_OUT: ("warn", N_("Already booked out: %(goods)s. Nothing was booked.")),
     Outcome.ALREADY_DELIVERED: ("warn", N_("Already delivered: %(goods)s. Nothing was booked.")),

@@ -3,8 +3,9 @@
 News may come late, so nothing is decided for good: the scans made since are replayed, and the ledger gets reversals and
 new movements for whatever now turns out differently. A scan that comes in order replays only itself.
 
-One scan affects another in two ways only: through the whereabouts of its tag, and through a shipment's tally of its
-item. So a late scan replays the later scans of its own tag, and all those of its item only if a tally has changed.
+One scan affects another in three ways only: through the whereabouts of its tag, through a shipment's tally of its
+item, and through the item's cartons in transit. So a late scan replays the later scans of its own tag, and all those of
+its item only if a tally has changed or such cartons are involved.
 """
 
 import math
@@ -29,6 +30,7 @@ from hub.supply.journal.records import EFFECT, SPOT, add_scans, amend_scans
 from hub.supply.journal.replay import Replay
 from hub.supply.journal.stocktakes import read_sweeps
 from hub.supply.journal.stored_trips import read_matcher, steps_between
+from hub.supply.journal.transit import Transit, read_transit
 from hub.supply.ledger import Move
 
 LATE_NEWS = "News of an earlier scan or event has changed this."
@@ -88,15 +90,17 @@ class Recalculation:
         rows = [row for chunk in chunks(later) for row in tx.rows(_SCANS.where(scans.c.id.in_(chunk)))]
         stored = {row[0]: tuple(row[_WIDTH:]) for row in rows}
         replayed = [*known, *(Scan(*row[:_WIDTH]) for row in rows)]
-        effects = self._apply(replayed, spots, since, late)
+        transit = read_transit(tx, replayed, since)
+        effects = self._apply(replayed, spots, transit, since, late)
         self._fresh.update(scan.id for scan in known)
         add_scans(tx, new, effects)
         self._amend(stored, effects)
-        return Since(
-            (scan.item, scan.at)
+        tallied = (
+            scan
             for scan in replayed
             if scan.item in late and _share_of_tally(effects[scan.id]) != _share_of_tally(stored.get(scan.id))
         )
+        return Since((scan.item, scan.at) for scan in (*tallied, *transit.involved) if scan.item in late)
 
     def replay(self, since: Mapping[str, float]) -> set[int]:
         """Returns the shipments that the scans replayed since the last call had, or now have, to do with."""
@@ -104,13 +108,19 @@ class Recalculation:
             spans = ((scans.c.item == item) & (scans.c.at >= at) for item, at in chunk.items())
             rows = self._tx.rows(_SCANS.where(or_(*spans)))
             replayed = [Scan(*row[:_WIDTH]) for row in rows]
-            effects = self._apply(replayed, _history_of_tags(self._tx, replayed, chunk)[0], chunk, {})
+            spots, transit = _history_of_tags(self._tx, replayed, chunk)[0], read_transit(self._tx, replayed, chunk)
+            effects = self._apply(replayed, spots, transit, chunk, {})
             self._amend({row[0]: tuple(row[_WIDTH:]) for row in rows}, effects)
         touched, self._touched = self._touched, set()
         return {number for number in touched if number}
 
     def _apply(
-        self, replayed: list[Scan], spots: Spots, since: Mapping[str, float], in_part: Mapping[str, float]
+        self,
+        replayed: list[Scan],
+        spots: Spots,
+        transit: Transit,
+        since: Mapping[str, float],
+        in_part: Mapping[str, float],
     ) -> dict[int, Columns]:
         """For the items `in_part`, the scans that are not replayed count in the tallies as they are stored."""
         self.reached.reach(since.items())
@@ -120,7 +130,7 @@ class Recalculation:
         replayed.sort(key=_IN_ORDER)
         matcher = read_matcher(tx, replayed, {spot.shipment for spot in spots.values() if spot.shipment}, since)
         standing = deque(steps_between(tx, matcher.trips, in_part, replayed))
-        replay = Replay(spots, matcher, read_sweeps(tx, since))
+        replay = Replay(spots, matcher, read_sweeps(tx, since), transit)
         for scan in replayed:
             while standing and standing[0][:2] < _IN_ORDER(scan):
                 *_, trip, item, step, units = standing.popleft()

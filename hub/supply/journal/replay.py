@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from edge.events import Mode
 from hub.supply.journal.model import RECOUNT, Effect, Holder, Outcome, Scan, Spot, Step
+from hub.supply.journal.transit import Transit
 from hub.supply.journal.trips import PAPERWORK_S, Matcher, Trip
 from hub.supply.ledger import Account, Kind, Move, Shelf
 from hub.supply.ledger.model import count_of
@@ -52,10 +53,11 @@ def whereabouts(spot: Spot, item: str, at: float, trips: Mapping[int, Trip], swe
 
 
 class Replay:
-    def __init__(self, spots: dict[tuple[str, str], Spot], matcher: Matcher, sweeps: Sweeps) -> None:
+    def __init__(self, spots: dict[tuple[str, str], Spot], matcher: Matcher, sweeps: Sweeps, transit: Transit) -> None:
         self.spots = spots  # by item and tag
         self.matcher = matcher
         self.sweeps = sweeps
+        self.transit = transit
 
     def apply(self, scan: Scan) -> Effect:
         if scan.undone:
@@ -89,6 +91,10 @@ class Replay:
         if spot is None and scan.mode == Mode.RECEIVE and (trip := self.matcher.to_unload(scan, None)):
             self._unload(scan, trip, effect)
             return
+        if not scan.single and self.transit.take(scan):
+            effect.outcome = Outcome.ARRIVED
+            _move(scan, effect, Kind.TRANSFER, warehouse, Account.TRANSIT, Account.SHELF)
+            return
         if (here or spot is None) and (here or scan.mode == Mode.RETURN):
             trip = self.matcher.to_take_back(scan, spot.seen_at if spot else None)
         if trip and (scan.mode == Mode.RETURN or trip.is_over(scan.at)):
@@ -119,7 +125,8 @@ class Replay:
             effect.outcome = Outcome.NO_SHIPMENT if scan.vehicle else Outcome.NO_WAREHOUSE
 
     def _send_out(self, scan: Scan, warehouse: str, effect: Effect) -> None:
-        if scan.mode == Mode.ISSUE and (trip := self.matcher.to_load(scan)):
+        is_open_transfer = scan.mode == Mode.TRANSFER and not scan.to_warehouse
+        if (scan.mode == Mode.ISSUE or is_open_transfer) and (trip := self.matcher.to_load(scan)):
             self._load(scan, trip, effect)
             return
         spot = effect.spot
@@ -137,6 +144,8 @@ class Replay:
         _move(scan, effect, Kind(scan.mode), warehouse, Account.SHELF, account)
         if scan.to_warehouse:
             self._bring(scan, scan.to_warehouse, Kind.TRANSFER, effect)
+        elif is_open_transfer and not scan.single:
+            self.transit.send(scan)
 
     def _may_be_in(self, spot: Spot, warehouse: str) -> bool:
         """It is on some shelf, or it was sent here from another warehouse and nobody scanned it in."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
+from edge.events import Mode
 from hub.supply.journal.model import Holder, Scan, Spot, Step
 
 # How long after a delivery was confirmed a scan at the place is still taken to be of that delivery.
@@ -78,6 +79,8 @@ class Matcher:
         """The shipment that is being loaded takes every scan, right or wrong. Otherwise, the first that lacks it."""
 
         def is_open(trip: Trip) -> bool:
+            if scan.mode == Mode.TRANSFER and not trip.to_warehouse:
+                return False
             here = trip.warehouse == scan.warehouse if scan.warehouse else trip.is_on(scan.vehicle, scan.at)
             return here and trip.is_loadable(scan.at) and (scan.at <= trip.loaded_at or trip.id == scan.for_shipment)
 
@@ -115,8 +118,9 @@ class Matcher:
                 return False
             if spot and (spot.holder != Holder.WAREHOUSE or spot.id != trip.warehouse or spot.seen_at > left_at):
                 return False
-            room = self._taken(trip, scan.item) - self.tally[trip.id, scan.item, Step.DELIVER]
-            return left_at < scan.at < trip.cancelled_at and scan.quantity <= room
+            # If nobody has said that it left, only what was scanned on to it can have come.
+            taken = self._taken(trip, scan.item) if left_at < scan.at else 0 if spot else self.aboard(trip, scan.item)
+            return scan.at < trip.cancelled_at and scan.quantity <= taken - self.tally[trip.id, scan.item, Step.DELIVER]
 
         if scan.for_shipment is not None:
             return next((trip for trip in self._named(scan) if trip.to_warehouse == scan.warehouse), None)

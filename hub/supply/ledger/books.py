@@ -9,12 +9,13 @@ from collections.abc import Collection, Mapping
 from functools import cached_property
 
 from msgspec import Struct, structs
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, case, func, select
 
 from hub.incident.access.scope import require_own
 from hub.store import Transaction
 from hub.store.chunks import chunks
-from hub.store.tables.ledger import balances, place_balances, sources
+from hub.store.tables.journal import scans
+from hub.store.tables.ledger import balances, movements, place_balances, sources
 from hub.supply.ledger import counts, rows
 from hub.supply.ledger.model import Account, Kind, Move, Shelf
 from hub.supply.ledger.parcels import spread, take
@@ -149,11 +150,23 @@ class Books:
             offered = self._places[move.place or "", move.item, move.lot]
         elif move.origin in _NEW_GOODS:
             return {"": move.quantity}
-        elif move.origin != _TRANSIT or not (offered := +self._in_transit[move.item, move.lot]):
+        elif move.origin != _TRANSIT or not (offered := self._on_the_way(move)):
             return {self._source_of_tag(move): move.quantity}
         if len(offered) < 2:
             return {next(iter(offered), ""): move.quantity}
         return spread(move.quantity, self._in_order_of_use(offered, move.place, self._source_of_tag(move) or None))
+
+    def _on_the_way(self, move: Move) -> Units:
+        """What this posting has put in transit, or else what earlier scans of the same code have."""
+        offered: Units = +self._in_transit[move.item, move.lot]
+        if offered or move.tag is None or not self._has_sources:
+            return offered
+        self._write()
+        its_scans = select(scans.c.id).where(scans.c.tag == move.tag, scans.c.item + "" == move.item)
+        units = func.sum(case((movements.c.destination == _TRANSIT, 1), else_=-1) * movements.c.quantity)
+        query = select(movements.c.source, units).where(movements.c.scan.in_(its_scans), movements.c.lot == move.lot)
+        query = query.where((movements.c.origin == _TRANSIT) | (movements.c.destination == _TRANSIT))
+        return {source or "": int(n) for source, n in self._tx.rows(query.group_by(movements.c.source)) if n > 0}
 
     def _in_order_of_use(self, offered: Units, place: str | None = None, first: str | None = None) -> Units:
         marks, district = earmarks(self._tx, offered), district_of(self._tx, place)
