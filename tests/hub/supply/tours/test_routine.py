@@ -118,3 +118,6 @@ def test_in_the_evening_neither_paper_nor_a_new_need_comes_before_the_sheets(riv
     assess(river, 70)
     clock.advance(tour.back_at - clock() + 60)
     assert next_step(river) == "sheets"
+    client.act("/tours/enter-sheet", tour=tour.id, stops=[{"stop": stop.id} for stop in tour.stops])
+    assert next_step(river) is None
+    assert "steps are done" in client.page("/")
