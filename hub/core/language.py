@@ -1,6 +1,6 @@
 """Translation through gettext. A language is one file, `locales/<code>.po`; English is the source.
 
-Wrap in `_()` what the acting user reads on the phone, the warehouse page or the public pages, with named values:
+Wrap in `_()` what field staff or civilians can read, with named values:
 `_("Deliver to %(place)s", place=name)`. What is stored for others to read is a phrase (phrases.py).
 """
 
@@ -74,8 +74,9 @@ def N_(text: str) -> str:  # noqa: N802 (gettext's own name)
     return text
 
 
-def numeral(value: float, decimals: int = 0) -> str:
-    text = f"{value:,.{decimals}f}"
+def numeral(value: float, decimals: int | None = 0) -> str:
+    """With `decimals` None, as many as it needs."""
+    text = f"{value:,g}" if decimals is None else f"{value:,.{decimals}f}"
     # 1,250 would be read as a fraction in French and Spanish.
     return text if language.get() == "en" else text.replace(",", "\u202f").replace(".", ",")
 

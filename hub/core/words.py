@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-from hub.core.language import _
+from hub.core.language import _, numeral
 
 # Latin accents only: in many scripts the marks are the vowels.
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -18,8 +18,8 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 def listed(names: Sequence[str], most: int = 5) -> str:
     """ "A, B and C", or "A, B and 7 more"."""
     if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
-    return " and ".join(part for part in (", ".join(names[:-1]), *names[-1:]) if part)
+        return _("%(some)s and %(count)s more", some=", ".join(names[:most]), count=numeral(len(names) - most))
+    return _("%(some)s and %(last)s", some=", ".join(names[:-1]), last=names[-1]) if names[1:] else "".join(names)
 
 
 def duration(seconds: float) -> str:

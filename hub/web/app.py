@@ -11,6 +11,7 @@ import msgspec
 from flask import Flask, Response, abort, after_this_request, g, request, send_file
 from flask_wtf.csrf import CSRFProtect
 
+from hub.core.actor import Role
 from hub.core.language import language, languages
 from hub.core.throttle import Throttle
 from hub.incident.access.credentials import LIFETIME_S, Kind
@@ -87,6 +88,10 @@ def _answer(route: Endpoint, /, **path: object) -> Any:
     by_browser = route.translated or (route.plain and route.kind == "action" and wants_html())
     _speak(_chosen_language() if by_browser else request.headers.get("Aidline-Language", "en"))
     admit(route)
+    # Coordinators have pages that are in English only. Warehouse staff get each of theirs in their language.
+    g.translated = route.translated or (route.kind == "page" and current_actor().role is Role.WAREHOUSE)
+    if g.translated and not by_browser:
+        _speak(_chosen_language())
     if route.kind == "action":
         return run_action(route, path)
     result = _read(route, path)

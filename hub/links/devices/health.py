@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 from gateway.wire.messages import Status
 from hub.core.actor import Role
 from hub.core.errors import NotFound
+from hub.core.language import _
 from hub.core.words import duration
 from hub.links.devices.register import DeviceType, owners
 from hub.store import AnySelect, Transaction
@@ -87,7 +88,7 @@ def _listed(tx: Transaction, query: AnySelect) -> list[DeviceHealth]:
 def device_health(tx: Transaction, id: str) -> DeviceHealth:
     """Tell how one device is doing."""
     if not id.isalnum() or (row := tx.row(_visible(tx).where(devices.c.id == id))) is None:
-        raise NotFound(f"There is no device “{id}”.")
+        raise NotFound(_("There is no device “%(number)s”.", number=id))
     return _health(row, owners(tx, [row.owner]), tx.now)
 
 
@@ -110,14 +111,14 @@ def _health(row: Any, names: dict[str, dict[str, str]], now: float) -> DeviceHea
     status = stored_status(stored)
     problems = problems_in(status)
     if battery is not None and battery <= _LOW_BATTERY:
-        problems.append(f"Battery at {battery:.0f}%")
+        problems.append(_("Battery at %(battery)s%%", battery=format(battery, ".0f")))
     state: State = "faulty" if problems else "working"
     if revoked_at is not None:
         state, problems = "revoked", []
     elif at is None:
         state = "new"
     elif now - at > _patience(type, link, status):
-        state, problems = "silent", [f"Nothing heard for {duration(now - at)}", *problems]
+        state, problems = "silent", [_("Nothing heard for %(at)s", at=duration(now - at)), *problems]
     return DeviceHealth(
         *(id, name, type, kind, owner, names[kind].get(owner, owner), state, problems),
         last_contact=at,

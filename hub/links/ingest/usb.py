@@ -6,8 +6,8 @@ from typing import IO
 from gateway.wire import carried
 from gateway.wire.envelope import Malformed, seal
 from hub.core.errors import AidlineError
+from hub.core.language import _, ngettext
 from hub.core.requests import Done, Upload
-from hub.core.words import count
 from hub.links.devices.contacts import USB
 from hub.links.devices.refusals import Refusals, Refused
 from hub.links.devices.register import Device, find_devices
@@ -42,14 +42,20 @@ class Carried:
 
     @property
     def summary(self) -> str:
-        name = self.device.name if self.device else "a gateway"
+        name = self.device.name if self.device else _("a gateway")
         if self.repeats and not (self.scans or self.fixes or self.fault):
-            return f"The hub already had all that this file from “{name}” holds. Nothing was counted twice."
-        words = f"Took {count(self.scans, 'scan')} and {count(self.fixes, 'position')} from “{name}”."
+            return _(
+                "The hub already had all that this file from “%(name)s” holds. Nothing was counted twice.", name=name
+            )
+        scans = ngettext("%(num)s scan", "%(num)s scans", self.scans)
+        positions = ngettext("%(num)s position", "%(num)s positions", self.fixes)
+        words = _("Took %(scans)s and %(positions)s from “%(name)s”.", scans=scans, positions=positions, name=name)
         if self.repeats:
-            words += f" The hub already had {count(self.repeats, 'other')}."
+            words += " " + ngettext(
+                "The hub already had %(num)s other.", "The hub already had %(num)s others.", self.repeats
+            )
         if self.fault:
-            words += f" Some could not be used ({self.fault}); the gateway still has those."
+            words += " " + _("Some could not be used (%(fault)s); the gateway still has those.", fault=self.fault)
         return words
 
 

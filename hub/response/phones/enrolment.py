@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from hub.core.errors import NotFound
-from hub.core.language import _
+from hub.core.language import _, language
 from hub.core.phrases import phrase
 from hub.core.requests import Done, Id, Name, Request, Secret
 from hub.core.words import listed
@@ -78,7 +78,10 @@ def join_code(tx: Transaction, code: str) -> Credential:
 
 def admit_phone(tx: Transaction, responder: str, device: str) -> str:
     """The secret by which the phone is known from now on."""
-    tx.audit("phone/join", f"A phone joined as {get_responder(tx, responder).name}.")
+    person = get_responder(tx, responder)
+    tx.audit("phone/join", f"A phone joined as {person.name}.")
+    if not person.language and language.get() != "en":  # for push messages and texts
+        save_responder(tx, SaveResponder(id=responder, name=person.name, language=language.get()))
     return issue(tx, Kind.PHONE, responder=responder, label=device)
 
 

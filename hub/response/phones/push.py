@@ -12,6 +12,7 @@ from msgspec import Meta, Struct
 from sqlalchemy import delete, select
 
 from hub.core.errors import AidlineError
+from hub.core.language import languages, speaking
 from hub.core.requests import Done, Request
 from hub.incident.addresses import WEB_ADDRESSES
 from hub.incident.responders.roster import get_responder
@@ -70,9 +71,13 @@ def announce(store: Store) -> None:
     with store.read() as tx:
         if (push := PUSH.get(tx)) == Push():
             return
-        open_now = {(one.responder, one.id): one for source in SOURCES for one in source.assignments(tx)}
+        open_now = _open_assignments(tx)
         told = {(row.responder, row.assignment) for row in tx.rows(select(announcements))}
-        due = {key: _messages(tx, push, one) for key, one in open_now.items() if key not in told}
+        spoken = {key: get_responder(tx, key[0]).language for key in open_now if key not in told}
+        for code in set(spoken.values()).intersection(languages()[1:]):
+            with speaking(code):
+                open_now |= {key: one for key, one in _open_assignments(tx).items() if spoken.get(key) == code}
+        due = {key: _messages(tx, push, open_now[key]) for key in spoken}
     for responder, assignment in told - open_now.keys():
         with store.write() as tx:
             tx.execute(delete(announcements).filter_by(responder=responder, assignment=assignment))
@@ -81,6 +86,10 @@ def announce(store: Store) -> None:
             _post(name, url, body)
         with store.write() as tx:
             tx.upsert(announcements, [{"responder": responder, "assignment": assignment}])
+
+
+def _open_assignments(tx: Transaction) -> dict[tuple[str, str], Assignment]:
+    return {(one.responder, one.id): one for source in SOURCES for one in source.assignments(tx)}
 
 
 def _messages(tx: Transaction, push: Push, one: Assignment) -> list[tuple[str, str, object]]:

@@ -42,7 +42,7 @@ def donor_names(tx: Transaction) -> dict[str, str]:
 
 def find_donor(tx: Transaction, typed: str) -> Donor:
     if (donor := _matching(tx, typed)) is None:
-        raise NotFound(f"There is no donor “{typed}”.")
+        raise NotFound(_("There is no donor “%(typed)s”.", typed=typed))
     return donor
 
 

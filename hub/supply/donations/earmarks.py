@@ -7,6 +7,7 @@ from msgspec import Struct, structs
 from sqlalchemy import func, select
 
 from hub.core.errors import AidlineError, Conflict
+from hub.core.language import _
 from hub.core.overview import Alert
 from hub.core.requests import Done, Id, Note, Quantity, Request
 from hub.core.words import listed, meant_by
@@ -71,7 +72,9 @@ class Districts:
         return district is not None and district.casefold() not in map(str.casefold, self.names)
 
     def warning(self, district: str | None) -> str:
-        return f" No place is in the district “{district}” yet, so these goods can go nowhere." * self.lack(district)
+        return " " + _(
+            "No place is in the district “%(district)s” yet, so these goods can go nowhere.", district=district
+        ) * self.lack(district)
 
 
 def list_earmarked(tx: Transaction) -> list[Earmarked]:

@@ -10,6 +10,7 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta, Struct
 
 from hub.core.errors import AidlineError, Conflict
+from hub.core.language import _, numeral
 from hub.core.requests import MAX_QUANTITY, Done, Id, Request
 from hub.incident.settings import today
 from hub.store import Transaction
@@ -85,7 +86,7 @@ def assemble(tx: Transaction, request: Assemble) -> Done:
         raise Conflict(_why_short(tx, bench, request, free, possible))
     earmarked: Counter[str] = Counter()
     expiries = []
-    for _, kits, used in runs:
+    for _district, kits, used in runs:
         moves = []
         for size, held in _batches(parts, {item: bench.pick(item, used) for item in parts}, kits):
             contents = [Content(item, parcel.lot, parcel.source, parcel.quantity) for item, parcel in held]
@@ -96,9 +97,17 @@ def assemble(tx: Transaction, request: Assemble) -> Done:
             expiries += [expiry] if expiry else []
             earmarked.update({parcel.district: size for _, parcel in held if parcel.district})
         ledger.post(tx, moves)
-    message = f"Assembled {request.quantity:,} × {bench.kit.name} at {bench.warehouse.name}."
-    message += "".join(f" {kits:,} may go only to {district}, as their parts." for district, kits in earmarked.items())
-    return Done(message + (f" The first expire on {min(expiries)}." if expiries else ""))
+    message = _(
+        "Assembled %(quantity)s × %(kit)s at %(warehouse)s.",
+        quantity=numeral(request.quantity),
+        kit=bench.kit.name,
+        warehouse=bench.warehouse.name,
+    )
+    message += "".join(
+        " " + _("%(kits)s may go only to %(district)s, as their parts.", kits=numeral(kits), district=district)
+        for district, kits in earmarked.items()
+    )
+    return Done(message + (" " + _("The first expire on %(expiries)s.", expiries=min(expiries)) if expiries else ""))
 
 
 def take_apart(tx: Transaction, request: TakeApart) -> Done:
@@ -112,8 +121,14 @@ def take_apart(tx: Transaction, request: TakeApart) -> Done:
     taken = _first(spare, request.quantity)
     if (possible := sum(parcel.quantity for parcel in taken)) < request.quantity:
         raise Conflict(
-            f"{bench.warehouse.name} has {possible:,} × {kit.name} that no shipment has reserved, "
-            f"so {request.quantity:,} cannot be taken apart."
+            _(
+                "%(warehouse)s has %(possible)s × %(kit)s that no shipment has reserved, so %(quantity)s cannot"
+                " be taken apart.",
+                warehouse=bench.warehouse.name,
+                possible=numeral(possible),
+                kit=kit.name,
+                quantity=numeral(request.quantity),
+            )
         )
     moves, dated = [], set()
     for parcel in taken:
@@ -123,8 +138,13 @@ def take_apart(tx: Transaction, request: TakeApart) -> Done:
             dated |= {parcel.expiry} - {None}
         moves += [bench.give(*content._replace(quantity=content.quantity * parcel.quantity)) for content in contents]
     ledger.post(tx, moves)
-    message = f"Took apart {request.quantity:,} × {kit.name} at {bench.warehouse.name}."
-    return Done(message + " These kits arrived whole, so each part has the kit's expiry." * bool(dated))
+    message = _(
+        "Took apart %(quantity)s × %(kit)s at %(warehouse)s.",
+        quantity=numeral(request.quantity),
+        kit=kit.name,
+        warehouse=bench.warehouse.name,
+    )
+    return Done(message + " " + _("These kits arrived whole, so each part has the kit's expiry.") * bool(dated))
 
 
 class _Bench:
@@ -139,7 +159,7 @@ class _Bench:
     @cached_property
     def parts(self) -> Parts:
         if not (parts := definitions(self._tx).get(self.kit.id)):
-            raise AidlineError(f"{self.kit.name} is not a kit. Say first which parts it has.")
+            raise AidlineError(_("%(kit)s is not a kit. Say first which parts it has.", kit=self.kit.name))
         return parts
 
     def pick(self, item: str, units: Free) -> list[Parcel]:
@@ -242,6 +262,20 @@ def _why_short(tx: Transaction, bench: _Bench, request: Assemble, free: Free, po
         usable = (None, Districts(tx).spelt(request.district))
         there = sum(n for (own, mark), n in free.items() if own == item and (not request.district or mark in usable))
         if there < units * request.quantity:
-            lacking.append(f"{units * request.quantity:,} × {names[item]} are needed and {there:,} are free")
-    cause = "; ".join(lacking) or "parts that are earmarked for different districts cannot share a kit"
-    return f"{bench.warehouse.name} can make {possible:,} × {bench.kit.name}, not {request.quantity:,}: {cause}."
+            lacking.append(
+                _(
+                    "%(quantity)s × %(item)s are needed and %(there)s are free",
+                    quantity=numeral(units * request.quantity),
+                    item=names[item],
+                    there=numeral(there),
+                )
+            )
+    cause = "; ".join(lacking) or _("parts that are earmarked for different districts cannot share a kit")
+    return _(
+        "%(warehouse)s can make %(possible)s × %(kit)s, not %(quantity)s: %(cause)s.",
+        warehouse=bench.warehouse.name,
+        possible=numeral(possible),
+        kit=bench.kit.name,
+        quantity=numeral(request.quantity),
+        cause=cause,
+    )

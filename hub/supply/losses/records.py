@@ -8,7 +8,7 @@ from msgspec import Meta
 from sqlalchemy import func, select
 
 from hub.core.errors import AidlineError, Conflict
-from hub.core.language import N_
+from hub.core.language import N_, _, numeral
 from hub.core.requests import MAX_QUANTITY, Done, Id, Name, Note, Request, Serial
 from hub.store import Transaction
 from hub.store.tables.ledger import movements
@@ -28,7 +28,7 @@ from hub.supply.stock.reversals import UndoScan, undo_scan
 
 REASONS = (N_("damaged"), N_("expired"), N_("spoiled"), N_("stolen"), N_("missing"), N_("other"))
 
-_WITHDRAWN = "The loss was withdrawn."
+_WITHDRAWN = N_("The loss was withdrawn.")
 
 
 class RecordLoss(Value, kw_only=True):
@@ -55,22 +55,23 @@ class WithdrawLoss(Request, kw_only=True):
 def record_loss(tx: Transaction, request: RecordLoss) -> Done:
     """Write goods off, wherever they are, with a reason."""
     if sum(where is not None for where in (request.warehouse, request.shipment, request.place)) != 1:
-        raise AidlineError("Say where the goods were lost: in one warehouse, from one shipment or at one place.")
+        raise AidlineError(_("Say where the goods were lost: in one warehouse, from one shipment or at one place."))
     item, reason = find_item(tx, request.item), " ".join(request.reason.lower().split())
     if not reason or (reason == "other" and not request.note.strip()):
-        raise AidlineError("Say what happened to the goods.")
+        raise AidlineError(_("Say what happened to the goods."))
     newest = tx.scalar(select(func.max(movements.c.id))) or 0
     if request.shipment is None:
-        where = f"at {_write_off(tx, request, item, reason).name}"
+        where = _("at %(site)s", site=_write_off(tx, request, item, reason).name)
     else:
-        where = f"from shipment {request.shipment}"
+        where = _("from shipment %(shipment)s", shipment=request.shipment)
         _write_off_aboard(tx, request, request.shipment, item, reason)
-    message = f"Lost {where}: {request.quantity:,} × {item.name} ({reason})"
+    goods = f"{numeral(request.quantity)} × {item.name}"
+    message = _("Lost %(where)s: %(goods)s (%(reason)s)", where=where, goods=goods, reason=_(reason))
     booked = loss_moves(tx, movements.c.id > newest, STANDS) if request.unit_value is not None else []
     if own := [
         move for move in booked if (move.item, move.reason, move.shipment) == (item.id, reason, request.shipment)
     ]:
-        message += f", at {money(keep_value(tx, _just_made(tx, own), request))} each"
+        message += ", " + _("at %(value)s each", value=money(keep_value(tx, _just_made(tx, own), request)))
     return Done(f"{message}.")
 
 
@@ -86,8 +87,15 @@ def withdraw_loss(tx: Transaction, request: WithdrawLoss) -> Done:
     elif Prices(tx).write_off_of(move):
         units = withdraw_write_off(tx, move.shipment, move.at, move.item, _WITHDRAWN)
     else:
-        raise Conflict(f"That was reported with the delivery. Correct the delivery of shipment {move.shipment}.")
-    return Done(f"Withdrew the loss of {units:,} × {find_item(tx, move.item).name}.")
+        raise Conflict(
+            _(
+                "That was reported with the delivery. Correct the delivery of shipment %(shipment)s.",
+                shipment=move.shipment,
+            )
+        )
+    return Done(
+        _("Withdrew the loss of %(units)s × %(item)s.", units=numeral(units), item=find_item(tx, move.item).name)
+    )
 
 
 def _just_made(tx: Transaction, booked: list[LossMove]) -> LossMove:
@@ -108,9 +116,18 @@ def _write_off(tx: Transaction, request: RecordLoss, item: Named, reason: str) -
         and (donor is None or parcel.donor == donor.id)
     ]
     if request.quantity > (there := sum(parcel.quantity for parcel in held)):
-        which = f" of lot {request.lot}" * bool(request.lot) + (f" from {donor.name}" if donor else "")
+        which = (" " + _("of lot %(lot)s", lot=request.lot) if request.lot else "") + (
+            " " + _("from %(donor)s", donor=donor.name) if donor else ""
+        )
         raise Conflict(
-            f"{site.name} holds {there:,} × {item.name}{which}, so {request.quantity:,} cannot be lost there."
+            _(
+                "%(site)s holds %(there)s × %(item)s%(which)s, so %(quantity)s cannot be lost there.",
+                site=site.name,
+                there=numeral(there),
+                item=item.name,
+                which=which,
+                quantity=numeral(request.quantity),
+            )
         )
     at, document, moves = moment(tx), TYPED_PREFIX + secrets.token_hex(8), []
     origin = Account.SHELF if warehouse else Account.PLACE
@@ -132,10 +149,16 @@ def _first_lost(parcel: ledger.Parcel) -> tuple[date, bool]:
 def _write_off_aboard(tx: Transaction, request: RecordLoss, shipment: int, item: Named, reason: str) -> None:
     tx.actor.require_warehouse(get_shipment(tx, shipment).warehouse)
     if request.lot or request.donor:
-        raise AidlineError("A loss from a shipment names no lot or donor.")
+        raise AidlineError(_("A loss from a shipment names no lot or donor."))
     if request.quantity > (aboard := sum(parcel.quantity for parcel in ledger.held(tx, item.id, shipment=shipment))):
         raise Conflict(
-            f"Shipment {shipment} has {aboard:,} × {item.name} aboard, so {request.quantity:,} cannot be lost."
+            _(
+                "Shipment %(shipment)s has %(aboard)s × %(item)s aboard, so %(quantity)s cannot be lost.",
+                shipment=shipment,
+                aboard=numeral(aboard),
+                item=item.name,
+                quantity=numeral(request.quantity),
+            )
         )
     amounts = {item.id: request.quantity}
     report(tx, Report(shipment=shipment, event=Event.WRITE_OFF, amounts=amounts, reason=reason, note=request.note))

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from hub.core.actor import COORDINATE
 from hub.core.errors import Forbidden, NotFound
+from hub.core.language import _, numeral
 from hub.core.requests import Currency, Done, Id, Money, Request, Serial
 from hub.store import Transaction
 from hub.store.tables.ledger import movements
@@ -53,12 +54,16 @@ def value_item(tx: Transaction, request: ValueItem) -> Done:
     from_the_start = request.corrects or item.id not in prices.valued_items
     if request.corrects or new[:2] != old[:2]:
         _add(tx, item.id, None, new, 0 if from_the_start else moment(tx))
-    message = f"{item.name} has no value." if new.unit_value is None else f"One of {item.name} is worth {money(new)}."
+    message = (
+        _("%(item)s has no value.", item=item.name)
+        if new.unit_value is None
+        else _("One of %(item)s is worth %(new)s.", item=item.name, new=money(new))
+    )
     if old.unit_value is None or new[:2] == old[:2]:
         return Done(message)
     if from_the_start:
-        return Done(f"{message} This replaces {money(old)}, in earlier losses too.")
-    return Done(f"{message} Earlier losses keep the value that they had.")
+        return Done(message + " " + _("This replaces %(old)s, in earlier losses too.", old=money(old)))
+    return Done(message + " " + _("Earlier losses keep the value that they had."))
 
 
 def value_loss(tx: Transaction, request: ValueLoss) -> Done:
@@ -68,9 +73,10 @@ def value_loss(tx: Transaction, request: ValueLoss) -> Done:
     old = prices.of_loss(move)
     keep_value(tx, move, request)
     new, name = Prices(tx).of_loss(move), find_item(tx, move.item).name
-    was = "" if old.unit_value is None or old[:2] == new[:2] else f" It was {money(old)}."
-    worth = "has no value" if new.unit_value is None else f"is valued at {money(new)} each"
-    return Done(f"This loss of {name} {worth}.{was}")
+    was = "" if old.unit_value is None or old[:2] == new[:2] else " " + _("It was %(old)s.", old=money(old))
+    if new.unit_value is None:
+        return Done(_("This loss of %(name)s has no value.", name=name) + was)
+    return Done(_("This loss of %(name)s is valued at %(new)s each.", name=name, new=money(new)) + was)
 
 
 def keep_value(tx: Transaction, move: LossMove, value: Value) -> Price:
@@ -80,7 +86,7 @@ def keep_value(tx: Transaction, move: LossMove, value: Value) -> Price:
 
 def find_loss(tx: Transaction, movement: int) -> LossMove:
     if not (found := loss_moves(tx, movements.c.id == movement, movements.c.destination == Account.LOSS, STANDS)):
-        raise NotFound("That loss has been withdrawn or booked anew. Look for it in the list again.")
+        raise NotFound(_("That loss has been withdrawn or booked anew. Look for it in the list again."))
     return found[0]
 
 
@@ -88,7 +94,7 @@ def require_access(tx: Transaction, warehouse: str | None) -> None:
     if warehouse is not None:
         tx.actor.require_warehouse(warehouse)
     elif tx.actor.role not in COORDINATE:
-        raise Forbidden("A loss at a place is recorded by a coordinator.")
+        raise Forbidden(_("A loss at a place is recorded by a coordinator."))
 
 
 def item_values(tx: Transaction) -> list[ItemValue]:
@@ -112,7 +118,7 @@ def own_valuation(tx: Transaction, movement: str) -> object:
 
 
 def money(price: Price) -> str:
-    return f"{price.unit_value:,.2f} {price.currency or ''}".strip()
+    return f"{numeral(price.unit_value or 0, 2)} {price.currency or ''}".strip()
 
 
 def _price(value: Value) -> Price:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec import convert, structs
 from sqlalchemy import BigInteger, bindparam, delete, func, select, union_all, update
 
+from hub.core.language import N_
 from hub.store import AnyRow, Transaction
 from hub.store.chunks import chunks
 from hub.store.tables.journal import scans
@@ -84,7 +85,7 @@ def rework(
     book_stocktakes(tx, work.reached, why)
 
 
-def rework_shipment(tx: Transaction, number: int, why: str = "The shipment's numbers have changed.") -> None:
+def rework_shipment(tx: Transaction, number: int, why: str = N_("The shipment's numbers have changed.")) -> None:
     """With the shipments that took over part of its load, whose lots follow from its own."""
     handed_on = tx.execute(_HANDED_ON, {"numbers": [number]}).scalars()
     rework(tx, Since(), [number, *(details["partner"] for details in handed_on)], why)

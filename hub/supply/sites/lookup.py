@@ -6,11 +6,21 @@ from typing import NamedTuple
 from sqlalchemy import Table, select
 
 from hub.core.errors import AidlineError, NotFound
+from hub.core.language import N_, _
 from hub.core.words import listed, loosely, meant_by
 from hub.store import Transaction
 from hub.store.collation import NameOrder
 from hub.store.tables.sites import places, warehouses
 from hub.store.tables.stock import items
+
+_REFUSALS = {
+    warehouses: (
+        N_("There is no warehouse “%(name)s”."),
+        N_("Several warehouses are called “%(name)s”. Use an id: %(ids)s."),
+    ),
+    places: (N_("There is no place “%(name)s”."), N_("Several places are called “%(name)s”. Use an id: %(ids)s.")),
+    items: (N_("There is no item “%(name)s”."), N_("Several items are called “%(name)s”. Use an id: %(ids)s.")),
+}
 
 
 class Named(NamedTuple):
@@ -19,15 +29,15 @@ class Named(NamedTuple):
 
 
 def find_warehouse(tx: Transaction, typed: str) -> Named:
-    return _find(tx, warehouses, "warehouse", typed)
+    return _find(tx, warehouses, typed)
 
 
 def find_place(tx: Transaction, typed: str) -> Named:
-    return _find(tx, places, "place", typed)
+    return _find(tx, places, typed)
 
 
 def find_item(tx: Transaction, typed: str) -> Named:
-    return _find(tx, items, "item", typed)
+    return _find(tx, items, typed)
 
 
 class Names(dict[str, str]):
@@ -69,10 +79,10 @@ def matching_rows(tx: Transaction, table: Table, typed: str) -> list[Named]:
     return [Named(key, names[key] or key) for key in meant_by(typed, {pair[0]: pair for pair in names.items()})]
 
 
-def _find(tx: Transaction, table: Table, noun: str, typed: str) -> Named:
-    rows = matching_rows(tx, table, typed)
+def _find(tx: Transaction, table: Table, typed: str) -> Named:
+    rows, (none, several) = matching_rows(tx, table, typed), _REFUSALS[table]
     if not rows:
-        raise NotFound(f"There is no {noun} “{typed}”.")
+        raise NotFound(_(none, name=typed))
     if rows[1:]:
-        raise AidlineError(f"Several {noun}s are called “{typed}”. Use an id: {listed([row.id for row in rows])}.")
+        raise AidlineError(_(several, name=typed, ids=listed([row.id for row in rows])))
     return rows[0]

@@ -151,9 +151,16 @@ def set_expiry(tx: Transaction, request: SetExpiry) -> Done:
     require_own(tx, tx.scalars(select(balances.c.warehouse).filter_by(**key).where(balances.c.quantity != 0)))
     tx.execute(delete(lots).filter_by(**key))
     if request.expiry is None:
-        return Done(f"Lot {request.lot} of {item.name} does not expire.")
+        return Done(_("Lot %(lot)s of %(item)s does not expire.", lot=request.lot, item=item.name))
     note_lot(tx, item.id, request.lot, request.expiry)
-    return Done(f"Lot {request.lot} of {item.name} can be used until {request.expiry}.")
+    return Done(
+        _(
+            "Lot %(lot)s of %(item)s can be used until %(expiry)s.",
+            lot=request.lot,
+            item=item.name,
+            expiry=request.expiry,
+        )
+    )
 
 
 def note_lot(tx: Transaction, item: str, lot: str | None, expiry: date | None) -> str:

@@ -101,7 +101,15 @@ def book_sheet(
         lot = lot_name(row.lot, row.expiry)
         units[Shelf(row.warehouse, row.item, lot)][source] += row.quantity
         if row.expiry and (other := dates.setdefault((row.item, lot), row.expiry)) != row.expiry:
-            raise AidlineError(f"Lot {lot} of {row.item} has two expiry dates: {other} and {row.expiry}.")
+            raise AidlineError(
+                _(
+                    "Lot %(lot)s of %(item)s has two expiry dates: %(other)s and %(expiry)s.",
+                    lot=lot,
+                    item=row.item,
+                    other=other,
+                    expiry=row.expiry,
+                )
+            )
     tx.upsert(lots, [{"item": item, "lot": lot, "expiry": expiry} for (item, lot), expiry in dates.items()])
     when, moves = min(moment(tx), at or math.inf), []
     for shelf, parts in units.items():

@@ -10,8 +10,8 @@ from sqlalchemy import select
 
 from edge.events import Mode
 from hub.core.errors import AidlineError
+from hub.core.language import _, ngettext
 from hub.core.requests import Done, Id, Request
-from hub.core.words import count
 from hub.store import Transaction
 from hub.store.tables.stock import lots, tags
 from hub.supply.stock.catalogue import Lot
@@ -66,14 +66,23 @@ def qr_image(text: str) -> str:
 def make_labels(tx: Transaction, request: MakeLabels) -> LabelsMade:
     """Make new tags to print as QR labels. No stock is booked until they are scanned."""
     if request.responder and request.count > 1:
-        raise AidlineError("Make one badge at a time.")
+        raise AidlineError(_("Make one badge at a time."))
     run = "".join(secrets.choice(_ALPHABET) for _ in range(6))
     codes = _codes(run, request.count)
     if request.item or request.responder:
         contents = {name: getattr(request, name) for name in ("item", "quantity", "lot", "expiry", "responder")}
         name_tags(tx, NameTags(tags=codes, **contents))
     sheet = f"/labels/sheet?run={run}&count={request.count}"
-    return LabelsMade(f"Made {count(request.count, 'label')}, from {codes[0]} on.", sheet, tags=codes)
+    return LabelsMade(
+        ngettext(
+            "Made %(num)s label, from %(code)s on.",
+            "Made %(num)s labels, from %(code)s on.",
+            request.count,
+            code=codes[0],
+        ),
+        sheet,
+        tags=codes,
+    )
 
 
 def labels(tx: Transaction, request: ChooseLabels) -> list[Label]:

@@ -156,7 +156,7 @@ def _checked(tx: Transaction, request: Handle) -> dict[str, Any]:
     warehouse_name(tx, request.warehouse)
     target = request.to_warehouse if request.mode == Mode.TRANSFER else None
     if request.mode == Mode.DELIVER:
-        raise AidlineError("Goods are delivered at a place, not in a warehouse.")
+        raise AidlineError(_("Goods are delivered at a place, not in a warehouse."))
     if request.mode == Mode.TRANSFER:
         if target in (None, request.warehouse):
             raise AidlineError(_("Choose the warehouse that the goods go to."))

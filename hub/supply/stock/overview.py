@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from sqlalchemy import ColumnElement, and_, func, select, true
 
 from hub.core.errors import AidlineError
+from hub.core.language import _
 from hub.core.overview import Alert, Figure, Hit, Section, SetupStep
 from hub.core.words import count, listed
 from hub.incident.access.scope import within
@@ -58,9 +59,11 @@ def figures(tx: Transaction, warehouse: str | None = None) -> list[Figure]:
     promised = select(func.count(shipment_lines.c.item.distinct())).join(shipments).where(shipment_lines.c.reserved > 0)
     reserved = tx.scalar(promised.where(*within(tx, shipments.c.warehouse, warehouse)))
     return [
-        Figure("Items in stock", _items_held(tx, *mine)),
-        Figure("Items reserved", reserved, "for shipments"),
-        Figure("Items expired", _items_held(tx, lots.c.expiry < today(tx), *mine), "in some lot, never allocated"),
+        Figure(_("Items in stock"), _items_held(tx, *mine)),
+        Figure(_("Items reserved"), reserved, _("for shipments")),
+        Figure(
+            _("Items expired"), _items_held(tx, lots.c.expiry < today(tx), *mine), _("in some lot, never allocated")
+        ),
     ]
 
 

@@ -40,7 +40,7 @@ class Reverse(Request, kw_only=True):
 def undo_scan(tx: Transaction, request: UndoScan) -> Done:
     """Undo a scan or a typed quantity. The books are then as if it had not been made, nor any repeat of it."""
     if (scan := tx.row(select(scans).where(scans.c.id == request.scan))) is None:
-        raise NotFound(f"There is no scan {request.scan}.")
+        raise NotFound(_("There is no scan %(scan)s.", scan=request.scan))
     tx.actor.require_warehouse(scan.warehouse or "")
     if scan.outcome == Outcome.BADGE:
         raise Conflict(_("A badge books no stock, so there is nothing to undo."))
@@ -80,21 +80,39 @@ def _with_repeats(tx: Transaction, scan: AnyRow) -> list[AnyRow]:
 def reverse_movement(tx: Transaction, request: Reverse) -> Done:
     """Reverse an entry of the ledger, with the others that came from the same scan or count by scanning."""
     if (row := tx.row(select(movements).where(movements.c.id == request.movement))) is None:
-        raise NotFound(f"There is no movement {request.movement}.")
+        raise NotFound(_("There is no movement %(movement)s.", movement=request.movement))
     tx.actor.require_warehouse(row.warehouse or "")
     why = request.note.strip() or _MISTAKE
     if (entry := ledger.standing(tx, movements.c.id == row.id).get(row.id)) is None:
-        raise Conflict(f"Movement {row.id} {'is itself a reversal' if row.reverses else 'is reversed already'}.")
+        raise Conflict(
+            _("Movement %(number)s is itself a reversal.", number=row.id)
+            if row.reverses
+            else _("Movement %(number)s is reversed already.", number=row.id)
+        )
     if row.scan:
         return undo_scan(tx, UndoScan(scan=row.scan, note=why))
     if row.shipment:
-        raise Conflict(f"Movement {row.id} follows from shipment {row.shipment}. Correct the numbers there.")
+        raise Conflict(
+            _(
+                "Movement %(number)s follows from shipment %(shipment)s. Correct the numbers there.",
+                number=row.id,
+                shipment=row.shipment,
+            )
+        )
     if row.stocktake:
         rework(tx, Since([(row.item, withdraw_stocktake(tx, row.stocktake))]), why=why)
     elif row.document:
-        raise Conflict(f"Movement {row.id} is part of {row.document}. Reverse that as a whole.")
+        raise Conflict(
+            _(
+                "Movement %(number)s is part of %(document)s. Reverse that as a whole.",
+                number=row.id,
+                document=row.document,
+            )
+        )
     elif row.actor is None:
-        raise Conflict(f"Movement {row.id} keeps the books in line with the latest count. Reverse that count.")
+        raise Conflict(
+            _("Movement %(number)s keeps the books in line with the latest count. Reverse that count.", number=row.id)
+        )
     else:
         ledger.post(tx, [ledger.reversal(row.id, entry, tx.actor.name, why)])
-    return Done(f"Movement {row.id} is reversed.")
+    return Done(_("Movement %(number)s is reversed.", number=row.id))

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from msgspec import Struct
 from sqlalchemy import select
 
+from hub.core.language import N_
 from hub.incident.access.scope import on_own_evidence
 from hub.incident.responders.duty import check_in
 from hub.planning.geo import Point
@@ -164,7 +165,7 @@ def correct_times(tx: Transaction, times: Mapping[str, float]) -> None:
         if moved := [scan for scan in found if scan.at != times[scan.key]]:
             amend_scans(tx, [{"number": scan.id, "at": times[scan.key]} for scan in moved])
             since.reach((scan.item, min(scan.at, times[scan.key])) for scan in moved)
-    rework(tx, since, why="A gateway's clock was corrected.")
+    rework(tx, since, why=N_("A gateway's clock was corrected."))
 
 
 def _site_of(tx: Transaction, scan: NewScan | AnyRow) -> Point | None:

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from hub.core.actor import Role
 from hub.core.errors import AidlineError, Conflict
+from hub.core.language import N_, _, numeral
 from hub.core.overview import Alert
 from hub.core.requests import Done, Id, Note, Quantity, Request
 from hub.core.words import count, listed
@@ -76,8 +77,9 @@ def open_discrepancies(tx: Transaction, *where: ColumnElement[bool]) -> list[Dis
     found += [] if where or tx.actor.role == Role.WAREHOUSE else _overdrawn_places(tx)
     for each in found:
         words, rulings = _CASES[each.kind]
-        each.words = words.format(goods=f"{each.quantity:,} × {each.name}", site=each.site_name, shipment=each.shipment)
-        each.choices = [Choice(ruling, label) for ruling, (label, _) in rulings.items()]
+        goods = f"{numeral(each.quantity)} × {each.name}"
+        each.words = _(words, goods=goods, site=each.site_name, shipment=each.shipment)
+        each.choices = [Choice(ruling, label) for ruling, (label, _effect) in rulings.items()]
     return found
 
 
@@ -227,52 +229,66 @@ def _take_out_returns(tx: Transaction, case: Discrepancy, why: str) -> None:
 # What is in doubt, and for each ruling its label and what it does.
 _CASES: dict[Dispute, tuple[str, dict[Ruling, tuple[str, Effect | None]]]] = {
     Dispute.DELIVERED_AND_BACK: (
-        "{goods} of shipment {shipment} were reported as delivered, and also as back in {site}. They count as back.",
+        N_(
+            "%(goods)s of shipment %(shipment)s were reported as delivered, and also as back in %(site)s. They "
+            "count as back."
+        ),
         {
             Ruling.DELIVERED: ("They were delivered, and did not come back", _withdraw_return),
             Ruling.CAME_BACK: ("They came back, and the place does not have them", None),
         },
     ),
     Dispute.MORE_BACK: (
-        "{goods} more were booked back from shipment {shipment} than it took from {site}.",
+        N_("%(goods)s more were booked back from shipment %(shipment)s than it took from %(site)s."),
         {
             Ruling.MISTAKE: ("The same goods were booked back twice", _book_return),
             Ruling.EXTRA: ("They are extra goods, to be added to the stock", _book_in),
         },
     ),
     Dispute.MORE_DELIVERED: (
-        "{goods} more were unloaded from shipment {shipment} than it held. If it took more, correct its load.",
+        N_("%(goods)s more were unloaded from shipment %(shipment)s than it held. If it took more, correct its load."),
         {Ruling.MISTAKE: ("They were counted wrongly on arrival", None)},
     ),
     Dispute.ISSUED_TWICE: (
-        "{goods} were booked out of {site} beside shipment {shipment}, which took that item unscanned and booked out "
-        "its own.",
+        N_(
+            "%(goods)s were booked out of %(site)s beside shipment %(shipment)s, which took that item unscanned"
+            " and booked out its own."
+        ),
         {
             Ruling.SAME_GOODS: ("They were the shipment's goods, so the other booking is undone", _undo_doubted),
             Ruling.OTHER_GOODS: ("They were other goods, and both stand", _keep_doubted),
         },
     ),
     Dispute.RECEIVED_TWICE: (
-        "{goods} were typed in as a receipt where shipment {shipment} from {site} was expected. It was also confirmed, "
-        "and booked in its own.",
+        N_(
+            "%(goods)s were typed in as a receipt where shipment %(shipment)s from %(site)s was expected. It "
+            "was also confirmed, and booked in its own."
+        ),
         {
             Ruling.SAME_GOODS: ("They were the shipment's goods, so the receipt is undone", _undo_doubted),
             Ruling.OTHER_GOODS: ("They were other goods, and both stand", _keep_doubted),
         },
     ),
     Dispute.HANDED_OUT_MORE: (
-        "{site} has handed out {goods} more than it is now said to have got. If it did not, correct the distribution.",
+        "%(site)s has handed out %(goods)s more than it is now said to have got. If it did not, correct the "
+        "distribution.",
         {Ruling.EXTRA: ("The place had them all the same", _book_at_place)},
     ),
     Dispute.RETURN_NOT_BOOKED: (
-        "{goods} of shipment {shipment} were said to be back in {site} before the upgrade, but were not booked in.",
+        N_(
+            "%(goods)s of shipment %(shipment)s were said to be back in %(site)s before the upgrade, but were "
+            "not booked in."
+        ),
         {
             Ruling.CAME_BACK: ("They came back, and are to be booked in", _book_return),
             Ruling.NOT_BACK: ("They are not back, and stay due", _keep_due_back),
         },
     ),
     Dispute.RETURNED_TWICE: (
-        "{goods} were booked into {site} as a return before the upgrade, beside a shipment's own return of that item.",
+        N_(
+            "%(goods)s were booked into %(site)s as a return before the upgrade, beside a shipment's own return"
+            " of that item."
+        ),
         {
             Ruling.SAME_GOODS: ("They were the same goods, and come off the stock", _take_out_returns),
             Ruling.OTHER_GOODS: ("They were other goods, and both stand", None),

@@ -8,7 +8,7 @@ from msgspec import Meta, field
 from sqlalchemy import select
 
 from hub.core.errors import AidlineError, Conflict, NotFound
-from hub.core.language import _, ngettext, numeral
+from hub.core.language import N_, _, ngettext, numeral
 from hub.core.requests import MAX_QUANTITY, Done, Id, Request
 from hub.incident.responders.roster import get_responder
 from hub.store import AnyRow, Transaction
@@ -129,7 +129,7 @@ def _apply(tx: Transaction, named: Mapping[str, Naming], chips: Mapping[str, str
             found |= {scan.id: scan for scan in tx.rows(select(scans).where(column.in_(chunk), column.is_not(None)))}
     since = Since()
     counted = reinterpret(tx, found.values(), since)
-    rework(tx, since, why="The tag was named anew.")
+    rework(tx, since, why=N_("The tag was named anew."))
     return counted
 
 

@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from hub.core.actor import Actor
 from hub.core.errors import AidlineError
+from hub.core.language import _
 from hub.core.requests import Upload
 from hub.store import Store, Transaction
 from hub.web.frame.context import current_actor, current_store
@@ -73,5 +74,5 @@ def _upload(name: str, *, required: bool) -> Upload | None:
     if (file := request.files.get(name)) and file.filename:
         return Upload(file.filename, file.stream)
     if required:
-        raise AidlineError("Choose a file.")
+        raise AidlineError(_("Choose a file."))
     return None

@@ -43,6 +43,8 @@ def equip_templates(app: Flask) -> None:
         local_input=_local_input,
         clock=daily_hours.as_clock,
         number=_number,
+        exact=lambda value: _NOTHING if value is None else numeral(value, None),
+        translated=lambda text: text and _(text),  # for the hub's own words among stored ones; it escapes as usual
         percent=lambda share: _NOTHING if share is None else f"{share:.0%}",
         duration=lambda seconds: _NOTHING if seconds is None else words.duration(seconds),
         counted=words.count,

@@ -3,6 +3,7 @@
 from sqlalchemy import select
 
 from hub.core.actor import COORDINATE, HANDLE_STOCK, VIEW_STOCK
+from hub.core.language import _
 from hub.incident.access.scope import within
 from hub.store import Transaction
 from hub.store.tables.shipments import shipment_lines, shipments
@@ -28,9 +29,9 @@ def losses_page(tx: Transaction) -> str:
         "losses/losses.html",
         losses=browse_losses(tx, browse("losses")),
         values=valuations.item_values(tx),
-        reasons=records.REASONS,
+        reasons=[(reason, _(reason)) for reason in records.REASONS],
         warehouses=warehouse_names(tx),
-        shipments=[(one.id, f"{one.id} to {one.place_name}: {one.summary}") for one in under_way],
+        shipments=[(one.id, f"{one.id} → {one.place_name}: {one.summary}") for one in under_way],
         places=choices(tx).places if tx.actor.role in COORDINATE else {},
         donors=donor_names(tx),
     )

@@ -5,8 +5,9 @@ document.addEventListener("aidline:done", ({ target, detail }) => {
   if (target.id !== "usb") return;
   const bytes = Uint8Array.from(atob(detail.receipts), (letter) => letter.charCodeAt(0));
   const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
-  const save = h("a", { class: "button", href, download: detail.receipts_name }, "Save the receipts to the stick");
+  const taken = document.getElementById("taken");
+  const save = h("a", { class: "button", href, download: detail.receipts_name }, taken.dataset.save);
   const note = h("div", { class: `callout stack ${detail.whole ? "good" : "warn"}` }, h("p", {}, detail.message), h("p", {}, save));
-  document.getElementById("taken").prepend(note);
+  taken.prepend(note);
   save.focus();
 });
