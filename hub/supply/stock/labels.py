@@ -1,5 +1,6 @@
 """QR labels to print. A run of labels shares a random prefix, so that two hubs never print the same one."""
 
+from hub.core.language import numeral
 import secrets
 from datetime import date
 from typing import Annotated
@@ -87,12 +88,12 @@ def make_labels(tx: Transaction, request: MakeLabels) -> LabelsMade:
 
 def labels(tx: Transaction, request: ChooseLabels) -> list[Label]:
     if request.run is None and request.tag is None:
-        return [Label(f"AIDLINE:{mode.upper()}", mode.replace("_", " ").capitalize()) for mode in Mode]
+        return [Label(f"AIDLINE:{mode.upper()}", _(mode.replace("_", " ").capitalize())) for mode in Mode]
     codes = _codes(request.run, request.count) if request.run else [request.tag or ""]
     named = {}
     for tag in tx.all(Tag, TAGS.where(tags.c.id.in_(codes))):
         expiry = tx.scalar(select(lots.c.expiry).filter_by(item=tag.item, lot=tag.lot)) if tag.lot else None
-        title = f"{tag.quantity:,} × {tag.name}" if tag.item else tag.responder_name or ""
+        title = f"{numeral(tag.quantity)} × {tag.name}" if tag.item else tag.responder_name or ""
         named[tag.id] = Label(tag.id, title, "" if tag.lot == str(expiry) else tag.lot, expiry)
     return [named.get(code, Label(code)) for code in codes]
 

@@ -17,7 +17,7 @@ ROUTES = [route for area in AREAS for route in area.routes]
 # What the test's users have typed, and what is the same in every language.
 UNTRANSLATED = re.compile(
     r"(?i)(zz\w*|rice|soap|pump|sack|north|south|depot|camp|driver|kg|km|min|utc|gps|csv|excel|epcis|aidline|warehouse"
-    r"|administrator|english|español|français|hub|dec|jan|déc|janv)"
+    r"|administrator|incident|water|english|español|français|hub|dec|jan|déc|janv)"
 )
 
 
@@ -72,19 +72,19 @@ def in_french(client):
 def staff(relief, client, client_as):
     """Warehouse staff, in a warehouse where some of everything has happened."""
     day, staff = relief.ask(today), in_french(client_as("warehouse", warehouses=["W1"]))
-    pledge = relief.pledge("Zz donor", 500, district="North", due=day - timedelta(2))
+    pledge = relief.pledge("Zzdonor", 500, district="North", due=day - timedelta(2))
     relief.type("receive", 200, pledge=pledge, damaged=2, lot="L1", expiry=day + timedelta(3))
     relief.type("receive", 100, item="soap")
     relief.name("04A1B2C3D4E5F1")
     relief.scan("receive", "04A1B2C3D4E5F1")
     relief.scan("receive", "04A1B2C3D4E5F2")
-    relief.define("Zz kit", rice=1, soap=1)
+    relief.define("Zzkit", rice=1, soap=1)
     relief.vehicle(capacity_kg=9000, driver="Driver")
     relief.deliver(rice=5)
     relief.hand_out({"rice": 2})
     client.act("/needs/add", place="P1", item="rice", quantity=20)
     client.act("/tours/approve", proposal=client.act("/tours/plan")["proposal"])
-    client.act("/devices/add", name="Zz reader", at="warehouse:W1")
+    client.act("/devices/add", name="Zzreader", at="warehouse:W1")
     return staff
 
 
@@ -92,9 +92,9 @@ def work(staff):
     """Yields the hub's answers."""
     here = {"warehouse": "W1"}
     for path, status, fields in [
-        ("/kits/assemble", 200, here | {"kit": "Zz kit", "quantity": 3}),
-        ("/kits/assemble", 409, here | {"kit": "Zz kit", "quantity": 3000}),
-        ("/kits/take-apart", 200, here | {"kit": "Zz kit", "quantity": 1}),
+        ("/kits/assemble", 200, here | {"kit": "Zzkit", "quantity": 3}),
+        ("/kits/assemble", 409, here | {"kit": "Zzkit", "quantity": 3000}),
+        ("/kits/take-apart", 200, here | {"kit": "Zzkit", "quantity": 1}),
         ("/kits/take-apart", 404, here | {"kit": "Zz", "quantity": 1}),
         ("/losses/record", 200, here | {"item": "soap", "quantity": 1, "reason": "stolen", "unit_value": 2}),
         ("/losses/record", 409, here | {"item": "soap", "quantity": 1000, "reason": "stolen"}),
@@ -129,7 +129,8 @@ def test_every_page_of_warehouse_staff_is_marked(staff):
         waiting += page.links
         if answer.status_code == 200:
             opened.add(urls.match(path, return_rule=True)[0].rule)
-    assert not {url: texts for url, texts in found.items() if texts}
+    missed = {text: url for url, texts in found.items() for text in texts}
+    assert not missed, "\n".join(f"{url}: {text}" for text, url in missed.items())
     # These need a secret. A new page must be reached by a link, or be added above.
     assert set(pages) - opened == {"/join/<code>", "/report/<secret>", "/welcome/<invitation>"}
 
