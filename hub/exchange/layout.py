@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, zip_longest
 from typing import Any
 
+from hub.core.language import _, numeral
 from hub.exchange import names
 from hub.exchange.cells.measures import UNIT_WORDS
 from hub.exchange.cells.text import clean, match_key, plain
@@ -49,7 +50,7 @@ class Layout:
         return [i for i in range(len(self.headings)) if i not in self.chosen.values() and self.example(i)]
 
     def choice(self, index: int) -> Choice:
-        return Choice(self.label(index), f"holds {show(self.example(index))}")
+        return Choice(self.label(index), _("holds %(index)s", index=show(self.example(index))))
 
 
 def find_layout(data: bytes, table: Table[Any], options: ReadOptions) -> Layout:
@@ -66,7 +67,7 @@ def find_layout(data: bytes, table: Table[Any], options: ReadOptions) -> Layout:
 
     grids = [grid for grid in read_grids(data, options.encoding, score) if any(c != "" for r in grid.rows for c in r)]
     if not grids:
-        raise BadFile("the file is empty")
+        raise BadFile(_("the file is empty"))
     layouts = [_headings(grid, [score(row) for row in grid.rows[:HEADING_ROWS]]) for grid in grids]
     layout = _choose_sheet(layouts, table, options)
     layout.sheets = [grid.name for grid in grids if grid.name]
@@ -87,7 +88,7 @@ def _headings(grid: Grid, scores: list[int]) -> Layout:
 
     widths = [sum(cell != "" for cell in row) for row in grid.rows[:HEADING_ROWS]]
     if not any(widths):
-        raise BadFile(f"the first {HEADING_ROWS} rows are empty; move the table up")
+        raise BadFile(_("the first %(heading_rows)s rows are empty; move the table up", heading_rows=HEADING_ROWS))
     # A title or a "Warehouse: North" line above the table may be a known word too, but is narrower than the table.
     wide = [index for index, width in enumerate(widths) if width * 2 > max(widths) or scores[index] > 1]
     at = max(wide, key=lambda index: (scores[index], -index))
@@ -106,7 +107,9 @@ def _headings(grid: Grid, scores: list[int]) -> Layout:
             headings = [f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name for name, unit in pairs]
             first += 1
     if len(headings) > MAX_COLUMNS:
-        raise BadFile(f"the sheet has more than the limit of {MAX_COLUMNS:,} columns")
+        raise BadFile(
+            _("the sheet has more than the limit of %(max_columns)s columns", max_columns=numeral(MAX_COLUMNS))
+        )
     layout = Layout(grid, headings, hashtags, at, first)
     layout.survey = read_survey(headings, layout.example)
     return layout
@@ -131,7 +134,13 @@ def _choose_sheet(layouts: list[Layout], table: Table[Any], options: ReadOptions
     if options.sheet:
         if match_key(options.sheet) not in by_name:
             there = some([layout.grid.name for layout in layouts])
-            raise BadFile(f"no sheet with cells is called {show(options.sheet)}; there are {there}")
+            raise BadFile(
+                _(
+                    "no sheet with cells is called %(sheet)s; there are %(there)s",
+                    sheet=show(options.sheet),
+                    there=there,
+                )
+            )
         return by_name[match_key(options.sheet)]
     visible = [layout for layout in layouts if not layout.grid.hidden] or layouts
     named = [layout for layout in visible if names.names_table(table.kind, layout.grid.name or "")]
@@ -139,9 +148,11 @@ def _choose_sheet(layouts: list[Layout], table: Table[Any], options: ReadOptions
     fitting = named or [layout for layout in visible if _fits(layout, table, options)] or visible
     if len(fitting) > 1:
         choices = (Choice(each.grid.name or "", some(list(filter(None, each.headings)), 4)) for each in fitting)
-        raise BadFile(Question("sheet", f"Which sheet holds the {table.kind}?", tuple(choices)))
+        raise BadFile(Question("sheet", _("Which sheet holds the %(kind)s?", kind=table.kind), tuple(choices)))
     if others := [layout.grid.name for layout in visible if layout is not fitting[0]]:
-        fitting[0].grid.notes.append(f"Sheet {show(fitting[0].grid.name)} was read, and not {some(others)}.")
+        fitting[0].grid.notes.append(
+            _("Sheet %(grid)s was read, and not %(others)s.", grid=show(fitting[0].grid.name), others=some(others))
+        )
     return fitting[0]
 
 
@@ -180,7 +191,9 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
         layout.chosen[name] = rivals[0]
         if len(rivals) > 1:
             choices = tuple(map(layout.choice, rivals))
-            layout.questions.append(Question("column", f"Several columns could be {name}. Which is it?", choices, name))
+            layout.questions.append(
+                Question("column", _("Several columns could be %(name)s. Which is it?", name=name), choices, name)
+            )
     if "pcode" in layout.chosen and "id" not in {*layout.chosen, *options.columns} and not layout.survey:
         codes = [cell for cell in layout.cells(layout.chosen["pcode"]) if cell != ""]
         if len(set(codes)) == len(codes):  # else they are those of areas that several places lie in
@@ -238,5 +251,13 @@ def _find(layout: Layout, label: str) -> int:
     if label in letters:
         return letters.index(label)
     if match_key(label) in headings:
-        raise BadFile(f"several columns are called {show(label)}; name the one that you mean by its letter")
-    raise BadFile(f"no column is called {show(label)}; there are {some(layout.headings, 40)}")
+        raise BadFile(
+            _("several columns are called %(label)s; name the one that you mean by its letter", label=show(label))
+        )
+    raise BadFile(
+        _(
+            "no column is called %(label)s; there are %(headings)s",
+            label=show(label),
+            headings=some(layout.headings, 40),
+        )
+    )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from hub.core.errors import AidlineError
+from hub.core.language import _, numeral
 
 
 class Problem(Struct, frozen=True):
@@ -78,7 +79,7 @@ def show(value: object, longest: int = 60) -> str:
 
 def some(names: Sequence[object], most: int = 8) -> str:
     """The first few of a list that may be very long."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    rest = " " + _("and %(names)s more", names=numeral(len(names) - most)) if len(names) > most else ""
     return ", ".join(str(name) if isinstance(name, int) else show(name) for name in names[:most]) + rest
 
 

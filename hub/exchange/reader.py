@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic
 
+from hub.core.language import _
 from hub.core.sheet_rows import Written
 from hub.core.words import count
 from hub.exchange.body import read_body
@@ -138,7 +139,9 @@ def _set_units_apart(sheet: Sheet[R], lines: list[int], values: dict[str, list[o
         values["written"] = list(written)
         return
     refused = ((line, unit) for line, unit in zip(lines, written, strict=True) if unit)
-    sheet.problems += [Problem(line, f"quantity {show(unit.text)} must be a number alone") for line, unit in refused]
+    sheet.problems += [
+        Problem(line, _("quantity %(text)s must be a number alone", text=show(unit.text))) for line, unit in refused
+    ]
 
 
 def _read_column(sheet: Sheet[R], column: Column, source: Source, context: Context, lines: list[int]) -> list[object]:
@@ -155,13 +158,19 @@ def _read_column(sheet: Sheet[R], column: Column, source: Source, context: Conte
                 unknown.add(cell)
             parsed[cell] = None if cell == "" or cell in unknown else parse(cell)
             if parsed[cell] is None and column.required and not column.may_be_empty:
-                raise BadCell("is empty" if cell == "" else "gives no value, and one is needed")
+                raise BadCell(_("is empty") if cell == "" else _("gives no value, and one is needed"))
         except BadCell as error:
             parsed[cell], faults[cell] = _BAD, f"{name} {error}" if cell == "" else f"{name} {show(cell)} {error}"
         except UnclearCell as error:
             parsed[cell] = _BAD
             if all(question.option != error.question.option for question in sheet.questions):
-                text = f"In row {lines[source.cells.index(cell)]}, {name} {show(cell)} {error.question.text}"
+                text = _(
+                    "In row %(cell)s, %(name)s %(cell2)s %(text)s",
+                    cell=lines[source.cells.index(cell)],
+                    name=name,
+                    cell2=show(cell),
+                    text=error.question.text,
+                )
                 sheet.questions.append(Question(error.question.option, text, error.question.choices))
     if faults:
         sheet.problems += [Problem(n, faults[c]) for n, c in zip(lines, source.cells, strict=True) if c in faults]

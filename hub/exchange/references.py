@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from msgspec.structs import replace
 
+from hub.core.language import _
 from hub.core.sheet_rows import ItemRow
 from hub.core.words import same_but_for_accents, unaccented
 from hub.exchange.cells.text import match_key
@@ -47,7 +48,7 @@ class Directory:
         key = match_key(text)
         matches = self._by_id.get(key) or self._by_name.get(key) or self._but_for_accents(key)
         if len(matches) > 1:
-            raise BadCell(f"could be any of {some(matches)}; write its id")
+            raise BadCell(_("could be any of %(matches)s; write its id", matches=some(matches)))
         return matches[0] if matches else None
 
     def _but_for_accents(self, key: str) -> list[str]:
@@ -78,7 +79,12 @@ class Directory:
 
     def _refuse_lost_zeros(self, text: str) -> None:
         if whole := self._without_zeros.get(text):
-            raise BadCell(f"looks like {show(whole)} after a spreadsheet dropped its zeros; format the column as text")
+            raise BadCell(
+                _(
+                    "looks like %(whole)s after a spreadsheet dropped its zeros; format the column as text",
+                    whole=show(whole),
+                )
+            )
 
     def _suggestion(self, text: str) -> str | None:
         self._suggestions += 1

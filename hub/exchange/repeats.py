@@ -5,6 +5,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from hub.core.language import _, numeral
 from hub.core.requests import MAX_QUANTITY
 from hub.core.sheet_rows import NeedRow, RationRow, RouteRow, StockRow
 from hub.exchange.cells.text import match_key, plain
@@ -59,11 +60,24 @@ def add_up_stock(sheet: Sheet[StockRow]) -> None:
         ):
             sheet.refuse(
                 row,
-                f"{show(row.item)} is counted in {show(row.unit)} here and in {show(other.unit)} in row {other.line}",
+                _(
+                    "%(item)s is counted in %(unit)s here and in %(unit2)s in row %(line)s",
+                    item=show(row.item),
+                    unit=show(row.unit),
+                    unit2=show(other.unit),
+                    line=other.line,
+                ),
             )
         if row.lot and row.expiry and (other := lots.setdefault((row.item, row.lot), row)).expiry != row.expiry:
             sheet.refuse(
-                row, f"lot {show(row.lot)} expires on {row.expiry} here and on {other.expiry} in row {other.line}"
+                row,
+                _(
+                    "lot %(lot)s expires on %(expiry)s here and on %(expiry2)s in row %(line)s",
+                    lot=show(row.lot),
+                    expiry=row.expiry,
+                    expiry2=other.expiry,
+                    line=other.line,
+                ),
             )
         key = row.warehouse, row.item, row.lot, row.expiry, row.donor, row.district
         if earlier := totals.get(key):
@@ -92,9 +106,15 @@ def _keep_totals(sheet: Sheet[Any], totals: list[StockRow] | list[NeedRow], repe
     sheet.rows = totals
     for row in totals:
         if row.quantity > MAX_QUANTITY:
-            sheet.refuse(row, f"adds up, with the rows that repeat it, to more than {MAX_QUANTITY:,}")
+            sheet.refuse(
+                row,
+                _(
+                    "adds up, with the rows that repeat it, to more than %(max_quantity)s",
+                    max_quantity=numeral(MAX_QUANTITY),
+                ),
+            )
     if repeats:
-        sheet.notes.append(f"Rows that repeat an earlier one were added to it: {some(repeats)}.")
+        sheet.notes.append(_("Rows that repeat an earlier one were added to it: %(repeats)s.", repeats=some(repeats)))
 
 
 def merge_rations(sheet: Sheet[RationRow]) -> None:

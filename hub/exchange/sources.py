@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from hub.core.language import _
 from hub.exchange import names
 from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
@@ -119,19 +120,23 @@ def _holds_something(body: Body, index: int) -> bool:
 
 def _describe(found: Gathered, layout: Layout, unused: list[int]) -> None:
     renamed = [
-        f"{show(layout.label(index))} as {name}"
+        _("%(index)s as %(name)s", index=show(layout.label(index)), name=name)
         for name, index in layout.chosen.items()
         if plain(layout.headings[index]).replace(" ", "_") != name
     ]
     if renamed:
-        found.notes.append(f"Read {', '.join(renamed)}.")
+        found.notes.append(_("Read %(renamed)s.", renamed=", ".join(renamed)))
     if unused:
-        found.notes.append(f"Columns not used: {some([layout.label(index) for index in unused], 12)}.")
+        found.notes.append(
+            _("Columns not used: %(unused)s.", unused=some([layout.label(index) for index in unused], 12))
+        )
 
 
 def _no_headings(table: Table[Any]) -> str:
-    return (
-        f"has no known heading of {table.kind}; a row above the data must name the columns: {', '.join(table.needed)}"
+    return _(
+        "has no known heading of %(kind)s; a row above the data must name the columns: %(needed)s",
+        kind=table.kind,
+        needed=", ".join(table.needed),
     )
 
 
@@ -176,7 +181,12 @@ def _fill(found: Gathered, column: Column, options: ReadOptions) -> None:
     if default and source:
         if others := sorted({str(c) for c in source.cells if c != "" and match_key(str(c)) != match_key(default)}):
             found.notes.append(
-                f"The file names its own {column.name} ({some(others, 3)}); {show(default)} only fills gaps."
+                _(
+                    "The file names its own %(column)s (%(others)s); %(default)s only fills gaps.",
+                    column=column.name,
+                    others=some(others, 3),
+                    default=show(default),
+                )
             )
         source.cells = [cell if cell != "" else default for cell in source.cells]
     elif default:
@@ -194,8 +204,15 @@ def _repeat_downwards(found: Gathered, source: Source, options: ReadOptions, ask
     asked = any(question.option == "blanks" for question in found.questions)
     if ask and not asked and options.blanks is None and "" in cells and cells[0] != "":
         at = cells.index("")
-        text = f"In row {found.lines[at]}, {source.heading} is empty. Does that mean the same as in the row above?"
-        choices = Choice("as-above", f"yes, {show(cells[at - 1])}"), Choice("refuse", "no, such rows are mistakes")
+        text = _(
+            "In row %(at)s, %(heading)s is empty. Does that mean the same as in the row above?",
+            at=found.lines[at],
+            heading=source.heading,
+        )
+        choices = (
+            Choice("as-above", _("yes, %(at)s", at=show(cells[at - 1]))),
+            Choice("refuse", _("no, such rows are mistakes")),
+        )
         found.questions.append(Question("blanks", text, choices))
 
 
@@ -203,14 +220,26 @@ def _do_without(found: Gathered, layout: Layout, column: Column, unused: list[in
     """A default is taken only when no unknown column could be the missing one, or the user says that none is."""
     if column.otherwise is not None and (not unused or column.name in options.columns):
         found.sources[column.name] = Source("", [column.otherwise] * len(found.lines))
-        found.notes.append(f"There is no column for {column.name}, so it is {column.otherwise} in every row.")
+        found.notes.append(
+            _(
+                "There is no column for %(column)s, so it is %(otherwise)s in every row.",
+                column=column.name,
+                otherwise=column.otherwise,
+            )
+        )
         return
     found.complete = False
-    missing = f"column {column.name} is missing from the headings in row {layout.heading_row + 1}"
+    missing = _(
+        "column %(column)s is missing from the headings in row %(heading_row)s",
+        column=column.name,
+        heading_row=layout.heading_row + 1,
+    )
     choices = [layout.choice(index) for index in unused[:_MAX_CHOICES]]
     if column.otherwise is not None:
-        choices.append(Choice("", f"none: it is {column.otherwise} in every row"))
+        choices.append(Choice("", _("none: it is %(otherwise)s in every row", otherwise=column.otherwise)))
     else:
         found.problems.append(Problem(None, missing))
     if choices:
-        found.questions.append(Question("column", f"Which column holds “{column.name}”?", tuple(choices), column.name))
+        found.questions.append(
+            Question("column", _("Which column holds “%(column)s”?", column=column.name), tuple(choices), column.name)
+        )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
+from hub.core.language import N_, _
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.measures import MINUTES, Measure
 from hub.exchange.cells.numbers import normal
@@ -53,7 +54,7 @@ _SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time())
 _BUDDHIST_YEAR = re.compile(r"(?<![\d:.+])2[56]\d\d(?![\d:])|(?<=\d\.)2[56]\d\d$")
 _BUDDHIST_ERA = 543
 _NEVER = {"never", "no expiry", "jamais", "sans", "nunca", "no caduca"}
-_NOT_A_DATE = "is not a date; write it like 2027-01-31"
+_NOT_A_DATE = N_("is not a date; write it like 2027-01-31")
 
 
 def order_shown_by(cells: Iterable[Cell]) -> set[DateOrder]:
@@ -80,10 +81,12 @@ class DateReader:
     def parts(self, cell: Cell, month_alone: bool = False) -> tuple[date | None, time | None]:
         text = plain(normal(clean(cell)))
         if len(text) > 60:
-            raise BadCell(_NOT_A_DATE)
+            raise BadCell(_(_NOT_A_DATE))
         if _SERIAL.fullmatch(text):
             moment = _SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
-            self._context.note(f"Numbers in column {show(self._context.heading)} were read as spreadsheet dates.")
+            self._context.note(
+                _("Numbers in column %(heading)s were read as spreadsheet dates.", heading=show(self._context.heading))
+            )
             return self._likely(moment.date()), moment.time()
         if self._context.options.years == "buddhist":  # before the date is made, since leap years differ
             text = _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - _BUDDHIST_ERA), text)
@@ -92,10 +95,10 @@ class DateReader:
         try:
             day = self._day(_FILLER.sub(" ", day_text).strip(" ,"), month_alone) if day_text or not clock else None
             if day and not 1970 < day.year <= 9999:
-                raise BadCell("is not a likely date; give it in the Gregorian calendar")
+                raise BadCell(_("is not a likely date; give it in the Gregorian calendar"))
             return day and self._likely(day), _time(clock) if clock else None
         except ValueError as error:
-            raise BadCell("is not a date or time that exists") from error
+            raise BadCell(_("is not a date or time that exists")) from error
 
     def _likely(self, day: date) -> date:
         years, (back, ahead) = self._context.options.years, self._likely_years or (9999, 500)
@@ -120,7 +123,7 @@ class DateReader:
         if (found := _DAY_AND_MONTH.fullmatch(text)) is not None:
             return self._by_order(int(found[1]), int(found[3]), _year(found[4]), dotted=found[2] == ".")
         if not re.fullmatch(r"[a-z0-9/., -]+", text):
-            raise BadCell(_NOT_A_DATE)
+            raise BadCell(_(_NOT_A_DATE))
         words = re.findall(r"\d+|[a-z]+", text)
         shape = "".join(map(_shape, words))
         numbers = [_MONTHS.get(word) or (int(word) if word.isdigit() else 0) for word in words]
@@ -131,12 +134,12 @@ class DateReader:
             return date(_year(words[2]), numbers[month], numbers[1 - month])
         if month_alone and _MONTH_AND_SHORT_YEAR.fullmatch(text) and shape in ("nn", "Mn"):
             shape, numbers = "nY", [numbers[0], _year(words[1])]
-            self._context.note("An expiry of two parts, such as 12/29, was read as month and year.")
+            self._context.note(_("An expiry of two parts, such as 12/29, was read as month and year."))
         if month_alone and shape in ("Yn", "YM", "nY", "MY"):
             year, month = numbers if shape[0] == "Y" else reversed(numbers)
-            self._context.note("An expiry without a day was read as the last day of its month.")
+            self._context.note(_("An expiry without a day was read as the last day of its month."))
             return date(year, month, calendar.monthrange(year, month)[1])
-        raise BadCell(_NOT_A_DATE)
+        raise BadCell(_(_NOT_A_DATE))
 
     def _by_order(self, first: int, second: int, year: int, dotted: bool) -> date:
         order = self._order
@@ -149,7 +152,7 @@ class DateReader:
         if order is None:
             readings = {"day-first": date(year, second, first), "month-first": date(year, first, second)}
             choices = (Choice(name, f"it is {day.day} {day:%B %Y}") for name, day in readings.items())
-            raise UnclearCell("dates", "can be read in two ways. Which comes first, the day or the month?", *choices)
+            raise UnclearCell("dates", _("can be read in two ways. Which comes first, the day or the month?"), *choices)
         if first != second:
             self._context.note(f"Dates in column {show(self._context.heading)} were read {order.replace('-', ' ')}.")
         return date(year, second, first) if order == "day-first" else date(year, first, second)
@@ -201,7 +204,7 @@ def expiry_parser(context: Context) -> Parser:
             return None
         day, _ = reader.parts(cell, month_alone=True)
         if day is None:
-            raise BadCell(_NOT_A_DATE)
+            raise BadCell(_(_NOT_A_DATE))
         return day
 
     return parse
@@ -213,7 +216,7 @@ def day_parser(context: Context) -> Parser:
     def parse(cell: Cell) -> date:
         day, _ = reader.parts(cell)
         if day is None:
-            raise BadCell(_NOT_A_DATE)
+            raise BadCell(_(_NOT_A_DATE))
         return day
 
     return parse

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from hub.core.language import _
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.numbers import NumberReader, normal
 from hub.exchange.cells.text import clean, plain, says_nil
@@ -76,7 +77,9 @@ class Measure:
         unit = unit_in_heading(context.heading, self.units)
         factor = self.units[unit] if unit else 1
         if factor != 1:
-            context.note(f"Column {show(context.heading)} is in {unit}, and was converted.")
+            context.note(
+                _("Column %(heading)s is in %(unit)s, and was converted.", heading=show(context.heading), unit=unit)
+            )
         return lambda cell: self._checked(self._amount(cell, number, factor))
 
     def _amount(self, cell: Cell, number: NumberReader, factor: float) -> float:
@@ -92,13 +95,17 @@ class Measure:
 
     def _checked(self, value: float) -> float:
         if value < self.least or (self.above_zero and value == 0):
-            raise BadCell("must be above 0" if self.above_zero else f"must be {self.least:g} or more")
+            raise BadCell(
+                _("must be above 0")
+                if self.above_zero
+                else _("must be %(least)s or more", least=format(self.least, "g"))
+            )
         if value > self.most:
-            raise BadCell(f"must be at most {self.most:,.0f}{self.advice}")
+            raise BadCell(_("must be at most %(most)s%(advice)s", most=format(self.most, ",.0f"), advice=self.advice))
         if not self.whole:
             return value
         if abs(value - round(value)) > 1e-6:  # formulas leave 2.9999999999999996
-            raise BadCell(f"is not a whole number{self.advice}")
+            raise BadCell(_("is not a whole number%(advice)s", advice=self.advice))
         return round(value)
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
+from hub.core.language import _
 from hub.exchange.cells.context import Context
 from hub.exchange.cells.text import clean
 from hub.exchange.files.grid import Cell
@@ -59,12 +60,12 @@ class NumberReader:
     def __call__(self, cell: Cell) -> float:
         value = self._from_text(cell) if isinstance(cell, str) else cell
         if not math.isfinite(value):
-            raise BadCell("is not a finite number")
+            raise BadCell(_("is not a finite number"))
         return value + 0.0  # no negative zero
 
     def _from_text(self, text: str) -> float:
         if len(text) > _LONGEST:
-            raise BadCell("is not a number")
+            raise BadCell(_("is not a number"))
         if text.isascii() and text.isdigit():
             return float(text)
         text = normal(text)
@@ -75,7 +76,7 @@ class NumberReader:
         for mark, spelling in _SPELLINGS.items():
             if spelling.fullmatch(text):
                 return _read(text, mark)
-        raise BadCell("is not a number")
+        raise BadCell(_("is not a number"))
 
     def _settle(self, text: str) -> DecimalMark:
         as_fraction: DecimalMark = "point" if "." in text else "comma"
@@ -87,10 +88,18 @@ class NumberReader:
         if self._style != "whole" and self._context.separator == "," and as_fraction == "point":
             return "point"
         if self._style == "whole" and self._usual_mark() == as_thousands and not self._padded_with_zeros():
-            self._context.note(f"Numbers such as {show(text)} were read as thousands ({_read(text, as_thousands):g}).")
+            self._context.note(
+                _(
+                    "Numbers such as %(text)s were read as thousands (%(as_thousands)s).",
+                    text=show(text),
+                    as_thousands=format(_read(text, as_thousands), "g"),
+                )
+            )
             return as_thousands
-        readings = (Choice(mark, f"it is {_read(text, mark):g}") for mark in ("point", "comma"))
-        raise UnclearCell("decimal", "can be read in two ways. Which mark comes before the decimals?", *readings)
+        readings = (
+            Choice(mark, _("it is %(mark)s", mark=format(_read(text, mark), "g"))) for mark in ("point", "comma")
+        )
+        raise UnclearCell("decimal", _("can be read in two ways. Which mark comes before the decimals?"), *readings)
 
     def _usual_mark(self) -> DecimalMark | None:
         """Spreadsheets separate with semicolons just where the comma is taken for decimals."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from hub.core.language import _
 from hub.core.words import loosely
 from hub.exchange.files.grid import NOT_CALCULATED, Cell
 from hub.exchange.problems import BadCell
@@ -59,15 +60,15 @@ def says_nil(cell: str) -> bool:
 
 def refuse_error_value(cell: Cell) -> None:
     if cell == NOT_CALCULATED:
-        raise BadCell("is a formula without a value; open the workbook in a spreadsheet program and save it")
+        raise BadCell(_("is a formula without a value; open the workbook in a spreadsheet program and save it"))
     if isinstance(cell, str) and cell.startswith("#") and _ERROR_VALUE.fullmatch(cell):
-        raise BadCell("is a spreadsheet's error sign, not a value; mend the cell")
+        raise BadCell(_("is a spreadsheet's error sign, not a value; mend the cell"))
 
 
 def parse_text(cell: Cell) -> str | None:
     text = clean(cell)
     if len(text) > MAX_TEXT:
-        raise BadCell(f"is longer than {MAX_TEXT} characters")
+        raise BadCell(_("is longer than %(max_text)s characters", max_text=MAX_TEXT))
     return text or None
 
 
@@ -75,7 +76,9 @@ def parse_id(cell: Cell) -> str | None:
     text = parse_text(cell)
     if text and _ROUNDED_ID.fullmatch(text):
         raise BadCell(
-            "is an id that a spreadsheet has turned into a rounded number; format the column as text and enter it again"
+            _(
+                "is an id that a spreadsheet has turned into a rounded number; format the column as text and enter it again"
+            )
         )
     return text
 
@@ -96,12 +99,12 @@ def parse_list(cell: Cell, separators: str) -> tuple[str, ...]:
 def parse_yes_no(cell: Cell) -> bool:
     word = plain(clean(cell))
     if word not in _YES and word not in _NO:
-        raise BadCell("is not yes or no")
+        raise BadCell(_("is not yes or no"))
     return word in _YES
 
 
 def parse_open(cell: Cell) -> bool:
     word = plain(clean(cell))
     if word == "x":
-        raise BadCell("can mean ticked or crossed out; write yes or no")
+        raise BadCell(_("can mean ticked or crossed out; write yes or no"))
     return word in _OPEN or (word not in _CLOSED and parse_yes_no(cell))

@@ -1,5 +1,6 @@
 """Bytes to grids of cells. The content decides the format, since a file's name often lies."""
 
+from hub.core.language import _
 from hub.exchange.files.delimited import HeadingScore, read_delimited
 from hub.exchange.files.encodings import decode
 from hub.exchange.files.grid import MAX_BYTES, TOO_LARGE, Grid
@@ -29,7 +30,7 @@ def read_grids(data: bytes, encoding: str | None, score: HeadingScore) -> list[G
     text, notes = decode(data, encoding)
     opening = text[:1000].lstrip().lower()
     if opening.startswith(("<?xml", "<!doctype", "<html", "<table", '{"', "[{", "{\n", "[\n", "{\r", "[\r")):
-        raise BadFile("this is a web page, XML or JSON; open it in a spreadsheet program and save it as xlsx or CSV")
+        raise BadFile(_("this is a web page, XML or JSON; open it in a spreadsheet program and save it as xlsx or CSV"))
     grid = read_delimited(text, score)
     grid.notes += notes
     return [grid]

@@ -5,6 +5,7 @@ from typing import Any
 from msgspec.structs import replace
 from sqlalchemy import select
 
+from hub.core.language import _
 from hub.core.sheet_rows import ItemRow, WarehouseRow
 from hub.exchange.imports.review import Review
 from hub.exchange.problems import show
@@ -23,7 +24,9 @@ def settle_warehouses(review: Review) -> None:
     if foreign := {name for name in directory.ids if not actor.may_handle(name)}:
         for row in review.sheet.rows:
             if row.warehouse in foreign:
-                review.sheet.refuse(row, f"warehouse {show(row.warehouse)} is not one of yours")
+                review.sheet.refuse(
+                    row, _("warehouse %(warehouse)s is not one of yours", warehouse=show(row.warehouse))
+                )
     review.report_added(directory, ", still without coordinates")
     if added := [WarehouseRow(id=name) for name in directory.added]:
         review.steps.append(lambda: upsert_warehouses(review.tx, added))
@@ -52,8 +55,13 @@ def _learn(review: Review, row: Any, stored: Any, learnt: dict[str, ItemRow]) ->
     name, unit = row.item_name, getattr(row, "unit", None)
     if stored is not None:
         if unit and stored.unit and unit != stored.unit and not same_unit(unit, stored.unit):
-            message = f"{show(row.item)} is counted in {show(unit)} here, and kept in {show(stored.unit)}"
-            review.sheet.refuse(row, f"{message}; convert the quantity, or change the item's unit")
+            message = _(
+                "%(item)s is counted in %(unit)s here, and kept in %(unit2)s",
+                item=show(row.item),
+                unit=show(unit),
+                unit2=show(stored.unit),
+            )
+            review.sheet.refuse(row, _("%(message)s; convert the quantity, or change the item's unit", message=message))
         name = name if stored.name == stored.id != name else None
         unit = None if stored.unit else unit
     if name or unit:

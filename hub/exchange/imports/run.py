@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import select
 
+from hub.core.language import _
 from hub.exchange.columns import MINUTE_0
 from hub.exchange.imports import supplies
 from hub.exchange.imports.history import default_minute_0, last_import_of, record_import
@@ -90,20 +91,29 @@ def _ask_for_warehouse(tx: Transaction, sheet: Sheet[Any]) -> None:
         row for row in tx.rows(select(warehouses).order_by(NameOrder(warehouses.c.name))) if tx.actor.may_handle(row.id)
     ]
     choices = [Choice(row.id, row.name) for row in known[:_OFFERED_WAREHOUSES]]
-    question = Question("warehouse", "No heading means “warehouse”. Which warehouse is the file about?", tuple(choices))
+    question = Question(
+        "warehouse", _("No heading means “warehouse”. Which warehouse is the file about?"), tuple(choices)
+    )
     sheet.questions = [question, *(other for other in sheet.questions if other.column != "warehouse")]
 
 
 def review_import(tx: Transaction, job: Import, sheet: Sheet[Any]) -> Review:
     review = Review(tx, sheet, sheet.minute_0 or tx.now, zone(tx), job.booking)
     if not sheet.rows:
-        review.summary = "There are no rows below the headings, so nothing changes."
+        review.summary = _("There are no rows below the headings, so nothing changes.")
         return review
     _reviewer(job.kind)(review)
     if sheet.table.has(MINUTE_0):
         review.note(f"Minute 0 is {when(tx, review.start)} ({review.zone}).")
     if job.booking == "add" and (past := last_import_of(tx, job.kind, job.digest)):
-        review.note(f"This same file was imported before ({when(tx, past.at)}, by {past.actor}): {past.summary}")
+        review.note(
+            _(
+                "This same file was imported before (%(at)s, by %(actor)s): %(summary)s",
+                at=when(tx, past.at),
+                actor=past.actor,
+                summary=past.summary,
+            )
+        )
     return review
 
 

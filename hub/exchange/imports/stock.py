@@ -10,8 +10,8 @@ from operator import attrgetter
 from msgspec.structs import replace
 from sqlalchemy import func, select
 
+from hub.core.language import _, ngettext
 from hub.core.sheet_rows import StockRow
-from hub.core.words import count
 from hub.exchange.cells.text import match_key
 from hub.exchange.imports.donations import settle_donors
 from hub.exchange.imports.references import settle_items, settle_warehouses
@@ -50,7 +50,7 @@ def review_stock(review: Review) -> None:
     _compare(review, _as_it_was(tx, held, times), listed)
     day = today(tx)
     if expired := _goods(tx, [row for row in sheet.rows if row.expiry and row.expiry < day]):
-        review.note(f"These goods in the file have expired, and will not be allocated: {expired}.")
+        review.note(_("These goods in the file have expired, and will not be allocated: %(expired)s.", expired=expired))
     by_time: defaultdict[float | None, list[StockRow]] = defaultdict(list)
     for row in sheet.rows:
         by_time[times.get((row.warehouse, row.item))].append(row)
@@ -62,12 +62,19 @@ def _count_times(review: Review) -> dict[tuple[str, str], float]:
     day, latest = today(review.tx), dict[tuple[str, str], date]()
     for row in review.sheet.rows if review.booking != "add" else ():
         if row.counted_on and row.counted_on > day:
-            review.sheet.refuse(row, f"the count is dated {row.counted_on}, which has not come yet")
+            review.sheet.refuse(
+                row, _("the count is dated %(counted_on)s, which has not come yet", counted_on=row.counted_on)
+            )
         key = row.warehouse, row.item
         latest[key] = max(latest.get(key, date.min), row.counted_on or day)
     if earlier := {key: then for key, then in latest.items() if then < day}:
         days = some(sorted(map(str, set(earlier.values()))))
-        review.note(f"Counted on {days}. What has been booked since the end of that day comes on top of the count.")
+        review.note(
+            _(
+                "Counted on %(days)s. What has been booked since the end of that day comes on top of the count.",
+                days=days,
+            )
+        )
     return {key: datetime.combine(then, time.max, zone(review.tx)).timestamp() for key, then in earlier.items()}
 
 
@@ -119,7 +126,12 @@ def _settle_lots(review: Review, held: Held) -> None:
         elif mended and row.lot and (row.item, row.lot) in mended:
             rows[at] = replace(row, lot=mended[row.item, row.lot])
     if mended:
-        review.note(f"Matched to known lots despite letter case or lost zeros: {some(sorted(mended.values()))}.")
+        review.note(
+            _(
+                "Matched to known lots despite letter case or lost zeros: %(values)s.",
+                values=some(sorted(mended.values())),
+            )
+        )
 
 
 def _loosely(lot: str) -> str:
@@ -133,15 +145,20 @@ def _mind_unlisted(review: Review, held: Held) -> None:
     unlisted = sorted(shelf for shelf in held.keys() - listed if shelf[0] in counted and held[shelf])
     if not unlisted:
         return
-    names = some([f"{item}, lot {lot}" if lot else item for _, item, lot in unlisted], 5)
+    names = some([_("%(item)s, lot %(lot)s", item=item, lot=lot) if lot else item for _, item, lot in unlisted], 5)
     if review.booking == "full-count":
         rows += [StockRow(warehouse=w, item=item, lot=lot or None, quantity=0) for w, item, lot in unlisted]
-        review.note(f"Not in the file, so counted as 0: {names}.")
+        review.note(_("Not in the file, so counted as 0: %(names)s.", names=names))
         return
-    review.note(f"Not in the file, so left as they are (a full count would set them to 0): {names}.")
+    review.note(_("Not in the file, so left as they are (a full count would set them to 0): %(names)s.", names=names))
     fresh = {shelf[:2] for shelf in listed - held.keys()}
     if doubled := sorted({item for warehouse, item, _ in unlisted if (warehouse, item) in fresh}):
-        review.note(f"Held under other lots than the file gives, so check that none is counted twice: {some(doubled)}.")
+        review.note(
+            _(
+                "Held under other lots than the file gives, so check that none is counted twice: %(doubled)s.",
+                doubled=some(doubled),
+            )
+        )
 
 
 def _compare(review: Review, held: Held, listed: int) -> None:
@@ -159,10 +176,11 @@ def _compare(review: Review, held: Held, listed: int) -> None:
             changes.append(f"expiry {expiry} → {row.expiry}")
         review.outcomes.append("; ".join(changes) or SAME)
     if redated := [row.lot for row, outcome in zip(rows, review.outcomes, strict=True) if "expiry" in outcome]:
-        review.note(f"The file changes the expiry of these lots: {some(redated)}.")
-    goods = f"{_goods(review.tx, rows) or 'nothing'} in {count(listed, 'row')}"
+        review.note(_("The file changes the expiry of these lots: %(redated)s.", redated=some(redated)))
+    goods = _goods(review.tx, rows) or _("nothing")
+    goods = ngettext("%(goods)s in %(num)s row", "%(goods)s in %(num)s rows", listed, goods=goods)
     if review.booking == "add":
-        review.summary = f"Received {goods}."
+        review.summary = _("Received %(goods)s.", goods=goods)
         return
     more, less = Counter[str](), Counter[str]()
     for shelf, counted in in_file.items():
@@ -172,13 +190,17 @@ def _compare(review: Review, held: Held, listed: int) -> None:
     if +more:
         all_new = +more == +_by_item(rows)
         against += (
-            " All of it is new to the books."
+            " " + _("All of it is new to the books.")
             if all_new
-            else f" More than the books had: {goods_list_by_id(review.tx, more)}."
+            else " " + _("More than the books had: %(more)s.", more=goods_list_by_id(review.tx, more))
         )
     if +less:
-        against += f" Less than the books had: {goods_list_by_id(review.tx, less)}."
-    review.summary = f"Counted {goods}.{against}" if against else f"Counted {goods}: as the books had it."
+        against += " " + _("Less than the books had: %(less)s.", less=goods_list_by_id(review.tx, less))
+    review.summary = (
+        _("Counted %(goods)s.", goods=goods) + against
+        if against
+        else _("Counted %(goods)s: as the books had it.", goods=goods)
+    )
 
 
 def _by_item(rows: list[StockRow]) -> Counter[str]:

@@ -1,6 +1,5 @@
 """QR labels to print. A run of labels shares a random prefix, so that two hubs never print the same one."""
 
-from hub.core.language import numeral
 import secrets
 from datetime import date
 from typing import Annotated
@@ -11,7 +10,7 @@ from sqlalchemy import select
 
 from edge.events import Mode
 from hub.core.errors import AidlineError
-from hub.core.language import _, ngettext
+from hub.core.language import _, ngettext, numeral
 from hub.core.requests import Done, Id, Request
 from hub.store import Transaction
 from hub.store.tables.stock import lots, tags

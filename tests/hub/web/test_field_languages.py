@@ -15,10 +15,9 @@ from hub.web.areas import AREAS
 
 ROUTES = [route for area in AREAS for route in area.routes]
 # What the test's users have typed, and what is the same in every language.
-UNTRANSLATED = re.compile(
-    r"(?i)(zz\w*|rice|soap|pump|sack|north|south|depot|camp|driver|kg|km|min|utc|gps|csv|excel|epcis|aidline|warehouse"
-    r"|administrator|incident|water|english|español|français|hub|dec|jan|déc|janv)"
-)
+TYPED = "zz[a-z]*|rice|soap|water|pump|sack|kit|north|camp|driver|warehouse|administrator|incident"
+UNIVERSAL = "kg|km|min|utc|gps|sos|csv|excel|epcis|hex|decimal|epc|barcode|aidline|english|español|français"
+UNTRANSLATED = re.compile(f"(?i){TYPED}|{UNIVERSAL}")
 
 
 class Bracketed(gettext.NullTranslations):
@@ -31,6 +30,7 @@ class Bracketed(gettext.NullTranslations):
 
 @pytest.fixture(autouse=True)
 def pseudo_french(monkeypatch):
+    monkeypatch.setattr("babel.dates.format_date", lambda *_, **__: "⟦month⟧")
     monkeypatch.setattr(language, "_compiled", lambda code: Bracketed() if code == "fr" else gettext.NullTranslations())
 
 

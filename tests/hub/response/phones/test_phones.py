@@ -10,6 +10,7 @@ from hub.incident.responders.phone_contact import last_heard
 from hub.incident.responders.roster import SaveResponder, save_responder
 from hub.response.phones.push import announce
 from hub.response.tasks.submission import SubmitTask, submit_task
+from tests.support.depot import Depot
 
 
 @pytest.fixture
@@ -68,6 +69,18 @@ def receiver():
     yield server
     server.shutdown()
     server.server_close()
+
+
+def test_a_push_message_is_in_the_language_in_which_the_phone_joined(client, client_as, sqlite_store, receiver):
+    depot = Depot(sqlite_store)
+    depot.type("receive", 10)
+    depot.vehicle(driver="Ana")
+    link = client.act("/phones/invite", responder=client.ask("/vehicles")[0]["driver"])["secret"]
+    client_as().http.get(f"/join/{link.rpartition('/')[2]}", headers={"Accept-Language": "es"})
+    client.act("/phones/push", ntfy=receiver.url)
+    depot.send(rice=4)
+    announce(sqlite_store)
+    assert [message["title"] for _, message in receiver.heard] == ["Entregar en Camp 1"]
 
 
 def test_a_new_assignment_is_announced_once_and_again_if_that_failed(phone, client, sqlite_store, receiver):
