@@ -42,7 +42,7 @@ def _(text: str, /, **values: object) -> str:
 
 
 def ngettext(one: str, many: str, num: int, /, **values: object) -> str:
-    return _filled(translations().ngettext(one, many, num), one if num == 1 else many, {"num": num, **values})
+    return _filled(translations().ngettext(one, many, num), one if num == 1 else many, {"num": numeral(num), **values})
 
 
 def _filled(translated: str, english: str, values: dict[str, object]) -> str:

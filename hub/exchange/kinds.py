@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from hub.core.language import N_
+
 Format = Literal["csv", "xlsx", "geojson", "gpx", "epcis", "sqlite"]
 Booking = Literal["count", "full-count", "add"]
 
@@ -46,8 +48,8 @@ SUFFIXES: dict[Format, str] = {
 ABOUT = {
     "warehouses": "Where supplies are kept",
     "places": "Camps, villages and others that need supplies",
-    "items": "The catalogue of supplies",
-    "stock": "What each warehouse holds, by item and lot",
+    "items": N_("The catalogue of supplies"),
+    "stock": N_("What each warehouse holds, by item and lot"),
     "needs": "What each place has asked for, by date",
     "rations": "What each person, household or place gets, daily or once",
     "routes": "Which warehouse can reach which place",
@@ -60,8 +62,8 @@ ABOUT = {
     "vehicles": "Trucks, boats and others, with their capacity and driver",
     "tags": "What each tag or badge stands for",
     "positions": "Where vehicles, responders and teams have been",
-    "movements": "The stock ledger",
-    "shipments": "Each load, by item",
+    "movements": N_("The stock ledger"),
+    "shipments": N_("Each load, by item"),
     "tours": "Each stop of the approved tours",
     "assignments": "Who was sent where",
     "sites": "Warehouses, places and worksites, for a map",

@@ -99,7 +99,7 @@ def _headings(grid: Grid, scores: list[int]) -> Layout:
         hashtags = headings
     elif at and widths[at - 1] > 1:  # headings merged over two rows leave their text in the upper one
         headings = [own or above for own, above in zip_longest(headings, texts(at - 1), fillvalue="")]
-    for _ in range(2):
+    for _pass in range(2):
         if _are_hashtags(texts(first)):
             hashtags, first = texts(first), first + 1
         elif _all_units(texts(first)):
@@ -183,7 +183,7 @@ def _choose_columns(layout: Layout, table: Table[Any], options: ReadOptions) -> 
     naming = {at for _, _, name, at in offers if name in ("id", "name") and table.has("lat")}
     if (positions := {at for at in naming if _holds_position(layout, at)}) != naming:
         offers = {offer for offer in offers if offer[2] != "name" or offer[3] not in positions}
-    for (_, _, name), group in groupby(sorted(offers), key=lambda offer: offer[:3]):
+    for (*_rank, name), group in groupby(sorted(offers), key=lambda offer: offer[:3]):
         free = [index for *_, index in group if index not in layout.chosen.values()]
         if name in layout.chosen or not free or (name == COORDINATES and {"lat", "lon"} & layout.chosen.keys()):
             continue

@@ -11,6 +11,7 @@ from sqlalchemy import delete, select
 
 from hub.core.actor import COORDINATE, Actor
 from hub.core.errors import AidlineError, Conflict, Forbidden, NotFound
+from hub.core.language import _
 from hub.core.requests import Done, Id, Name, Request, Upload
 from hub.exchange.columns import MINUTE_0
 from hub.exchange.files.grid import MAX_BYTES, TOO_LARGE
@@ -152,16 +153,17 @@ def import_upload(tx: Transaction, request: Choices) -> Callable[[Transaction], 
     def write(tx: Transaction) -> Done:
         try:
             if not tx.execute(delete(uploads).where(uploads.c.id == request.upload)).rowcount:
-                raise Conflict(f"“{job.file}” has just been imported.")
+                raise Conflict(_("“%(file)s” has just been imported.", file=job.file))
             review = review_import(tx, job, sheet)
             carry_out(job, review, report)
         except Unreadable as error:
             first = Unreadable(error.file, error.problems[:_TOLD_PROBLEMS], error.questions)
-            rest = "\nThe preview lists them all." if error.problems[_TOLD_PROBLEMS:] else ""
-            raise AidlineError(f"Nothing was imported.\n{first}{rest}") from error
+            rest = "\n" + _("The preview lists them all.") if error.problems[_TOLD_PROBLEMS:] else ""
+            raise AidlineError(_("Nothing was imported.") + f"\n{first}{rest}") from error
         finally:
             _progress.pop(request.upload, None)
-        return Done(f"Imported {job.kind} from “{job.file}”. {review.summary}", _next_page(tx, job.kind))
+        imported = _("Imported %(kind)s from “%(file)s”.", kind=_(job.kind.capitalize()).lower(), file=job.file)
+        return Done(f"{imported} {review.summary}", _next_page(tx, job.kind))
 
     sheet = read_import(tx, job, report)
     return write
@@ -193,7 +195,7 @@ def _job(tx: Transaction, request: Choices) -> Import:
     _require_kind(tx, request.kind)
     upload = tx.row(select(uploads).where(uploads.c.id == request.upload, uploads.c.actor == tx.actor.name))
     if upload is None:
-        raise NotFound("This file has been imported, or has waited too long. See the recent imports under Files.")
+        raise NotFound(_("This file has been imported, or has waited too long. See the recent imports under Files."))
     columns = {name: "" if label == NO_COLUMN else label for name, label in request.columns.items() if label}
     options = ("sheet", "encoding", "dates", "years", "decimal", "blanks", "layout")
     answers = {name: getattr(request, name) for name in options}
@@ -208,11 +210,13 @@ def _columns(sheet: Sheet[Any]) -> list[ColumnChoice]:
     if (layout := sheet.layout) is None:
         return []
     names = [column.name for column in sheet.table.columns if column.name != MINUTE_0]
-    otherwise = {column.name: "Needed" for column in sheet.table.columns if column.required}
-    otherwise |= dict.fromkeys(sheet.given, "Filled in")
-    otherwise |= {column.name: "Same as the name" for column in sheet.table.columns if column.stand_in in layout.chosen}
+    otherwise = {column.name: _("Needed") for column in sheet.table.columns if column.required}
+    otherwise |= dict.fromkeys(sheet.given, _("Filled in"))
+    otherwise |= {
+        column.name: _("Same as the name") for column in sheet.table.columns if column.stand_in in layout.chosen
+    }
     return [
-        ColumnChoice(name, None, otherwise.get(name, "Not in the file"), "")
+        ColumnChoice(name, None, otherwise.get(name, _("Not in the file")), "")
         if (at := layout.chosen.get(name)) is None
         else ColumnChoice(name, layout.label(at), "", layout.example(at))
         for name in names + [COORDINATES] * sheet.table.has("lat")

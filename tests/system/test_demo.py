@@ -22,6 +22,9 @@ from tests.support.installed import CHECKOUT
 
 # The frame is the same on each page, and long lists repeat their first rows.
 _REPEATED = [".side", "tbody > tr:nth-child(n+5)", "li:nth-child(n+5)", "option"]
+# A page would redraw itself at each of the demo's changes, so its question for them is left unanswered.
+_NO_REDRAWS = """const ask = window.fetch;
+window.fetch = (url, options) => (String(url).includes("/v1/changes") ? new Promise(() => {}) : ask(url, options));"""
 
 
 @pytest.mark.timeout(600)
@@ -59,7 +62,7 @@ def _follow_the_guide(page, visitors):
     press("Confirm")
 
     go_on(2, "Replan the tours")
-    expect(page.get_by_text(re.compile("Truck 1 is .* behind its plan"))).to_be_visible()
+    expect(page.get_by_role("region", name="Truck 1")).to_contain_text(re.compile(r"(\d\d min|\d h( \d\d)?) late"))
     press("Replan")
     press("Approve all")
 
@@ -101,6 +104,7 @@ def _follow_the_guide(page, visitors):
 
 def _check_every_page(page, address):
     """One page of each kind that links lead to, at both sizes."""
+    page.add_init_script(_NO_REDRAWS)
     waiting, seen = ["/search?q=a", "/report", "/trust", "/"], set()
     while waiting:
         path = waiting.pop()

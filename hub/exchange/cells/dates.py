@@ -202,7 +202,7 @@ def expiry_parser(context: Context) -> Parser:
     def parse(cell: Cell) -> date | None:
         if plain(clean(cell)) in _NEVER:
             return None
-        day, _ = reader.parts(cell, month_alone=True)
+        day, _time = reader.parts(cell, month_alone=True)
         if day is None:
             raise BadCell(_(_NOT_A_DATE))
         return day
@@ -214,7 +214,7 @@ def day_parser(context: Context) -> Parser:
     reader = DateReader(context, likely_years=(1, 1))
 
     def parse(cell: Cell) -> date:
-        day, _ = reader.parts(cell)
+        day, _time = reader.parts(cell)
         if day is None:
             raise BadCell(_(_NOT_A_DATE))
         return day

@@ -77,7 +77,8 @@ def parse_id(cell: Cell) -> str | None:
     if text and _ROUNDED_ID.fullmatch(text):
         raise BadCell(
             _(
-                "is an id that a spreadsheet has turned into a rounded number; format the column as text and enter it again"
+                "is an id that a spreadsheet has turned into a rounded number; "
+                "format the column as text and enter it again"
             )
         )
     return text

@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from sqlalchemy import select
 
-from hub.core.words import count
+from hub.core.language import _, ngettext
 from hub.exchange.columns import MINUTE_0, MOMENTS
 from hub.exchange.imports.review import SAME, Review, said
 from hub.exchange.names import label
@@ -46,9 +46,12 @@ def preview(review: Review) -> Preview:
         pairs = [pair for pair in pairs if pair[1] != SAME]
     in_order = chain((pair for pair in pairs if pair[1] != SAME), (pair for pair in pairs if pair[1] == SAME))
     rows = [
-        [str(row.line or ""), outcome, *(cell(name, getattr(row, name)) for name in names)]
+        [str(row.line or ""), _(outcome), *(cell(name, getattr(row, name)) for name in names)]
         for row, outcome in islice(in_order, SHOWN_ROWS)
     ]
-    caption = count(len(pairs), "good row" if faulty else "row")
-    caption = f"{len(rows)} of {caption}, changes first." if len(pairs) > len(rows) else f"{caption}."
-    return Preview(caption, ["Row", "Change", *map(label, names)], rows)
+    caption = ngettext("%(num)s row", "%(num)s rows", len(pairs))
+    if faulty:
+        caption = ngettext("%(num)s good row", "%(num)s good rows", len(pairs))
+    if len(pairs) > len(rows):
+        caption = _("%(shown)s of %(rows)s, changes first", shown=len(rows), rows=caption)
+    return Preview(f"{caption}.", [_("Row"), _("Change"), *(_(label(name)) for name in names)], rows)

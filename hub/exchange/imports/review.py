@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Table, select
 
+from hub.core.language import N_
 from hub.core.words import count
 from hub.exchange.cells.text import match_key
 from hub.exchange.columns import MOMENTS, R
@@ -20,7 +21,7 @@ from hub.exchange.reader import Sheet
 from hub.exchange.references import Directory
 from hub.store import Transaction
 
-NEW, SAME = "new", "no change"
+NEW, SAME = "new", N_("no change")
 _MAX_COMPARED = 20_000  # pairs of names
 
 

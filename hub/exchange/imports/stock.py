@@ -92,7 +92,8 @@ def _as_it_was(tx: Transaction, held: Held, times: Mapping[tuple[str, str], floa
 def _steps(rows: list[StockRow]) -> Iterator[list[StockRow]]:
     """The rows of an item stay together, since several of them may make up one count."""
     step: list[StockRow] = []
-    for _, same in groupby(sorted(rows, key=attrgetter("item")) if len(rows) > _STEP else rows, attrgetter("item")):
+    in_order = sorted(rows, key=attrgetter("item")) if len(rows) > _STEP else rows
+    for _item, same in groupby(in_order, attrgetter("item")):
         step += same
         if len(step) > _STEP:
             yield step
@@ -145,7 +146,7 @@ def _mind_unlisted(review: Review, held: Held) -> None:
     unlisted = sorted(shelf for shelf in held.keys() - listed if shelf[0] in counted and held[shelf])
     if not unlisted:
         return
-    names = some([_("%(item)s, lot %(lot)s", item=item, lot=lot) if lot else item for _, item, lot in unlisted], 5)
+    names = some([_("%(item)s, lot %(lot)s", item=item, lot=lot) if lot else item for _site, item, lot in unlisted], 5)
     if review.booking == "full-count":
         rows += [StockRow(warehouse=w, item=item, lot=lot or None, quantity=0) for w, item, lot in unlisted]
         review.note(_("Not in the file, so counted as 0: %(names)s.", names=names))

@@ -9,6 +9,7 @@ from msgspec import structs
 
 from hub.core.actor import HANDLE_STOCK, VIEW_STOCK
 from hub.core.errors import NotFound
+from hub.core.language import N_, _
 from hub.core.requests import Request
 from hub.exchange import uploads
 from hub.exchange.columns import MINUTE_0
@@ -30,6 +31,8 @@ from hub.web.frame import Area, Nav, browse, render
 area = Area("files")
 
 _FORM_OVERHEAD = 10_000
+# The names of the tables and columns that warehouse staff meet, for the translators.
+_STOCK_WORDS = (N_("Movements"), N_("Item name"), N_("District"), N_("Counted on"))
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -83,7 +86,7 @@ def preview_page(tx: Transaction, choices: uploads.Choices) -> str:
         choices=choices,
         label=label,
         answers=answers,
-        kinds=[(kind, kind.capitalize()) for kind in uploads.importable(tx.actor)],
+        kinds=[(kind, _(kind.capitalize())) for kind in uploads.importable(tx.actor)],
         warehouses=[each for each in list_warehouses(tx) if tx.actor.may_handle(each.id)],
         has_warehouse=table.has("warehouse"),
         has_minutes=table.has(MINUTE_0),

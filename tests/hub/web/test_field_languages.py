@@ -10,14 +10,16 @@ import pytest
 
 from hub.core import language
 from hub.core.actor import Role
+from hub.exchange.files.encodings import CODE_PAGES
 from hub.incident.settings import today
 from hub.web.areas import AREAS
 
 ROUTES = [route for area in AREAS for route in area.routes]
 # What the test's users have typed, and what is the same in every language.
-TYPED = "zz[a-z]*|rice|soap|water|pump|sack|kit|north|camp|driver|warehouse|administrator|incident"
+TYPED = "zz[a-z]*|rice|soap|water|pump|sack|kit|north|camp|driver|warehouse|administrator|item|quantity|incident"
 UNIVERSAL = "kg|km|min|utc|gps|sos|csv|excel|epcis|hex|decimal|epc|barcode|aidline|english|español|français"
 UNTRANSLATED = re.compile(f"(?i){TYPED}|{UNIVERSAL}")
+SHEETS = ("item,quantity\nrice,5\n", "item,quantity\nrice,zz\nsoap,\n", "item,zz\nrice,5\n")
 
 
 class Bracketed(gettext.NullTranslations):
@@ -41,7 +43,8 @@ class Page(HTMLParser):
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
-        self._tag, given = tag, dict(attributes)
+        given = dict(attributes)
+        self._tag = "code" if tag == "option" and given.get("value") in CODE_PAGES else tag
         self.texts += [given.get(name) or "" for name in ("aria-label", "placeholder", "alt", "data-confirm")]
         if tag == "a" and given.get("href", "").startswith("/"):
             self.links.append(given["href"].partition("#")[0])
@@ -117,7 +120,7 @@ def test_every_page_of_warehouse_staff_is_marked(staff):
     found = {"answers": unmarked(work(staff))}
     pages = [route.path for route in ROUTES if route.kind == "page" and Role.WAREHOUSE in route.roles]
     waiting = [path for path in pages if "<" not in path]
-    waiting += ["/shipments?show=all&item=rice", "/ledger?all=true", preview(staff, "item,quantity\nrice,5\n")]
+    waiting += ["/shipments?show=all&item=rice", "/ledger?all=true", *(preview(staff, sheet) for sheet in SHEETS)]
     urls, opened = staff.http.application.url_map.bind(""), set()
     for url in waiting:
         path = url.partition("?")[0]

@@ -11,7 +11,7 @@ function explainTable({ value }) {
 // Before the file is sent, which on a weak link would take minutes.
 function checkSize(input) {
   const most = Number(input.dataset.most);
-  input.setCustomValidity(input.files[0]?.size > most ? `The limit is ${most / 1e6} MB. Split the file.` : "");
+  input.setCustomValidity(input.files[0]?.size > most ? input.dataset.tooLarge : "");
   input.reportValidity();
 }
 
