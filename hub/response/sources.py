@@ -20,7 +20,7 @@ class Source(Struct):
 
     @property
     def in_words(self) -> str:
-        people = ngettext("%(num)d person", "%(num)d people", self.people) if self.people else ""
+        people = ngettext("%(num)s person", "%(num)s people", self.people) if self.people else ""
         return " · ".join(filter(None, (self.text and f"“{self.text}”", people, self.address, self.contact)))
 
 

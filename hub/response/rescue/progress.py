@@ -120,7 +120,7 @@ def report_progress(tx: Transaction, request: ReportProgress) -> Done:
         tell_both_sides(tx, assignment, news, urgent=is_left or is_disputed)
     is_finished = request.finished and get_worksite(tx, site.id).state == "finished"
     outcome = N_("%(worksite)s is finished.") if is_finished else N_("The report from %(worksite)s is recorded.")
-    people = ngettext("%(num)d person rescued.", "%(num)d people rescued.", rescued) if rescued else ""
+    people = ngettext("%(num)s person rescued.", "%(num)s people rescued.", rescued) if rescued else ""
     return _answer(sentences(about(assignment, outcome), people, news))
 
 

@@ -16,7 +16,7 @@ from hub.web.areas import AREAS
 
 ROUTES = [route for area in AREAS for route in area.routes]
 # What the test's users have typed, and what is the same in every language.
-TYPED = "zz[a-z]*|rice|soap|water|pump|sack|kit|north|camp|driver|warehouse|administrator|item|quantity|incident"
+TYPED = "zz[a-z]*|rice|soap|water|pump|sack|kit|north|camp|driver|warehouse|administrator|hub|item|quantity|incident"
 UNIVERSAL = "kg|km|min|utc|gps|sos|csv|excel|epcis|hex|decimal|epc|barcode|aidline|english|español|français"
 UNTRANSLATED = re.compile(f"(?i){TYPED}|{UNIVERSAL}")
 SHEETS = ("item,quantity\nrice,5\n", "item,quantity\nrice,zz\nsoap,\n", "item,zz\nrice,5\n")
