@@ -12,6 +12,7 @@ from hub.core import language
 from hub.core.actor import Role
 from hub.exchange.files.encodings import CODE_PAGES
 from hub.incident.settings import today
+from hub.response.civilians.submission import Switch, switch_public_reports
 from hub.web.areas import AREAS
 
 ROUTES = [route for area in AREAS for route in area.routes]
@@ -87,6 +88,7 @@ def staff(relief, client, client_as):
     relief.hand_out({"rice": 2})
     client.act("/needs/add", place="P1", item="rice", quantity=20)
     client.act("/tours/approve", proposal=client.act("/tours/plan")["proposal"])
+    relief.do(switch_public_reports, Switch(open=True))
     client.act("/devices/add", name="Zzreader", at="warehouse:W1")
     return staff
 
