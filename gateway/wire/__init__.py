@@ -1,1 +1,1 @@
-"""The protocol between gateway and hub. docs/protocol.md describes it."""
+"""The protocol between gateway and hub. docs/reference/protocol.md describes it."""

@@ -1,4 +1,4 @@
-"""The bodies of format 2: batches and receipts as bare numbers, in the order that docs/protocol.md gives."""
+"""The bodies of format 2: batches and receipts as bare numbers, in the order that docs/reference/protocol.md gives."""
 
 import re
 from itertools import compress

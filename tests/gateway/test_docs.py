@@ -13,13 +13,14 @@ from gateway.config import Config, sections
 from tests.support.gateways import config_from
 
 ROOT = Path(__file__).parents[2]
-REFERENCE = (ROOT / "docs/gateway-reference.md").read_text()
+REFERENCE = (ROOT / "docs/reference/gateway-reference.md").read_text()
 
 
 @pytest.mark.parametrize("page", ["gateway.md", "gateway-reference.md"])
 def test_each_example_of_a_config_loads(tmp_path, page):
     configs = [
-        config_from(tmp_path, text) for text in re.findall("(?s)```toml(.*?)```", (ROOT / "docs" / page).read_text())
+        config_from(tmp_path, text)
+        for text in re.findall("(?s)```toml(.*?)```", (ROOT / "docs/reference" / page).read_text())
     ]
     assert configs
     assert config_from(tmp_path, "") not in configs

@@ -27,7 +27,7 @@ from tests.support.programs import eventually, program
 from tests.support.relays import CoapRelay
 
 YEAR = 365 * 86_400
-GUIDE = Path(__file__).parents[4] / "docs" / "devices.md"
+GUIDE = Path(__file__).parents[4] / "docs/reference/devices.md"
 
 
 @pytest.fixture

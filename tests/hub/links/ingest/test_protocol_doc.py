@@ -1,4 +1,4 @@
-"""Other people's programs deliver batches that were made from docs/protocol.md alone, with none of our code."""
+"""Other people's programs deliver batches made from docs/reference/protocol.md alone, with none of our code."""
 
 import ast
 import asyncio
@@ -19,7 +19,7 @@ from aiocoap.oscore import FilesystemSecurityContext
 from tests.support.ingest import Depot, port_of
 from tests.support.programs import program
 
-DOC = (Path(__file__).parents[4] / "docs" / "protocol.md").read_text()
+DOC = (Path(__file__).parents[4] / "docs/reference/protocol.md").read_text()
 
 
 def blocks(language):

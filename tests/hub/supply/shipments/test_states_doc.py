@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS
 
-MANUAL = Path(__file__).parents[4] / "docs" / "shipments.md"
+MANUAL = Path(__file__).parents[4] / "docs/reference/shipments.md"
 
 
 def test_the_manual_lists_every_transition_and_no_other():
