@@ -86,3 +86,12 @@ def test_every_link_leads_to_a_page_and_heading():
 
 def test_the_readme_lists_every_page():
     assert [page for page in PAGES if page != "README.md" and f"({page})" not in PAGES["README.md"]] == []
+
+
+def test_the_manual_names_only_buttons_and_pages_that_exist():
+    source = "".join(path.read_text() for suffix in ("html", "py") for path in ROOT.glob(f"hub/**/*.{suffix}"))
+    manual = " ".join(" ".join(text.split()) for page, text in PAGES.items() if page.startswith("docs/manual/"))
+    # Bold text is a label or a path of labels, unless it is a whole sentence.
+    labels = {label for bold in re.findall(r"\*\*(.+?)\*\*", manual) if bold[-1] != "." for label in bold.split(" → ")}
+    assert labels
+    assert sorted(label for label in labels if not re.search(rf"[\"'>]{re.escape(label)}(?!\w)", source)) == []
