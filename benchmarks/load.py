@@ -84,7 +84,10 @@ class Link(asyncio.BufferedProtocol):
 
         def hear(answer: bytes) -> None:
             answers.append(answer)
-            self._transport.write(packets[len(answers)]) if len(answers) < len(packets) else done.set_result(answers)
+            if len(answers) < len(packets):
+                self._transport.write(packets[len(answers)])
+            elif not done.cancelled():
+                done.set_result(answers)
 
         self._hear = hear
         self._transport.write(packets[0])

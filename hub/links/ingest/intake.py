@@ -145,7 +145,10 @@ class Intake(Admission):
         future.set_running_or_notify_cancel()  # it is stored even if the link stops waiting
 
         def settle(answer: bytes | Refused) -> None:
-            future.set_exception(answer) if isinstance(answer, Refused) else future.set_result(answer)
+            if isinstance(answer, Refused):
+                future.set_exception(answer)
+            else:
+                future.set_result(answer)
 
         self.hand_in(message, link, speaker, settle)
         return future
