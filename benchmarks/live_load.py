@@ -89,10 +89,12 @@ class Probe:
 
 
 def _wait_for(page: Page, pattern: str) -> None:
+    """What has not come within a minute counts as a minute."""
     shows = "(p) => [...document.querySelectorAll('tr, article')].some((e) => new RegExp(p, 's').test(e.textContent))"
     page.evaluate(
         f"""(p) => new Promise((done) => {{
-            const check = () => ({shows})(p) ? done() : setTimeout(check, 20);
+            const giveUpAt = performance.now() + 60000;
+            const check = () => ({shows})(p) || performance.now() > giveUpAt ? done() : setTimeout(check, 20);
             check();
         }})""",
         pattern,

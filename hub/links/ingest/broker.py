@@ -134,7 +134,7 @@ class _Connection(asyncio.BufferedProtocol):
 
     def answer(self, answer: bytes | Refused) -> None:
         if isinstance(answer, Refused):
-            self.transport.close()  # the only way that MQTT 3.1.1 has to say no; the intake has counted it
+            self._close()  # the only way that MQTT 3.1.1 has to say no; the intake has counted it
             return
         assert self._device
         for listener in self._broker.by_device[self._device.id]:
@@ -172,7 +172,7 @@ class _Connection(asyncio.BufferedProtocol):
         else:
             self._busy = False
             if self._hung_up:
-                self.transport.close()
+                self._close()
             elif self._paused:
                 self._paused = False
                 self.transport.resume_reading()
@@ -204,7 +204,7 @@ class _Connection(asyncio.BufferedProtocol):
                 self._receipt_topic = b""
             self._finish(mqtt.packet(mqtt.UNSUBACK, id))
         else:
-            self.transport.close()
+            self._close()
 
     def _start(self, work: Coroutine[Any, Any, None]) -> None:
         async def guarded() -> None:
@@ -216,7 +216,7 @@ class _Connection(asyncio.BufferedProtocol):
                 self._refuse(Refused(Reason.WITHHELD, "", str(error)), mqtt.UNAVAILABLE)
             except Exception:
                 log.exception("An MQTT packet could not be handled")
-                self.transport.close()
+                self._close()
 
         self._broker.tasks.add(task := asyncio.create_task(guarded()))
         task.add_done_callback(self._broker.tasks.discard)
@@ -263,7 +263,11 @@ class _Connection(asyncio.BufferedProtocol):
         self._broker.intake.refusals.count(refused)
         if self._device is None:
             self._send(mqtt.packet(mqtt.CONNACK, bytes([0, code])))
-        self.transport.close()
+        self._close()
+
+    def _close(self) -> None:
+        if not self.transport.is_closing():  # a TLS transport that is closed twice can no longer be aborted
+            self.transport.close()
 
     def _send(self, packet: bytes) -> None:
         if not self.transport.is_closing():

@@ -1,6 +1,7 @@
 """The embedded broker, byte by byte."""
 
 import socket
+import ssl
 from contextlib import contextmanager, suppress
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.wire.addresses import batch_topic, mqtt_password, receipt_topic
+from hub.core.options import Options
 from hub.links.ingest import broker, mqtt_packets
 from hub.links.ingest.mqtt_packets import CONNECT, PUBLISH, packet, text
 from tests.support.ingest import Batches, Depot, port_of
@@ -85,6 +87,20 @@ def test_a_message_is_stored_though_its_sender_has_gone(depot, truck):
         connection.sendall(position(truck, 1) + position(truck, 2) + b"\xe0\x00")
         connection.shutdown(socket.SHUT_RDWR)
         eventually(lambda: len(depot.track()) == 2)
+
+
+def test_over_tls_a_burst_longer_than_the_buffers_is_stored_whole(depot, truck, monkeypatch):
+    monkeypatch.setattr(Options, "bind", "127.0.0.1")
+    topic, numbers = text(batch_topic(truck.device.id)), range(1, 8001)
+    batches = [truck.sealed(fixes=[(n, 21, 72) for n in numbers[at : at + 1000]]) for at in range(0, 8000, 1000)]
+    with depot.listening(lan=True) as hub:
+        context = ssl.create_default_context(cadata=hub.authority)
+        plain = socket.create_connection(("127.0.0.1", port_of(hub.urls[0])), 30)
+        with context.wrap_socket(plain, server_hostname=hub.server_name) as connection:
+            connection.sendall(login(truck.device) + b"".join(packet(PUBLISH, topic + one) for one in batches) + PING)
+            with connection.makefile("rb") as answers:
+                assert answers.read(6) == ACCEPTED + PONG
+    assert len(depot.track()) == len(numbers)
 
 
 def test_silence_ends_a_connection_before_and_after_its_login(depot, truck, monkeypatch):
