@@ -1,7 +1,7 @@
 """The list of losses, each with its value."""
 
 from msgspec import Struct
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from hub.incident.access.scope import within
 from hub.store import Transaction
@@ -19,6 +19,7 @@ class Loss(Struct):
     item: str
     item_name: str
     unit: str | None
+    lot: str
     quantity: int
     reason: str | None
     note: str | None
@@ -37,6 +38,22 @@ class Loss(Struct):
 
 def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
     """List the losses, the latest first."""
+    return _page(tx, browse)
+
+
+def losses_from_shipment(tx: Transaction, browse: Browse, shipment: int) -> Page[Loss]:
+    return _page(tx, browse, movements.c.shipment == shipment)
+
+
+def losses_at_place(tx: Transaction, browse: Browse, place: str) -> Page[Loss]:
+    return _page(tx, browse, movements.c.place == place, movements.c.origin == Account.PLACE)
+
+
+def losses_on_arrival(tx: Transaction, browse: Browse, document: str) -> Page[Loss]:
+    return _page(tx, browse, movements.c.document == document)
+
+
+def _page(tx: Transaction, browse: Browse, *where: ColumnElement[bool]) -> Page[Loss]:
     joined = (
         movements.join(items, items.c.id == movements.c.item)
         .outerjoin(warehouses, warehouses.c.id == movements.c.warehouse)
@@ -44,7 +61,7 @@ def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
     )
     query = (
         select(
-            *movements.c["id", "at", "item", "quantity", "reason", "note", "actor", "shipment", "source"],
+            *movements.c["id", "at", "item", "lot", "quantity", "reason", "note", "actor", "shipment", "source"],
             items.c.name.label("item_name"),
             items.c.unit,
             warehouses.c.name.label("warehouse_name"),
@@ -52,9 +69,12 @@ def browse_losses(tx: Transaction, browse: Browse) -> Page[Loss]:
         )
         .select_from(joined)
         .where(LOST_OR_FOUND, movements.c.destination == Account.LOSS, STANDS, *within(tx, movements.c.warehouse))
+        .where(*where)
         .order_by(movements.c.at.desc(), movements.c.id.desc())
     )
     page = page_of_query(tx, Loss, query, browse, (items.c.name, movements.c.reason, warehouses.c.name, places.c.name))
+    if not page.rows:
+        return page
     prices, shown = Prices(tx), {loss.id: loss for loss in page.rows}
     for move in loss_moves(tx, movements.c.id.in_(list(shown))):
         loss = shown[move.id]

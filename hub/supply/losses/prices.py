@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 from sqlalchemy import ColumnElement, select
 
+from edge.events import Mode
 from hub.store import Transaction
 from hub.store.tables.journal import scans
 from hub.store.tables.ledger import LOST_OR_FOUND, movements
@@ -112,7 +113,7 @@ class Prices:
         if move.shipment is not None:
             return f"shipment:{move.shipment}:{self.write_off_of(move) or move.reason}"
         if move.tag and move.single:  # not the scan, since an earlier one of the same tag may yet arrive
-            return f"tag:{move.tag}:{sum(at < move.at for at in self._found_at.get(move.tag, ()))}"
+            return f"tag:{move.tag}:{sum(at < move.at for at in self._ended_at.get(move.tag, ()))}"
         if move.scan is not None:
             return f"scan:{move.scan}"
         return move.document if move.document and move.document.startswith(TYPED_PREFIX) else f"movement:{move.id}"
@@ -136,14 +137,19 @@ class Prices:
         return {(number, at): step for number, at, step in self._tx.rows(steps.order_by(shipment_events.c.id.desc()))}
 
     @cached_property
-    def _found_at(self) -> dict[str | None, list[float]]:
-        return self._times_by_tag(movements.c.origin == Account.LOSS)
+    def _ended_at(self) -> dict[str | None, list[float]]:
+        """When a tag turned up again, or had a write-off that was undone. A loss after that is another one."""
+        times = self._times_by_tag(movements.c.origin == Account.LOSS)
+        undone = select(scans.c.tag, scans.c.at).distinct().join_from(movements, scans, scans.c.id == movements.c.scan)
+        for tag, at in self._tx.rows(undone.where(LOST_OR_FOUND, scans.c.undone, scans.c.mode == Mode.WRITE_OFF)):
+            times[tag].append(at)
+        return times
 
     @cached_property
     def _written_off_at(self) -> dict[str | None, list[float]]:
         return self._times_by_tag(movements.c.destination == Account.LOSS)
 
-    def _times_by_tag(self, side: ColumnElement[bool]) -> dict[str | None, list[float]]:
+    def _times_by_tag(self, side: ColumnElement[bool]) -> defaultdict[str | None, list[float]]:
         times: defaultdict[str | None, list[float]] = defaultdict(list)
         query = select(movements.c.tag, movements.c.at).distinct()
         for tag, at in self._tx.rows(query.where(LOST_OR_FOUND, side, movements.c.tag.is_not(None), STANDS)):

@@ -18,7 +18,7 @@ from hub.supply.journal.clock import moment
 from hub.supply.ledger import STANDS, Account, Kind, Move
 from hub.supply.ledger.parcels import take
 from hub.supply.losses.prices import TYPED_PREFIX, LossMove, Prices, loss_moves
-from hub.supply.losses.valuations import Value, find_loss, keep_value, money, require_access
+from hub.supply.losses.valuations import Value, find_loss, keep_value, money, parts_of, require_access
 from hub.supply.shipments.progress import Report, report
 from hub.supply.shipments.records import get_shipment
 from hub.supply.shipments.states import Event
@@ -82,8 +82,9 @@ def withdraw_loss(tx: Transaction, request: WithdrawLoss) -> Done:
     if move.scan is not None:
         return undo_scan(tx, UndoScan(scan=move.scan, note=_WITHDRAWN))
     if move.shipment is None:
-        units, [booked] = move.quantity, ledger.standing(tx, movements.c.id == move.id).values()
-        ledger.post(tx, [ledger.reversal(move.id, booked, tx.actor.name, _WITHDRAWN)])
+        booked = ledger.standing(tx, movements.c.id.in_([part.id for part in parts_of(tx, move)]))
+        units = sum(part.quantity for part in booked.values())
+        ledger.post(tx, [ledger.reversal(number, part, tx.actor.name, _WITHDRAWN) for number, part in booked.items()])
     elif Prices(tx).write_off_of(move):
         units = withdraw_write_off(tx, move.shipment, move.at, move.item, _WITHDRAWN)
     else:
@@ -93,9 +94,10 @@ def withdraw_loss(tx: Transaction, request: WithdrawLoss) -> Done:
                 shipment=move.shipment,
             )
         )
-    return Done(
-        _("Withdrew the loss of %(units)s × %(item)s.", units=numeral(units), item=find_item(tx, move.item).name)
-    )
+    message = _("Withdrew the loss of %(units)s × %(item)s.", units=numeral(units), item=find_item(tx, move.item).name)
+    if move.origin == Account.DONOR:
+        message += " " + _("They no longer count as received. If they came in good condition, receive them again.")
+    return Done(message)
 
 
 def _just_made(tx: Transaction, booked: list[LossMove]) -> LossMove:

@@ -74,9 +74,10 @@ def value_loss(tx: Transaction, request: ValueLoss) -> Done:
     keep_value(tx, move, request)
     new, name = Prices(tx).of_loss(move), find_item(tx, move.item).name
     was = "" if old.unit_value is None or old[:2] == new[:2] else " " + _("It was %(old)s.", old=money(old))
+    goods = f"{numeral(sum(part.quantity for part in parts_of(tx, move)))} × {name}"
     if new.unit_value is None:
-        return Done(_("This loss of %(name)s has no value.", name=name) + was)
-    return Done(_("This loss of %(name)s is valued at %(new)s each.", name=name, new=money(new)) + was)
+        return Done(_("This loss of %(name)s has no value.", name=goods) + was)
+    return Done(_("This loss of %(name)s is valued at %(new)s each.", name=goods, new=money(new)) + was)
 
 
 def keep_value(tx: Transaction, move: LossMove, value: Value) -> Price:
@@ -88,6 +89,13 @@ def find_loss(tx: Transaction, movement: int) -> LossMove:
     if not (found := loss_moves(tx, movements.c.id == movement, movements.c.destination == Account.LOSS, STANDS)):
         raise NotFound(_("That loss has been withdrawn or booked anew. Look for it in the list again."))
     return found[0]
+
+
+def parts_of(tx: Transaction, move: LossMove) -> list[LossMove]:
+    """One loss is a movement for each lot and gift that it took."""
+    prices = Prices(tx)
+    at_once = loss_moves(tx, movements.c.at == move.at, movements.c.destination == Account.LOSS, STANDS)
+    return [part for part in at_once if part.item == move.item and prices.key(part) == prices.key(move)]
 
 
 def require_access(tx: Transaction, warehouse: str | None) -> None:

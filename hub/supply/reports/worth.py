@@ -29,8 +29,8 @@ class Worth:
     def columns(self, unit: str | None) -> Row:
         """`value` is the largest sum in one currency, and `not_in_value` names all that it leaves out."""
         ranked = sorted(self.amounts.items(), key=lambda pair: (-abs(pair[1]), pair[0]))
-        left_out = [f"{quantity_in(unit, self.unvalued)} with no value"] * bool(self.unvalued)
-        left_out += [_money(currency, amount) for currency, amount in ranked[1:] if round(amount, 2)]
+        left_out = [_money(currency, amount) for currency, amount in ranked[1:] if round(amount, 2)]
+        left_out += [f"{quantity_in(unit, self.unvalued)} with no value"] * bool(self.unvalued)
         return {
             "value": round(ranked[0][1], 2) if ranked else None,
             "currency": ranked[0][0] or None if ranked else None,
@@ -45,11 +45,13 @@ def summary(worths: Sequence[tuple[str, Worth]], total_label: str, unvalued_labe
     for _, worth in worths:
         for currency, amount in worth.amounts.items():
             total[currency] += amount
-    figures = [Figure(total_label, " + ".join(_money(*pair) for pair in sorted(total.items())))] if total else []
+    sums = [f"{total['']:,.2f}"] if list(total) == [""] else [_money(*pair) for pair in sorted(total.items())]
+    figures = [Figure(total_label, " + ".join(sums))] if sums else []
     if unvalued := {item for item, worth in worths if worth.unvalued}:
         figures.append(Figure(unvalued_label, len(unvalued), "wholly or in part; not in the total"))
     return figures
 
 
 def _money(currency: str, amount: float) -> str:
-    return f"{amount:,.2f} {currency}".strip()
+    """For a sum beside others: “2.00 + 25.00 USD” would read as two sums in dollars."""
+    return f"{amount:,.2f} {currency or '(no currency)'}"

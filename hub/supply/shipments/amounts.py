@@ -58,6 +58,12 @@ def in_plain_terms(shipment: Shipment, request: Report) -> Report:
     return structs.replace(request, **numbers)
 
 
+def plain_reason(typed: str) -> str:
+    """“Stolen ” and “stolen” are one reason in a report. A sentence keeps its capitals."""
+    words = typed.split()
+    return words[0].lower() if len(words) == 1 else " ".join(words)
+
+
 def check_amounts(shipment: Shipment, request: Report) -> None:
     event = request.event
     if request.amounts and event not in (Event.FINISH_LOADING, Event.DELIVER, Event.RETURN, Event.WRITE_OFF):

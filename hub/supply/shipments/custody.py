@@ -64,6 +64,7 @@ class Custody:
         self._last_word = 0.0
         self._overruled = {each.at: each.amounts.get(item, 0) for each in self._of(Event.OVERRULE)}
         self._voided = 0
+        self._missing: Leg | None = None  # of the delivery, once that is booked
         load = expected_load(item, planned, terms.reported, handlings)
         self.figures = Figures(planned, scanned=load.scanned, declared=load.declared)
         self._load(load)
@@ -158,7 +159,7 @@ class Custody:
         lacking = claimed + damaged - received - line.damaged
         self.disputes[Dispute.DELIVERED_AND_BACK if line.returned else Dispute.MORE_DELIVERED] += lacking
         self._hand_over(delivery, received - line.received)
-        lost = Leg(delivery.at, Kind.WRITE_OFF, _SHIPMENT, Account.LOSS, said.who, MISSING)
+        self._missing = lost = Leg(delivery.at, Kind.WRITE_OFF, _SHIPMENT, Account.LOSS, said.who, MISSING)
         self._add(lost, line.missing)
         self._add(lost._replace(reason=DAMAGED), 0 if self._reusable else line.damaged)  # a reusable one is due back
 
@@ -258,7 +259,28 @@ class Custody:
         self._add(Leg(at, Kind.COLLECT, Account.PLACE, _SHIPMENT, by), units)
         self.figures.taken_back += units
 
+    def _take_from_late_delivery(self, word: Happening) -> None:
+        """A write-off stands if word of an earlier delivery comes after it, unless that counted the goods in.
+
+        The two may speak of the same lost units, so the larger number counts.
+        """
+        line, heard_at = self.figures, self._of(Event.DELIVER)[0].details.heard_at if self._missing else None
+        lacking = word.amounts.get(self._item, 0) - self._due()
+        if self._missing is None or lacking <= 0 or word.at >= (heard_at or 0):
+            return
+        if word.details.reason == DAMAGED and not self._reusable:
+            line.damaged -= (same := min(lacking, line.damaged))
+            self._add(self._missing._replace(reason=DAMAGED), -same)
+        else:
+            line.missing -= (same := min(lacking, line.missing))
+            self._add(self._missing, -same)
+        said = self._said_on_delivery()
+        if not (self._reusable or (said and self._item in said.amounts)):
+            unscanned = self._at_the_place() - sum(scan.quantity for scan in self._scans(Step.DELIVER))
+            line.received -= self._take_out_of(Kind.DELIVER, min(lacking - same, unscanned))
+
     def _write_off(self, word: Happening) -> None:
+        self._take_from_late_delivery(word)
         due = self._due()
         if not (units := min(word.amounts.get(self._item, 0), due) if word.amounts else due):
             return

@@ -18,7 +18,7 @@ from hub.supply.journal.clock import moment
 from hub.supply.ledger.discrepancies import has_open_discrepancy, overdrawn_at
 from hub.supply.ledger.model import CLOCKS_DIFFER_S, MOMENT
 from hub.supply.shipments.amounts import Report as Report
-from hub.supply.shipments.amounts import check_amounts, check_handed_out, check_result, in_plain_terms
+from hub.supply.shipments.amounts import check_amounts, check_handed_out, check_result, in_plain_terms, plain_reason
 from hub.supply.shipments.reconciliation import rework_shipment
 from hub.supply.shipments.records import Shipment, get_shipment
 from hub.supply.shipments.states import STATE_NAMES, TRANSITIONS, UNDELIVERED, Details, Event, State
@@ -106,7 +106,7 @@ def _apply(tx: Transaction, shipment: Shipment, request: Report, at: float) -> S
     if event == Event.DELIVER and request.place not in (None, shipment.place) and not shipment.delivered_at:
         _deliver_elsewhere(tx, shipment, request.place, at)
     called_off = event == Event.RETURN and shipment.state == State.CANCELLED
-    details = Details(request.reason if event == Event.WRITE_OFF else None, called_off)
+    details = Details(plain_reason(request.reason or "") if event == Event.WRITE_OFF else None, called_off)
     details.heard_at = max(at, tx.now) if event == Event.DELIVER else None
     numbers = {"amounts": request.amounts, "damaged": request.damaged, "missing": request.missing}
     owed = overdrawn_at(tx, shipment.place) if shipment.delivered_at else 0

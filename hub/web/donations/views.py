@@ -5,6 +5,7 @@ from hub.store import Transaction
 from hub.store.pagination import page_of_rows
 from hub.store.tables import donations as tables
 from hub.supply.donations import donors, earmarks, overview, pledges, receipts
+from hub.supply.losses.lists import losses_on_arrival
 from hub.supply.stock.lists import warehouse_names
 from hub.web.frame import Area, Nav, Rows, browse, render
 
@@ -36,7 +37,9 @@ def receipts_page(tx: Transaction) -> str:
 
 @area.page("/receipt", VIEW_STOCK, translated=True)
 def receipt_page(tx: Transaction, request: receipts.ReceiptKey) -> str:
-    return render("donations/receipt.html", receipt=receipts.describe_receipt(tx, request))
+    receipt = receipts.describe_receipt(tx, request)
+    damaged = losses_on_arrival(tx, browse("losses"), receipt.document)
+    return render("donations/receipt.html", receipt=receipt, losses=damaged)
 
 
 @area.page("/earmarks", VIEW_STOCK, Nav("Earmarks", "Supplies", 38, under="/pledges"))

@@ -8,6 +8,7 @@ from hub.store import Transaction
 from hub.store.tables.ledger import discrepancies
 from hub.store.tables.shipments import journeys, shipments
 from hub.store.tables.sites import places, warehouses
+from hub.supply.losses.lists import losses_from_shipment
 from hub.supply.shipments import changes, layers, overview, vehicle_changes
 from hub.supply.shipments.etas import tour_arrivals
 from hub.supply.shipments.lists import FindShipments, ShipmentKey, describe_shipment, find_shipments
@@ -40,6 +41,7 @@ def shipment_page(tx: Transaction, request: ShipmentKey) -> str:
     return render(
         "shipments/shipment.html",
         details=details,
+        losses=losses_from_shipment(tx, browse("losses"), request.id),
         tour_stop=tour_arrivals(tx).get(request.id),
         layers=layers.shipment_layers(tx, details.shipment) if tx.actor.role in VIEW else [],
         vehicles=_in_service(tx),

@@ -16,6 +16,8 @@ from hub.supply.allocation.stored import live_plan
 from hub.supply.coverage import lists, overview
 from hub.supply.coverage.lists import BrowseRoutes
 from hub.supply.coverage.needs import BrowseNeeds, current_outlook, need_page
+from hub.supply.losses.lists import losses_at_place
+from hub.supply.losses.records import REASONS
 from hub.supply.needs import rations
 from hub.supply.needs.accounts import STEERING
 from hub.supply.needs.edits import add_need, remove_need, set_need, stored_need
@@ -119,6 +121,8 @@ def place_page(tx: Transaction, key: SiteKey) -> str:
         needs=need_page(tx, BrowseNeeds(**asdict(browse("needs")), place=key.id)),
         routes=lists.route_page(tx, BrowseRoutes(**asdict(browse("routes", per_page=10)), place=key.id)),
         today=today(tx),
+        losses=losses_at_place(tx, browse("losses"), key.id),
+        reasons=REASONS,
         staying=staying_at(tx, key.id),
         pins=[pin for pin in list_pins(tx) if pin.place == key.id],
         names=choices(tx),

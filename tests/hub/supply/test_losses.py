@@ -1,5 +1,8 @@
 """Losses anywhere on the way, with a reason and a value."""
 
+import re
+
+import pytest
 from alembic import command
 from sqlalchemy import create_engine
 
@@ -98,7 +101,7 @@ def test_each_loss_keeps_the_value_that_it_was_given(relief, client):
     client.act("/losses/record", **loss, quantity=4, unit_value=1, currency="EUR")
     assert listed(client, "value") == [(None,), (20,), (90,), (4,)]
     assert relief.table("losses", "quantity", "value", "currency", "unvalued", "not_in_value") == [
-        (10, 110, "USD", 1, "1 sack with no value; 4.00 EUR")
+        (10, 110, "USD", 1, "4.00 EUR; 1 sack with no value")
     ]
     assert "It was 30.00 USD" in revalue(client, 2, 3)
     assert "has no value" in revalue(client, 3)
@@ -183,3 +186,63 @@ def test_an_items_stored_value_holds_for_all_its_losses_after_the_upgrade(tmp_pa
     engine.dispose()
     with Store(tmp_path) as store, store.read() as tx:
         assert Prices(tx).of_goods("rice", "", 1)[:3] == (2.5, "EUR", "item")
+
+
+def test_a_loss_can_be_valued_on_the_page_where_it_arose(relief, client):
+    relief.type("receive", 98, donor="WFP", damaged=2)
+    relief.send(rice=40)
+    relief.report(1, "deliver", missing={"rice": 4})
+    assert "/losses/record" in client.page("/place?id=P1")
+    client.act("/losses/record", place="P1", item="rice", quantity=1, reason="spoiled")
+    for path, (movement,) in zip(
+        ("/receipt?id=1", "/shipment?id=1", "/place?id=P1"), listed(client, "id"), strict=True
+    ):
+        assert re.findall(r'<dialog id="loss-value-(\d+)"', client.page(path)) == [str(movement)]
+    scan_page = client.page("/scan?warehouse=W1")
+    assert 'href="/losses"' in scan_page.partition('data-mode="write_off"')[2]
+    assert "/receipt?id=1#losses" in scan_page
+
+
+def test_a_loss_from_two_lots_is_valued_and_withdrawn_as_one(relief, client):
+    for lot in "AB":
+        relief.type("receive", 10, lot=lot)
+    client.act("/losses/record", warehouse="W1", item="rice", quantity=15, reason="stolen")
+    client.act("/losses/record", warehouse="W1", item="rice", quantity=1, reason="stolen", unit_value=2)
+    assert "15 × Rice" in revalue(client, 0, 4)
+    assert "2.00 (no currency) + 60.00 USD" in client.page("/reporting/losses")
+    assert "15 × Rice" in client.act("/losses/withdraw", movement=listed(client, "id")[0][0])["message"]
+    assert listed(client, "lot", "quantity") == [("B", 1)]
+    assert relief.balance() == (20, 19, 0, 0, 1)
+
+
+def test_a_tags_next_loss_does_not_take_the_value_of_one_that_was_undone(relief, client):
+    relief.name("A1B2C3D4", quantity=10)
+    relief.gateway("receive", "A1B2C3D4")
+    relief.scan("write_off", "A1B2C3D4", reason="missing")
+    revalue(client, 0, 4)
+    relief.undo_last_scan()
+    relief.scan("write_off", "A1B2C3D4", reason="stolen")
+    assert listed(client, "value") == [(None,)]
+
+
+@pytest.mark.parametrize(
+    ("said", "received", "losses"),
+    [
+        ({}, 5, [("stolen", 3, 15)]),
+        ({"missing": {"rice": 3}}, 5, [("stolen", 3, 15)]),
+        ({"missing": {"rice": 4}}, 4, [("missing", 1, None), ("stolen", 3, 15)]),
+        ({"damaged": {"rice": 2}}, 3, [("damaged", 2, None), ("stolen", 3, 15)]),
+        ({"amounts": {"rice": 8}}, 8, []),
+    ],
+)
+def test_a_loss_on_the_way_outlasts_late_word_of_an_earlier_delivery(relief, client, said, received, losses):
+    relief.type("receive", 8)
+    relief.send(rice=8)
+    relief.report(1, "depart")
+    relief.clock.advance(3600)
+    relief.report(1, "write_off", amounts={"rice": 3}, reason="Stolen ")
+    revalue(client, 0, 5)
+    relief.report(1, "deliver", at=relief.clock() - 1800, **said)
+    assert listed(client, "reason", "quantity", "value") == losses
+    assert relief.balance() == (8, 0, 0, received, 8 - received)
+    assert not relief.open_shipments()

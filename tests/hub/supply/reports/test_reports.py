@@ -154,6 +154,6 @@ def test_a_donors_value_is_the_sum_of_what_is_valued_and_says_what_is_not(relief
     relief.type("receive", 10, pledge=relief.pledge("WFP", 10, value=30, currency="EUR"))
     relief.type("receive", 40, pledge=relief.pledge("WFP", 40))
     assert relief.table("donors", "received", "value", "currency", "unvalued", "not_in_value") == [
-        (150, 200, "USD", 40, "40 sack with no value; 30.00 EUR")
+        (150, 200, "USD", 40, "30.00 EUR; 40 sack with no value")
     ]
     assert "30.00 EUR + 200.00 USD" in client.page("/donor?id=WFP")
