@@ -126,7 +126,9 @@ def own_valuation(tx: Transaction, movement: str) -> object:
 
 
 def money(price: Price) -> str:
-    return f"{numeral(price.unit_value or 0, 2)} {price.currency or ''}".strip()
+    value = price.unit_value or 0
+    decimals = 2 if value >= 1 or round(value, 2) == value else 4  # a litre can be worth less than a cent
+    return f"{numeral(value, decimals)} {price.currency or ''}".strip()
 
 
 def _price(value: Value) -> Price:

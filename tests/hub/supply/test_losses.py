@@ -246,3 +246,9 @@ def test_a_loss_on_the_way_outlasts_late_word_of_an_earlier_delivery(relief, cli
     assert listed(client, "reason", "quantity", "value") == losses
     assert relief.balance() == (8, 0, 0, received, 8 - received)
     assert not relief.open_shipments()
+
+
+def test_a_value_below_a_cent_is_not_shown_as_nothing(relief, client):
+    relief.type("receive", 10, damaged=1)
+    assert "0.0040 USD" in revalue(client, 0, 0.004)
+    assert "0.0040 USD each" in client.page("/losses")
