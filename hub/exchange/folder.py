@@ -145,9 +145,12 @@ class Folder:
             note_odd_positions(sheet)
         return self._accept(sheet)
 
-    def _read(self, table: Table[R], optional: bool = False) -> Sheet[R]:
+    def files_of(self, kind: str) -> list[Path]:
         tabular = (path for path in self.path.iterdir() if path.suffix.lower() in _SUFFIXES)
-        paths = sorted(p for p in tabular if names_table(table.kind, p.stem) and not p.name.startswith(("~$", ".")))
+        return sorted(p for p in tabular if names_table(kind, p.stem) and not p.name.startswith(("~$", ".")))
+
+    def _read(self, table: Table[R], optional: bool = False) -> Sheet[R]:
+        paths = self.files_of(table.kind)
         if len(paths) > 1:
             raise AidlineError(
                 f"{self.path} has several files of {table.kind}: {some([p.name for p in paths])}; keep one"

@@ -26,6 +26,8 @@ def read_scenario(folder: Folder, travel: Travel, steering: Steering) -> Scenari
     demand = work_out_demand(Facts(folder.start.date(), places, items, steering, asked, rations))
     routes = (Route(row.warehouse, row.place, row.reachable, row.minutes) for row in folder.routes)
     minutes, notes = route_minutes(warehouses, places, routes, travel)
+    for path in folder.files_of("pledges"):
+        folder.note(f"{path.name} is not subtracted from what to request: only a hub knows how much of it has come.")
     return Scenario(
         warehouses=warehouses,
         places=places,

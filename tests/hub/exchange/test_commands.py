@@ -98,3 +98,8 @@ def test_an_exported_folder_is_one_that_plan_reads(aidline, tmp_path):
 def test_names_are_printed_in_a_locale_that_lacks_their_letters(charset):
     done = CliRunner(charset).invoke(main, ["plan", str(SAMPLES), "--start", "2027-01-15"], catch_exceptions=False)
     assert "Léogâne" in done.stdout_bytes.decode()
+
+
+def test_a_plan_from_a_folder_says_that_its_pledges_are_left_out():
+    done = CliRunner().invoke(main, ["plan", str(SAMPLES), "--start", "2027-01-15"])
+    assert "pledges.csv is not subtracted" in done.stderr
