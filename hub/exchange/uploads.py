@@ -94,6 +94,7 @@ class Proposal(Struct):
     preview: Preview
     hides_needs: bool = False  # rows without a date that earlier shipments count against
     needs: Preview | None = None  # those in a survey of places
+    doubts: list[str] = []  # what looks mistyped
 
 
 class Progress(Struct):
@@ -138,6 +139,7 @@ def propose_import(tx: Transaction, request: Choices) -> Proposal:
         headings=[layout.choice(at) for at in range(len(layout.headings)) if layout.example(at)] if layout else [],
         columns=_columns(sheet),
         preview=preview(review),
+        doubts=review.doubts,
         hides_needs=review.hides_needs,
         needs=preview(review.companion) if review.companion else None,
     )

@@ -9,11 +9,11 @@ from hub.core.sheet_rows import NeedRow, Written
 from hub.core.words import count
 from hub.exchange.assessment_form import question_names
 from hub.exchange.cells.text import match_key
+from hub.exchange.imports.doubts import doubt_needs
 from hub.exchange.imports.lists import save_changes
 from hub.exchange.imports.references import settle_items
 from hub.exchange.imports.review import Review
 from hub.exchange.imports.submissions import keep_new_answers, leave_out_removed_places
-from hub.exchange.outliers import note_odd_needs
 from hub.exchange.problems import some
 from hub.exchange.references import Directory, resolve
 from hub.exchange.repeats import add_up_needs, merge_rations
@@ -40,8 +40,9 @@ def review_needs(
     settle_items(review)
     every_answer = sheet.rows
     keep_new_answers(review, "place")
-    people = {row.id: row.people for row in review.tx.rows(select(places.c.id, places.c.people))} | dict(headcounts)
-    note_odd_needs(sheet, every_answer, people, dict(known))
+    if survey:
+        people = {row.id: row.people for row in review.tx.rows(select(places))} | dict(headcounts)
+        doubt_needs(review, every_answer, people, dict(known))
     add_up_needs(sheet)
     if survey:
         _replace_earlier_assessments(review)
@@ -78,6 +79,7 @@ def review_surveyed_needs(review: Review) -> None:
         review_needs(own, new, {row.id: row.people for row in sheet.rows if row.people})
         review.summary += f" {own.summary}"
         review.companion = own
+    review.doubts += own.doubts
     review.steps += own.steps
     review.last_steps += own.last_steps
     sheet.problems += needs.problems

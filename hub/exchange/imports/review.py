@@ -36,6 +36,7 @@ class Review:
     booking: Booking = "count"
     outcomes: list[str] = field(default_factory=list)  # for each of the sheet's rows
     summary: str = ""
+    doubts: list[str] = field(default_factory=list)  # what looks mistyped
     hides_needs: bool = False
     companion: "Review | None" = None  # of the needs in a survey of places
     imported_before: int = 0  # answers of a survey, which are no longer among the sheet's rows

@@ -6,6 +6,7 @@ from sqlalchemy import Table, select
 from hub.core.sheet_rows import ItemRow
 from hub.core.words import count
 from hub.exchange.imports.donations import review_kits, review_pledges
+from hub.exchange.imports.doubts import doubt_places
 from hub.exchange.imports.lists import identify, review_list, save_changes
 from hub.exchange.imports.needs import review_needs, review_rations, review_surveyed_needs
 from hub.exchange.imports.references import settle_warehouses
@@ -21,8 +22,6 @@ from hub.supply.sites.access import upsert_access
 from hub.supply.sites.bulk import upsert_places, upsert_routes, upsert_warehouses
 from hub.supply.stock.catalogue import upsert_items
 from hub.supply.vehicles import upsert_vehicles
-
-_HEADCOUNT_JUMP = 5
 
 
 def review_warehouses(review: Review) -> None:
@@ -44,13 +43,7 @@ def review_places(review: Review) -> None:
             kept = {name: value for name, value in old._asdict().items() if getattr(row, name, "") is None}
             if problem := review.sheet.table.check(replace(row, **kept)):
                 review.sheet.refuse(row, f"together with what is stored, {problem}")
-    counts = ((stored[row.id], row.people) for row in review.sheet.rows if row.people and row.id in stored)
-    if jumps := [
-        f"{old.name}, {old.people:,} → {new:,}"
-        for old, new in counts
-        if old.people and max(old.people, new) >= _HEADCOUNT_JUMP * min(old.people, new)
-    ]:
-        review.note(f"Far more or fewer people than before, so check for a slip: {some(jumps)}.")
+    doubt_places(review)
     review_surveyed_needs(review)
 
 

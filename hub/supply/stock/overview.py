@@ -25,6 +25,8 @@ from hub.supply.stock.inbox import count_unknown
 from hub.supply.stock.lists import TAGS, Tag
 from hub.supply.stock.whereabouts import where_is
 
+_LAST_CALL_DAYS = 3
+
 
 def alerts(tx: Transaction) -> list[Alert]:
     found, day = [], today(tx)
@@ -37,9 +39,14 @@ def alerts(tx: Transaction) -> list[Alert]:
         detail = f"More was booked out than in: {shelves[1]}. A count puts it right."
         found.append(Alert("warning", f"Stock is negative for {shelves[0]}", detail, "/stock?only=negative"))
     if shelves := _shelves(tx, held, lots.c.expiry < day):
-        detail = f"{shelves[1]}. It is not allocated; write it off."
+        detail = f"{shelves[1]}. It is not allocated. Write it off on the item's page."
         found.append(Alert("warning", f"Stock has expired for {shelves[0]}", detail, "/stock?only=expiry"))
-    if shelves := _shelves(tx, held, lots.c.expiry.between(day, day + timedelta(EXPIRY_WARNING_DAYS))):
+    last_call = day + timedelta(_LAST_CALL_DAYS)
+    if shelves := _shelves(tx, held, lots.c.expiry.between(day, last_call)):
+        title = f"Stock expires within {_LAST_CALL_DAYS} days for {shelves[0]}"
+        detail = f"{shelves[1]}. Only what places need is planned; send the rest with a new shipment."
+        found.append(Alert("warning", title, detail, "/stock?only=expiry"))
+    if shelves := _shelves(tx, held, lots.c.expiry > last_call, lots.c.expiry <= day + timedelta(EXPIRY_WARNING_DAYS)):
         title = f"Stock expires within {EXPIRY_WARNING_DAYS} days for {shelves[0]}"
         found.append(Alert("info", title, f"{shelves[1]}. Pick lists take it first.", "/stock?only=expiry"))
     reserved = select(shipment_lines.c.item).where(shipment_lines.c.reserved > 0)

@@ -10,6 +10,7 @@ from pyxform.xls2xform import convert
 
 from hub.exchange.options import ReadOptions
 from hub.exchange.problems import Unreadable
+from hub.incident.notices import unseen
 from hub.supply.allocation.refresh import approve_current
 from hub.supply.needs.accounts import read_accounts
 from hub.supply.needs.edits import SetNeed, set_need
@@ -204,12 +205,18 @@ def test_only_a_new_submission_brings_a_removed_place_back(files, clock):
     assert (places(files, "id", "lat")[0], needed(files)["Bridge", "tarpaulin"]) == (("Bridge", "21.12"), 45)
 
 
-def test_a_zero_too_many_is_pointed_out_once_but_a_large_camp_is_not(files, clock):
+def test_a_slip_is_pointed_out_once_and_leads_to_its_place_but_a_large_camp_is_none(files, clock):
     usual = [("2027-01-15T06:00", f"Village {n}", 21.2, 100, 20, 20 + n) for n in range(4)]
-    usual += [("2027-01-15T06:00", "Camp", 21.2, 9000, 1800, 2000), ("2027-01-15T06:00", "Mill", 21.2, 100, 20, 250)]
-    assert '"250 tarpaulin for Mill, where 22 is usual".' in " ".join(
-        files.load("places", kobo_export(*usual)).sheet.notes
-    )
+    usual += [("2027-01-15T06:00", "Stadium", 21.2, 9000, 1800, 2000), ("2027-01-15T06:00", "Mill", 21.2, 100, 20, 250)]
+    assert files.load("places", kobo_export(*usual)).doubts == ["Mill asks for 250 of tarpaulin, where 22 is usual."]
     clock.advance(86_400)
-    notes = files.load("places", kobo_export(*usual, ("2027-01-16T06:00", "Mill", "", 1000, "", ""))).sheet.notes
-    assert [note.partition(": ")[2] for note in notes if "slip" in note] == ['"Mill, 100 → 1,000".']
+    later = [("2027-01-16T06:00", name, "", 1000, "", "") for name in ("Mill", "Stadum", "Village 5")]
+    for _ in range(2):
+        files.load("places", kobo_export(*usual, *later))
+    with files.store.read() as tx:
+        told = sorted((notice.url, notice.text.split(": ")[1][:30]) for notice in unseen(tx))
+    assert told == [
+        ("/place?id=Mill", "Mill asks for 250 of tarpaulin"),
+        ("/place?id=Mill", "Mill goes from 100 to 1,000 pe"),
+        ("/place?id=Stadum", "Stadum is new, and spelt almos"),
+    ]

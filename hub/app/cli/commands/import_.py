@@ -75,7 +75,7 @@ def command(
                 review = run_import(store, job, progress, dry_run)
         except Unreadable as error:
             raise AidlineError(f"Nothing was imported.\n{error}") from error
-    for note in review.sheet.notes:
+    for note in (*review.sheet.notes, *(f"Check for a slip: {doubt}" for doubt in review.doubts)):
         say(f"{name}: {note}")
     if dry_run:
         _print_preview(review)
