@@ -89,7 +89,7 @@ def _next_move(truck: Vehicle, theirs: list[Shipment], here: Point, now: float) 
         return destination, Report(shipment=out.id, event=Event.DELIVER) if unloaded else None
     if out and at_base and out.state is State.ACCEPTED:
         return None, Report(shipment=out.id, event=Event.FINISH_LOADING)
-    if out and destination and (at_base or out.state is State.ON_THE_WAY):
+    if out and destination and out.state in (State.LOADED, State.ON_THE_WAY):
         return destination, None
     if at_base and (back := next((one for one in theirs if one.due_back), None)):
         return None, Report(shipment=back.id, event=Event.RETURN)

@@ -58,7 +58,7 @@ PLACES = {
 }
 CONSUMABLES = {
     "water": Consumable("Drinking water", "20 l can", 21, 40, (0.25, "person", "day"), None),
-    "food": Consumable("Food kit", "kit", 12, 50, (1, "household", "once"), 120),
+    "food": Consumable("Food kit", "box", 12, 50, (1, "household", "once"), 120),
     "tarpaulin": Consumable("Tarpaulin", "sheet", 4, 100, (0.5, "household", "once"), None),
 }
 # Pallets by warehouse and item: those of the first morning, and a convoy's, which the visitor gets to share out.

@@ -70,7 +70,8 @@ def search(tx: Transaction, request: Search) -> list[Hit]:
     if not (words := request.q.strip()):
         return []
     hits = [hit for area in areas() for find in area.searches for hit in find(tx, words, _HITS_AN_AREA)]
-    return sorted(hits, key=lambda hit: unaccented(hit.title) != unaccented(words))
+    wanted = unaccented(words)
+    return sorted(hits, key=lambda hit: ((title := unaccented(hit.title)) != wanted, not title.startswith(wanted)))
 
 
 def coordinators_notices(tx: Transaction) -> list[notices.Notice]:
