@@ -18,7 +18,6 @@ from hub.app.service.network import free_port
 from hub.web.frame.assets import static_files
 from tests.support.browser import DESK, PHONE, check_page, shown_link, tap
 from tests.support.hubs import HubProcess, aidline, exported
-from tests.support.installed import CHECKOUT
 
 # The frame is the same on each page, and long lists repeat their first rows.
 _REPEATED = [".side", "tbody > tr:nth-child(n+5)", "li:nth-child(n+5)", "option"]
@@ -44,7 +43,6 @@ def test_a_visitor_follows_the_guide_from_a_wheel_and_goes_on_from_a_git_url(fro
     assert demo.stop() == 0
     _start_again(from_git, data)
     assert from_wheel.reached_outside == from_git.reached_outside == ""
-    _check_exports(data)
 
 
 def _follow_the_guide(page, visitors):
@@ -124,17 +122,18 @@ def _check_every_page(page, address):
 
 def _start_again(installed, data):
     mqtt, coap = free_port(socket.SOCK_STREAM), free_port(socket.SOCK_DGRAM)
-    with HubProcess("demo", data, "--for", "3", "--mqtt-port", mqtt, "--coap-port", coap, **installed.popen) as demo:
+    with HubProcess("demo", data, "--for", "12", "--mqtt-port", mqtt, "--coap-port", coap, **installed.popen) as demo:
+        socket.create_connection(("127.0.0.1", mqtt)).close()
         browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
         assert "All 6 steps are done" in browser.open(demo.link).read().decode()
+        for name, asset in static_files().items():
+            assert browser.open(f"{demo.address}/static/{name}").read() == asset.read_bytes()
+        _check_exports(data)
+        config = data / "spare.toml"
+        aidline("devices", "add", "Spare", "--at", "warehouse:W1", "--data", data, "--config", config)
+        assert {str(mqtt), str(coap)} <= set(re.findall(r":(\d+)", config.read_text()))
         assert demo.process.wait(120) == 0
         demo.process.stdout.close()
-    packages = next(installed.folder.glob("lib/python*/site-packages"))
-    for asset in static_files().values():
-        assert (packages / asset.relative_to(CHECKOUT)).read_bytes() == asset.read_bytes()
-    config = aidline("devices", "add", "Spare", "--at", "warehouse:W1", "--data", data).stdout
-    assert f":{mqtt}" in config
-    assert f":{coap}" in config
 
 
 def _check_exports(data):
