@@ -3,11 +3,13 @@
 Each is worked out from what is stored, so it holds whoever took the step, on whichever page, and however often.
 """
 
+from collections.abc import Callable
 from typing import Literal
 
 from msgspec import Struct
 from sqlalchemy import func, select
 
+from hub.core.requests import Done
 from hub.core.words import count, listed
 from hub.incident.settings import midnight, when
 from hub.store import Transaction
@@ -16,7 +18,9 @@ from hub.store.tables.allocation import approvals, approved_lines
 from hub.store.tables.exchange import imports, latest_submissions
 from hub.store.tables.sites import warehouses
 from hub.store.tables.tours import tours
+from hub.store.tables.vehicles import vehicles
 from hub.supply.tours.approval import why_stale
+from hub.supply.tours.edits import PlanDay, plan_day
 from hub.supply.tours.model import Tour
 from hub.supply.tours.printed_sheets import unprinted
 from hub.supply.tours.proposals import Proposal, current_proposal, needs_stamp
@@ -46,15 +50,26 @@ class Routine(Struct):
 
 def routine(tx: Transaction) -> Routine | None:
     """None until the hub has a warehouse and a vehicle."""
-    names = {vehicle.id: vehicle.name for vehicle in list_vehicles(tx)}
-    if not names or not tx.row(select(warehouses.c.id).limit(1)):
+    if not all(tx.row(select(table.c.id).limit(1)) for table in (vehicles, warehouses)):
         return None
-    day = _Day(tx, names)
+    day = _Day(tx)
     morning = day.earlier_sheets(), day.assessment(), day.plan(), day.approve(), day.paper()
     steps = [step for step in (*morning, day.sheets()) if step]
     if first := next((step for step in steps if step.state == "later"), None):
         first.state = "next"
     return Routine(steps, day.last_import.kind if day.last_import else "places")
+
+
+def plan_once(tx: Transaction) -> Callable[[Transaction], Done]:
+    """Plan the day, unless it is planned for the needs as they are. Two coordinators thus look at one proposal."""
+    save = None if _Day(tx).is_planned else plan_day(tx, PlanDay())
+
+    def unless_planned(tx: Transaction) -> Done:
+        if save is None or _Day(tx).is_planned:
+            return Done("The day has just been planned. These are its tours.", "/tours")
+        return save(tx)
+
+    return unless_planned
 
 
 def why_outdated(tx: Transaction, proposal: Proposal) -> str | None:
@@ -64,8 +79,9 @@ def why_outdated(tx: Transaction, proposal: Proposal) -> str | None:
 
 
 class _Day:
-    def __init__(self, tx: Transaction, names: dict[str, str]) -> None:
-        self.tx, self.names, self.midnight = tx, names, midnight(tx)
+    def __init__(self, tx: Transaction) -> None:
+        self.tx, self.midnight = tx, midnight(tx)
+        self.fleet = {vehicle.id: vehicle for vehicle in list_vehicles(tx)}
         kinds = ["needs", *(["places"] if tx.row(select(latest_submissions.c.place).limit(1)) else [])]
         assessments = select(imports).where(imports.c.kind.in_(kinds))
         self.last_import = tx.row(assessments.order_by(imports.c.id.desc()).limit(1))
@@ -80,7 +96,8 @@ class _Day:
         open_to_change = self.waiting or not self.has_tours or any(tour.back_at > tx.now for tour in self.under_way)
         self.outdated = why_outdated(tx, self.proposal) if self.proposal and open_to_change else None
         self.by_the_plan = not (self.has_tours or self.proposal) and self._plan_approved_today()
-        self.planned = bool(self.has_tours or self.proposal or self.by_the_plan)
+        self.has_begun = bool(self.has_tours or self.proposal or self.by_the_plan)
+        self.is_planned = self.has_begun and not self.by_the_plan and not self.outdated
 
     def earlier_sheets(self) -> Step | None:
         if not self.overdue:
@@ -92,14 +109,14 @@ class _Day:
     def assessment(self) -> Step:
         if (last := self.last_import) and last.at >= self.midnight:
             return Step("assessment", "done", f"{last.file}, {when(self.tx, last.at)}, by {last.actor}.")
-        if self.planned:
+        if self.has_begun:
             return Step("assessment", "skipped", "None today.")
         return Step("assessment", "later", "An export from KoboToolbox or ODK, or a sheet. If there is none, go on.")
 
     def plan(self) -> Step:
-        if self.outdated or not self.planned:
+        if self.outdated or not self.has_begun:
             detail = self.outdated or "The hub proposes each vehicle's loads and stops."
-            if broken := [vehicle.name for vehicle in list_vehicles(self.tx) if not vehicle.in_service]:
+            if broken := [vehicle.name for vehicle in self.fleet.values() if not vehicle.in_service]:
                 detail += f" Out of service, until you say otherwise on Tours: {listed(broken)}."
             return Step("plan", "later", detail)
         if self.by_the_plan:
@@ -132,12 +149,11 @@ class _Day:
         return Step("sheets", "later", detail, self._targets(self.under_way))
 
     def _not_yet(self, name: Name) -> Step:
-        return Step(name, "skipped" if self.planned and not (self.waiting or self.outdated) else "later")
+        return Step(name, "skipped" if self.has_begun and not (self.waiting or self.outdated) else "later")
 
     def _targets(self, found: list[Tour]) -> list[tuple[int, str]]:
-        return sorted(
-            ((tour.id or 0, self.names[tour.vehicle]) for tour in found), key=lambda target: natural_order(target[1])
-        )
+        targets = ((tour.id or 0, self.fleet[tour.vehicle].name) for tour in found)
+        return sorted(targets, key=lambda target: natural_order(target[1]))
 
     def _plan_approved_today(self) -> bool:
         latest = select(func.max(approvals.c.at)).where(approvals.c.id.in_(select(approved_lines.c.approval)))

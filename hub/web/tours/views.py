@@ -26,7 +26,7 @@ from hub.supply.tours.groups import groups
 from hub.supply.tours.model import Role, Tour, added_up, in_words
 from hub.supply.tours.progress import report_stop
 from hub.supply.tours.records import get_tour, open_tours
-from hub.supply.tours.routine import why_outdated
+from hub.supply.tours.routine import plan_once, why_outdated
 from hub.supply.vehicles import Vehicle, get_vehicle, list_vehicles
 from hub.web.frame import Area, Nav, browse, render
 
@@ -159,6 +159,7 @@ def _in_scope(tx: Transaction, number: int) -> Tour:
 
 area.query("/tours", day.describe_day, VIEW)
 area.action("/tours/plan", edits.plan_day, COORDINATE)
+area.action("/tours/plan-once", plan_once, COORDINATE)
 area.action("/tours/approve", approve_tours, COORDINATE)
 area.action("/tours/discard", edits.discard, COORDINATE)
 area.action("/tours/move", edits.move_stop, COORDINATE)

@@ -9,7 +9,7 @@ from hub.supply.shipments.records import list_shipments
 from hub.supply.tours.etas import follow_tours
 from hub.supply.tours.printed_sheets import edition
 from hub.supply.tours.records import open_tours
-from hub.supply.tours.routine import routine
+from hub.supply.tours.routine import plan_once, routine
 from tests.support.files import Files
 from tests.support.river import River
 
@@ -121,3 +121,14 @@ def test_in_the_evening_neither_paper_nor_a_new_need_comes_before_the_sheets(riv
     client.act("/tours/enter-sheet", tour=tour.id, stops=[{"stop": stop.id} for stop in tour.stops])
     assert next_step(river) is None
     assert "steps are done" in client.page("/")
+
+
+def test_two_coordinators_who_plan_at_once_get_one_proposal(river, client):
+    slower = river.ask(plan_once)
+    proposal = client.act("/tours/plan-once")["proposal"]
+    with river.store.write() as tx:
+        assert slower(tx).go == "/tours"
+    client.act("/tours/approve", proposal=proposal)
+    assert "proposal" not in client.act("/tours/plan-once")
+    assess(river, 70)
+    assert client.act("/tours/plan-once")["proposal"] > proposal
