@@ -32,7 +32,9 @@ def main(seed: int = 1, percent: int = 100) -> None:
     figure("Fault run: events counted twice", tally.doubled, most=0)
     figure("Fault run: units by which the balances differ from what was scanned", tally.units_off, most=0)
     figure("Fault run: faults that `aidline verify` finds", len(tally.faults_in_the_books), most=0)
-    figure("Fault run: tracebacks in the gateways' logs", tally.tracebacks, most=0)
+    figure("Fault run: tracebacks in the gateways' logs", tally.tracebacks.total(), most=0)
+    for (link, frame, error), count in tally.tracebacks.items():
+        print(f"{count} on {link}: {error}, in {frame}", file=sys.stderr)
     figure("Fault run: worst error in a scan's time", tally.worst_time_error_s, "s")
     figure("Fault run: processor time, of all its processes", sum(os.times()[:4]) / 60, "minutes")
     if tally.lost or tally.doubled or tally.units_off or tally.faults_in_the_books:

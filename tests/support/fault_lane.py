@@ -1,5 +1,6 @@
 """One gateway of the fault run: its process, the relay that its packets pass, and what it has confirmed."""
 
+import os
 import sqlite3
 import subprocess
 import sys
@@ -88,7 +89,7 @@ class Lane:
 
     def tell(self, line):
         with suppress(BrokenPipeError):  # killed just now
-            print(line, file=self.process.stdin, flush=True)
+            os.write(self.process.stdin.fileno(), f"{line}\n".encode())  # in one piece, since two threads tell
 
     def _backlog(self):
         with closing(sqlite3.connect(self.config.with_suffix("") / "outbox.db")) as outbox:

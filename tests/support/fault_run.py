@@ -13,6 +13,7 @@ the end, and sends the rest.
 """
 
 import random
+import re
 import socket
 import threading
 import time
@@ -42,6 +43,7 @@ from tests.support.relays import PACKET_FAULTS, CoapRelay, Fault, MeshRelay, Mqt
 
 LINKS = ("embedded MQTT", "CoAP", "Mosquitto", "mesh")
 KINDS = ("gateway killed", "hub killed", "broker killed", "clock jump", *PACKET_FAULTS)
+_TRACEBACK = re.compile(r"^  (File .*)\n(?:    .*\n)*(\S.*)", re.MULTILINE)
 
 
 @dataclass
@@ -53,7 +55,7 @@ class Tally:
     doubled: int
     units_off: int  # between the balances, by warehouse and item, and what was scanned
     faults_in_the_books: list
-    tracebacks: int  # in the gateways' logs
+    tracebacks: Counter  # in the gateways' logs, by link, last frame and error
     worst_time_error_s: float
 
 
@@ -206,6 +208,6 @@ def _tally(depot, lanes, faults, by_mesh):
         doubled=arrived.total() - len(arrived),
         units_off=sum(map(abs, off.values())),
         faults_in_the_books=depot.ask(lambda tx: list(verification.faults(tx))),
-        tracebacks=sum(lane.log.read_text().count("Traceback") for lane in lanes),
+        tracebacks=Counter((lane.link, *found) for lane in lanes for found in _TRACEBACK.findall(lane.log.read_text())),
         worst_time_error_s=max(abs(scan.at - scanned_at[scan.tag]) for scan in scans if scan.tag in scanned_at),
     )
