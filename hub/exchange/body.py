@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from hub.exchange.cells.text import clean, plain
+from hub.core.words import unaccented
+from hub.exchange.cells.text import clean
 from hub.exchange.columns import Table
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import Layout
@@ -43,7 +44,7 @@ def read_body(layout: Layout, table: Table[Any]) -> Body:
         alone = width > 1 and cells.count("") == width - 1
         if row == heading_row:
             skipped["repeated headings"].append(line)
-        elif alone and (line > footer or _FOOTNOTE.fullmatch(plain("".join(map(clean, cells))))):
+        elif alone and (line > footer or _FOOTNOTE.fullmatch(unaccented("".join(map(clean, cells))))):
             skipped["notes"].append(line)
         elif totals.is_total(cells, body.rows):
             skipped["totals"].append(line)
@@ -119,7 +120,7 @@ class _Totals:
         rows = layout.grid.rows[layout.first_row :]
         labels = {row[index] for index in self._labels for row in rows if index < len(row)}
         texts = (cell for cell in labels if isinstance(cell, str) and _MAYBE_TOTAL.search(cell))
-        self._words = {text for text in texts if _WITH_TOTAL.fullmatch(plain(text))}
+        self._words = {text for text in texts if _WITH_TOTAL.fullmatch(unaccented(text))}
 
     def is_total(self, cells: list[Cell], above: list[list[Cell]]) -> bool:
         found = self._judge(cells, above)
@@ -131,7 +132,7 @@ class _Totals:
         label, where = "", -1
         for index in self._labels if self._words else ():
             if cells[index] in self._words:
-                label, where = plain(str(cells[index])), index
+                label, where = unaccented(str(cells[index])), index
         if not label:
             nameless = bool(self._texts) and cells[self._texts[0]] == "" and all(cells[i] == "" for i in self._texts)
             return nameless and self._adds_up(cells, above, least_rows=2)

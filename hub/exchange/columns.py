@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 from edge.tags import BadTag, canonical
 from hub.core import sheet_rows
 from hub.core.requests import MAX_QUANTITY
+from hub.core.words import unaccented
 from hub.exchange.cells import text
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.dates import MAX_MINUTES, moment_parser
@@ -100,7 +101,7 @@ def choice_column(name: str, spellings: Collection[str]) -> Column:
     values = {word: words.split()[0] for words in spellings for word in words.split()}
 
     def parse(cell: Cell) -> str:
-        word = re.sub(r"^(?:per|par|por|every|each|chaque|cada|une?|una|a) ", "", text.plain(text.clean(cell)))
+        word = re.sub(r"^(?:per|par|por|every|each|chaque|cada|une?|una|a) ", "", unaccented(text.clean(cell)))
         if (value := values.get(word) or values.get(word.removesuffix("s"))) is None:
             raise BadCell(f"is not one of {', '.join(dict.fromkeys(values.values()))}")
         return value
@@ -133,7 +134,7 @@ def parse_tag(cell: Cell) -> str | None:
 
 
 def parse_mover(cell: Cell) -> str:
-    word = text.plain(text.clean(cell))
+    word = unaccented(text.clean(cell))
     if word not in _MOVERS:
         raise BadCell("is not vehicle, responder or team")
     return _MOVERS[word]

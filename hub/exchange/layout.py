@@ -7,9 +7,10 @@ from itertools import groupby, zip_longest
 from typing import Any
 
 from hub.core.language import _, numeral
+from hub.core.words import unaccented
 from hub.exchange import names
 from hub.exchange.cells.measures import UNIT_WORDS
-from hub.exchange.cells.text import clean, match_key, plain
+from hub.exchange.cells.text import clean, match_key
 from hub.exchange.columns import Column, Table
 from hub.exchange.files import read_grids
 from hub.exchange.files.grid import HEADING_ROWS, MAX_COLUMNS, Cell, Grid, column_letter
@@ -121,7 +122,7 @@ def _are_hashtags(texts: list[str]) -> bool:
 
 
 def _all_units(texts: list[str]) -> bool:
-    filled = [plain(text) for text in texts if text]
+    filled = [unaccented(text) for text in texts if text]
     others = ("-", "°", "deg", "degrees", "units", "pcs", "yes/no", "y/n", "yyyy-mm-dd", "dd/mm/yyyy", "mm/dd/yyyy")
     units = all(text in others or text in UNIT_WORDS or (text[0] + text[-1]) in ("()", "[]") for text in filled)
     return bool(filled) and units and (len(filled) > 1 or not texts[0]) and not any(map(str.isdigit, filled))

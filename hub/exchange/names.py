@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Collection, Iterator
 from importlib.resources import files
 
-from hub.exchange.cells.text import plain
+from hub.core.words import unaccented
 
 Key = frozenset[str]
 
@@ -47,7 +47,7 @@ def _key(heading: str) -> Key:
     if is_hashtag(heading):
         parts = heading.lower().replace(" ", "").split("+")
         return frozenset(part for part in parts if not re.match("[iv]_", part))  # language and vocabulary
-    words = re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("º", "")))
+    words = re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading).replace("º", "")))
     return frozenset(_singular(word) for word in words if word not in _SMALL_WORDS)
 
 
@@ -62,7 +62,7 @@ def rank(kind: str, column: str, heading: str, spare_words: Collection[str] = ()
     ranks = _ranks(kind, column)
     # "Quantity (boxes)" and "Quantity / Quantité" match too, but lose to a plain "Quantity".
     readings = [(heading, 0.0), *((part, 0.5) for part in re.split(r"/|\n", heading))]
-    if column not in ("people", "children", "elderly") or not _NOT_PEOPLE.search(plain(heading)):
+    if column not in ("people", "children", "elderly") or not _NOT_PEOPLE.search(unaccented(heading)):
         readings.append((_BRACKETS.sub(" ", heading), 0.5))
     else:
         readings = []

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from hub.core.language import _, numeral
 from hub.core.requests import MAX_QUANTITY
 from hub.core.sheet_rows import NeedRow, RationRow, RouteRow, StockRow
-from hub.exchange.cells.text import match_key, plain
+from hub.core.words import unaccented
+from hub.exchange.cells.text import match_key
 from hub.exchange.problems import show, some
 from hub.exchange.reader import Sheet
 
@@ -28,7 +29,7 @@ _UNIT_NAMES = {word: words.split()[0] for words in _SAME_UNITS for word in words
 
 
 def same_unit(one: str, other: str) -> bool:
-    words = (plain(unit).rstrip(".").removesuffix("s") for unit in (one, other))
+    words = (unaccented(unit).rstrip(".").removesuffix("s") for unit in (one, other))
     return len({_UNIT_NAMES.get(word) or _UNIT_NAMES.get(word + "s", word) for word in words}) == 1
 
 

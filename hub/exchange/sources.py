@@ -7,11 +7,12 @@ from datetime import datetime
 from typing import Any
 
 from hub.core.language import _
+from hub.core.words import unaccented
 from hub.exchange import names
 from hub.exchange.admin_levels import AdminColumns, read_admin_levels
 from hub.exchange.body import Body
 from hub.exchange.cells.coordinates import split_pair
-from hub.exchange.cells.text import match_key, plain
+from hub.exchange.cells.text import match_key
 from hub.exchange.columns import Column, Table
 from hub.exchange.files.grid import Cell
 from hub.exchange.layout import COORDINATES, Layout, is_missing
@@ -122,7 +123,7 @@ def _describe(found: Gathered, layout: Layout, unused: list[int]) -> None:
     renamed = [
         _("%(index)s as %(name)s", index=show(layout.label(index)), name=name)
         for name, index in layout.chosen.items()
-        if plain(layout.headings[index]).replace(" ", "_") != name
+        if unaccented(layout.headings[index]).replace(" ", "_") != name
     ]
     if renamed:
         found.notes.append(_("Read %(renamed)s.", renamed=", ".join(renamed)))
@@ -154,7 +155,7 @@ def _quantity_columns(layout: Layout, unused: list[int]) -> list[int]:
         index
         for index in unused
         if re.fullmatch(r"\d[\d\s.,]*(?:kg|l|pcs|mt)?|nil", layout.example(index).lower())
-        and not re.fullmatch(r"|#|n[o°]?\.?|s/n|(grand )?totals?|lat\w*|lon\w*", plain(layout.headings[index]))
+        and not re.fullmatch(r"|#|n[o°]?\.?|s/n|(grand )?totals?|lat\w*|lon\w*", unaccented(layout.headings[index]))
     ]
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from hub.core.words import unaccented
 from hub.exchange import names
-from hub.exchange.cells.text import plain
 
 _KOBO_MARKS = {"_uuid", "_submission_time", "_validation_status", "__version__", "_index", "_submitted_by"}
 _ODK_MARKS = {"SubmissionDate", "meta-instanceID", "SubmitterID", "instanceID"}
@@ -60,7 +60,7 @@ def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Surve
         # A question with several answers has a column of its own, and one of 0 or 1 for each answer.
         if _METADATA.fullmatch(heading) or (group and group in headings):
             question = ""
-        elif plain(question) == "total" or (_PERSON.search(plain(group)) and _is_bare_name(question)):
+        elif unaccented(question) == "total" or (_PERSON.search(unaccented(group)) and _is_bare_name(question)):
             question = f"{_group_name(group, separator)} {question}"
         elif _AMOUNT_OR_NOTHING.match(example(index)) and (
             item := _needed_item(heading if ": " in heading else question, _group_name(group, separator))
@@ -75,7 +75,7 @@ def read_survey(headings: Sequence[str], example: Callable[[int], str]) -> Surve
 
 def _group_name(group: str, separator: str) -> str:
     """The innermost group: "needs" for "main/grp_3_needs"."""
-    return _GROUP_WORDS.sub(" ", plain(group.rpartition(separator)[2]).replace("_", " ")).strip()
+    return _GROUP_WORDS.sub(" ", unaccented(group.rpartition(separator)[2]).replace("_", " ")).strip()
 
 
 def _is_bare_name(question: str) -> bool:
@@ -92,7 +92,7 @@ def _as_exported(headings: Sequence[str]) -> list[str]:
 
 def plain_question(reading: str) -> str:
     """ "2. How many people live here?" as "people"."""
-    return _QUESTION_WORDS.sub(" ", plain(reading).replace("_", " ")).strip(" ?¿:")
+    return _QUESTION_WORDS.sub(" ", unaccented(reading).replace("_", " ")).strip(" ?¿:")
 
 
 def _needed_item(question: str, group: str) -> str | None:

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from hub.core.requests import MAX_QUANTITY
 from hub.core.sheet_rows import ItemRow, Written
+from hub.core.words import unaccented
 from hub.exchange.cells.measures import CUBIC_METRES, KILOGRAMS
-from hub.exchange.cells.text import plain
 from hub.exchange.problems import BadCell, show, some
 from hub.exchange.reader import Sheet
 from hub.exchange.repeats import same_unit
@@ -37,10 +37,10 @@ class Counted:
 
     def size(self, base: str) -> float | None:
         """Of one unit, in kg or litres: as its unit says, or its name, or its weight."""
-        if (measure := MEASURES.get(plain(self.unit or "").rstrip("."))) is not None:
+        if (measure := MEASURES.get(unaccented(self.unit or "").rstrip("."))) is not None:
             return measure[1] if measure[0] == base else self.weight_kg if base == "kg" else None
         for text in (self.unit or "", self.name):
-            for times, number, word in _SIZE.findall(plain(text)):
+            for times, number, word in _SIZE.findall(unaccented(text)):
                 if word in MEASURES and MEASURES[word][0] == base and (size := float(number.replace(",", "."))):
                     return int(times or 1) * size * MEASURES[word][1]
         return self.weight_kg or None if base == "kg" else None
@@ -100,12 +100,12 @@ def _units(written: Written, item: Counted) -> float:
 
 
 def _count(written: Written, total: float, item: Counted) -> float:
-    word, own = written.unit or "piece", re.findall(r"[a-z]+", plain(item.unit or ""))
+    word, own = written.unit or "piece", re.findall(r"[a-z]+", unaccented(item.unit or ""))
     outer = next((name for name in _OUTER if same_unit(word, name)), None)
     if any(same_unit(word, name) for name in own):
         return total
     if same_unit(word, "piece"):
-        if plain(item.unit or "") in MEASURES or any(same_unit(a, b) for a in own for b in _OUTER):
+        if unaccented(item.unit or "") in MEASURES or any(same_unit(a, b) for a in own for b in _OUTER):
             raise BadCell(f"counts pieces, but the item is counted in {show(item.unit)}; write the number of those")
         return total
     if outer and (item.pack or 1) > 1:
@@ -114,8 +114,8 @@ def _count(written: Written, total: float, item: Counted) -> float:
         raise BadCell(f"can be {total:,.10g} units or packs of {item.pack}; write the number of units, or “packs”")
     if (
         not outer
-        and plain(item.unit or "") not in MEASURES
-        and any(same_unit(word, n) for n in plain(item.name).split())
+        and unaccented(item.unit or "") not in MEASURES
+        and any(same_unit(word, n) for n in unaccented(item.name).split())
     ):
         return total
     if item.unit or (item.settled and outer):

@@ -7,10 +7,11 @@ from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from hub.core.language import N_, _
+from hub.core.words import unaccented
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.measures import MINUTES, Measure
 from hub.exchange.cells.numbers import normal
-from hub.exchange.cells.text import clean, plain
+from hub.exchange.cells.text import clean
 from hub.exchange.files.grid import Cell
 from hub.exchange.options import DateOrder, ReadOptions
 from hub.exchange.problems import BadCell, Choice, UnclearCell, show
@@ -79,7 +80,7 @@ class DateReader:
         self._order = context.options.dates or (shown.pop() if len(shown) == 1 else None if shown else context.dates)
 
     def parts(self, cell: Cell, month_alone: bool = False) -> tuple[date | None, time | None]:
-        text = plain(normal(clean(cell)))
+        text = unaccented(normal(clean(cell)))
         if len(text) > 60:
             raise BadCell(_(_NOT_A_DATE))
         if _SERIAL.fullmatch(text):
@@ -200,7 +201,7 @@ def expiry_parser(context: Context) -> Parser:
     reader = DateReader(context, likely_years=(20, 30))
 
     def parse(cell: Cell) -> date | None:
-        if plain(clean(cell)) in _NEVER:
+        if unaccented(clean(cell)) in _NEVER:
             return None
         day, _time = reader.parts(cell, month_alone=True)
         if day is None:
@@ -233,7 +234,7 @@ def moment_parser(context: Context) -> Parser:
     serials = all(_is_serial_near(cell, first_day) for cell in context.cells if cell != "")
 
     def parse(cell: Cell) -> object:
-        text = plain(normal(clean(cell)))
+        text = unaccented(normal(clean(cell)))
         if not serials and not _CLOCK.search(text) and not re.search(r"\d[/.-]\d+[/.-]\d|[a-z]{3}.*\d", text):
             return as_minutes(cell)
         day, clock = reader.parts(cell)

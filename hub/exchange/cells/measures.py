@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from hub.core.language import _
+from hub.core.words import unaccented
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.numbers import NumberReader, normal
-from hub.exchange.cells.text import clean, plain, says_nil
+from hub.exchange.cells.text import clean, says_nil
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell, show
 
@@ -56,7 +57,7 @@ _LEVELS = _units(
 
 
 def unit_in_heading(heading: str, units: Mapping[str, float]) -> str | None:
-    text = plain(heading).replace("km_h", "km/h")
+    text = unaccented(heading).replace("km_h", "km/h")
     words = re.findall(r"km/hr?|m/s|[a-z0-9]+|%", text)
     return next((word for word in reversed(words) if word in units), None)
 
@@ -86,7 +87,7 @@ class Measure:
         if isinstance(cell, str) and self.whole and says_nil(cell):
             return 0
         if isinstance(cell, str) and self.units and not self.whole and not cell.isdigit() and len(cell) < 40:
-            text = plain(normal(cell))
+            text = unaccented(normal(cell))
             if self.units is MINUTES and (clock := _HOURS_AND_MINUTES.fullmatch(text)):
                 return int(clock[1]) * 60 + int(clock[2]) + float(clock[3] or 0) / 60
             if (parts := _NUMBER_AND_UNIT.fullmatch(text)) and parts[2] in self.units:
@@ -113,7 +114,7 @@ def priority_parser(context: Context) -> Parser:
     number = Measure(most=1_000_000, above_zero=True)(context)
 
     def parse(cell: Cell) -> object:
-        level = _LEVELS.get(plain(clean(cell)))
+        level = _LEVELS.get(unaccented(clean(cell)))
         if level is None:
             return number(cell)
         context.note("Priorities in words count as: low 1, medium 2, high 3, critical 4.")

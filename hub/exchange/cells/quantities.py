@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, replace
 
 from hub.core.sheet_rows import Written
+from hub.core.words import unaccented
 from hub.exchange.cells.context import Context, Parser
 from hub.exchange.cells.measures import KILOGRAMS, Measure
 from hub.exchange.cells.numbers import NumberReader, normal
-from hub.exchange.cells.text import clean, plain
+from hub.exchange.cells.text import clean
 from hub.exchange.files.grid import Cell
 from hub.exchange.problems import BadCell
 
@@ -56,7 +57,7 @@ class Quantity:
 def _parts(cell: Cell) -> re.Match[str] | None:
     if not isinstance(cell, str) or cell.isdigit() or len(cell) > 40:
         return None
-    text = plain(normal(cell))
+    text = unaccented(normal(cell))
     if multiple := next(filter(None, (form.fullmatch(text) for form in _MULTIPLES)), None):
         text = f"{multiple['times']} x {multiple['size']}"
     found = _WRITTEN.fullmatch(text)

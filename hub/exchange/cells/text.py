@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from hub.core.language import _
-from hub.core.words import loosely
+from hub.core.words import loosely, unaccented
 from hub.exchange.files.grid import NOT_CALCULATED, Cell
 from hub.exchange.problems import BadCell
 
@@ -42,20 +42,12 @@ def match_key(text: str) -> str:
     return loosely(text).removesuffix(".")
 
 
-def plain(text: str) -> str:
-    """Lower case without accents, for comparing with the words that we know."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
 def says_unknown(cell: Cell) -> bool:
     return isinstance(cell, str) and len(cell) < 12 and cell.lower() in _NOT_KNOWN
 
 
 def says_nil(cell: str) -> bool:
-    return len(cell) < 12 and plain(cell).strip(". ") in _NIL
+    return len(cell) < 12 and unaccented(cell).strip(". ") in _NIL
 
 
 def refuse_error_value(cell: Cell) -> None:
@@ -98,14 +90,14 @@ def parse_list(cell: Cell, separators: str) -> tuple[str, ...]:
 
 
 def parse_yes_no(cell: Cell) -> bool:
-    word = plain(clean(cell))
+    word = unaccented(clean(cell))
     if word not in _YES and word not in _NO:
         raise BadCell(_("is not yes or no"))
     return word in _YES
 
 
 def parse_open(cell: Cell) -> bool:
-    word = plain(clean(cell))
+    word = unaccented(clean(cell))
     if word == "x":
         raise BadCell(_("can mean ticked or crossed out; write yes or no"))
     return word in _OPEN or (word not in _CLOSED and parse_yes_no(cell))
