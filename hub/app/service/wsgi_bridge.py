@@ -38,6 +38,7 @@ class WsgiBridge:
         self._pages = ThreadPoolExecutor(THREADS, "page")
         self._uploads = ThreadPoolExecutor(THREADS, "upload")
         self._held: set[asyncio.Future[None]] = set()
+        self._stopping = False
 
     def __enter__(self) -> "WsgiBridge":
         return self
@@ -47,6 +48,8 @@ class WsgiBridge:
             pool.shutdown(wait=False, cancel_futures=True)
 
     def release_held(self) -> None:
+        """For a server that stops. A request that is still being worked on will not be held either."""
+        self._stopping = True
         for news in self._held:
             news.cancel()
 
@@ -87,7 +90,7 @@ class WsgiBridge:
     async def _is_outdated(self, future: Future[None], seconds: float) -> bool:
         self._held.add(news := asyncio.wrap_future(future))
         try:
-            await asyncio.wait([news], timeout=seconds)
+            await asyncio.wait([news], timeout=0 if self._stopping else seconds)
             return news.done() and not news.cancelled()
         finally:
             self._held.discard(news)

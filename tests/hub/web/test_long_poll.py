@@ -2,12 +2,14 @@
 
 import http.client
 import json
+import threading
 from contextlib import ExitStack, closing
 
 import pytest
+from flask import request
 
 from hub.app.service.web_server import listen, serving
-from hub.app.service.wsgi_bridge import THREADS
+from hub.app.service.wsgi_bridge import THREADS, WsgiBridge
 from hub.core.actor import Actor, Role
 from hub.incident.access.credentials import Revoke, list_credentials, revoke
 from hub.incident.responders.roster import SaveResponder, save_responder
@@ -65,6 +67,23 @@ def test_news_ends_the_wait_of_its_own_phones_alone_and_no_waiter_holds_a_thread
     hub.server.close()
     status, unchanged = other()
     assert (status, list(unchanged)) == (200, ["version"])
+
+
+def test_a_request_that_is_under_way_when_the_hub_stops_is_answered_and_not_held(hub, monkeypatch):
+    begun, stopping, release = threading.Event(), threading.Event(), WsgiBridge.release_held
+    monkeypatch.setattr(WsgiBridge, "release_held", lambda self: release(self) or stopping.set())
+
+    @hub.app.after_request
+    def stall(response):
+        if "wait" in request.args:
+            begun.set()
+            stopping.wait(25)
+        return response
+
+    answer = hub.wait("A", seconds=29)
+    assert begun.wait(25)
+    hub.server.close()
+    assert answer()[0] == 200
 
 
 def test_a_phone_that_is_revoked_while_it_waits_is_told_so_and_gets_no_news(hub):
