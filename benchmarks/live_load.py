@@ -20,7 +20,7 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import district
-from benchmarks.crowd import Crowd
+from benchmarks.crowd import CHANGES_S, Crowd
 from benchmarks.report import figure, percentile
 from gateway.config import Config
 from gateway.config.hub import HubConfig
@@ -69,11 +69,11 @@ class Probe:
         return [scan for scans, _ in timed for scan in scans], [assignment for _, assignment in timed]
 
     def _scan(self) -> float:
-        time.sleep(random.random())  # out of step with the polling
+        time.sleep(random.uniform(0, CHANGES_S))  # out of step with the polling
         started = time.monotonic()
         self._gateway.present(TAGS[self._scanned])
         self._scanned += 1
-        _wait_for(self._page, f"Probe.*\\b{7 * self._scanned}\\b")
+        _wait_for(self._page, f"Probe.*\\b{7 * self._scanned:,}\\b")
         return time.monotonic() - started
 
     def _assign(self) -> float:
