@@ -10,7 +10,7 @@ from edge.events import Fix
 from hub.core.errors import AidlineError
 from hub.core.language import _
 from hub.store import Transaction
-from hub.store.row_sets import Lookup, Upsert
+from hub.store.bulk import Lookup, Upsert
 from hub.store.tables.positions import positions, tracks
 
 Kind = Literal["vehicle", "responder", "team"]

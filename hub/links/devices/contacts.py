@@ -8,7 +8,7 @@ from sqlalchemy import bindparam, func, select, update
 from gateway.wire.messages import Batch
 from hub.links.devices.health import problems_in, stored_status
 from hub.store import Transaction
-from hub.store.row_sets import Lookup, Upsert
+from hub.store.bulk import Lookup, Upsert
 from hub.store.tables.devices import device_contacts, devices
 
 USB = "usb"

@@ -9,7 +9,7 @@ from msgspec.structs import astuple
 from gateway.wire.messages import Part
 from hub.links.ingest.ranges import Ranges
 from hub.store import Transaction
-from hub.store.row_sets import Lookup, Upsert
+from hub.store.bulk import Lookup, Upsert
 from hub.store.tables.ingest import device_runs
 
 # A gateway's clock that is this close to the hub's reckoning is left alone: the difference is time in transit.

@@ -9,7 +9,7 @@ ODD = ['a"b', "a\\b", "é😀", "1", "null", "50%", "[]"]
 
 
 def test_every_row_arrives_however_they_divide_into_statements(store):
-    for count in (0, 1, 50, 103):
+    for count in (0, 1, 128, 279):
         rows = [(f"I{n:03}", "name", n % 2 == 0, False, n or None, None) for n in range(count)]
         names = "id", "name", "reusable", "self_driving", "minimum", "unit"
         with store.write() as tx:
