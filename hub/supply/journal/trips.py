@@ -119,7 +119,7 @@ class Matcher:
             if spot and (spot.holder != Holder.WAREHOUSE or spot.id != trip.warehouse or spot.seen_at > left_at):
                 return False
             # If nobody has said that it left, only what was scanned on to it can have come.
-            taken = self._taken(trip, scan.item) if left_at < scan.at else 0 if spot else self.aboard(trip, scan.item)
+            taken = self._taken(trip, scan) if left_at < scan.at else 0 if spot else self.aboard(trip, scan.item)
             return scan.at < trip.cancelled_at and scan.quantity <= taken - self.tally[trip.id, scan.item, Step.DELIVER]
 
         if scan.for_shipment is not None:
@@ -156,13 +156,13 @@ class Matcher:
         candidates = self._named(scan) if scan.for_shipment is not None else self._with_item[scan.item]
         return max(filter(is_owed, candidates), key=likelihood, default=None)
 
-    def _taken(self, trip: Trip, item: str) -> int:
-        has_left = min(trip.loaded_at, trip.departed_at) < math.inf
+    def _taken(self, trip: Trip, scan: Scan) -> int:
+        item, has_left = scan.item, min(trip.loaded_at, trip.departed_at) < scan.at
         unscanned = trip.planned.get(item, 0) if has_left and not self.tally[trip.id, item, Step.LOAD] else 0
         return max(self.aboard(trip, item), trip.declared.get(item, unscanned))
 
     def _away(self, trip: Trip, scan: Scan) -> int:
-        taken = self._taken(trip, scan.item)
+        taken = self._taken(trip, scan)
         away = taken - self.tally[trip.id, scan.item, Step.RETURN]
         return min(away, taken - self.aboard(trip, scan.item)) if scan.single else away
 

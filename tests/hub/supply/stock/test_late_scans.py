@@ -3,7 +3,10 @@
 from sqlalchemy import select
 
 from hub.store.tables.journal import scans
+from hub.supply.journal.recalculation import Since
 from hub.supply.journal.replay import Replay
+from hub.supply.shipments.reconciliation import rework
+from hub.supply.shipments.states import Event
 
 
 def outcomes(depot):
@@ -46,3 +49,18 @@ def test_a_late_load_takes_the_place_of_another_tags(either_depot, clock):
     depot.gateway("issue", "A", at=early)
     assert outcomes(depot)[2:] == [("A", "loaded"), ("B", "booked")]
     assert (depot.line(number).loaded, depot.stock()) == (1, 0)
+
+
+def test_a_replay_takes_no_return_off_a_cancelled_shipment_that_only_left_later(depot, clock):
+    depot.name("A", item="pump")
+    depot.name(carton := "(01)09506000134352", quantity=2)
+    depot.gateway("receive", "A", carton, carton)
+    [number] = depot.send(pump=1, rice=4)
+    early = clock.now + 1
+    depot.gateway("issue", "A")
+    depot.report(number, Event.CANCEL)
+    depot.gateway("return", carton)
+    depot.report(number, Event.DELIVER)
+    assert depot.line(number).received == 4
+    depot.do(rework, Since([("rice", early)]))
+    assert (depot.line(number).received, depot.stock()) == (4, 2)
