@@ -4,17 +4,20 @@ from datetime import datetime
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
+from sqlalchemy import select
 
 from hub.core.errors import AidlineError, Conflict
 from hub.core.requests import Done, Id, Request, Serial
 from hub.core.words import count
 from hub.incident.settings import epoch, when
 from hub.store import Transaction
+from hub.store.tables.shipments import shipments
+from hub.store.tables.tours import tour_loads, tour_stops
 from hub.supply.ledger.model import CLOCKS_DIFFER_S
 from hub.supply.shipments.amounts import Amounts
 from hub.supply.shipments.progress import Report, apply_report
-from hub.supply.shipments.records import get_shipment
-from hub.supply.shipments.states import Event
+from hub.supply.shipments.records import Shipment, get_shipment, list_shipments
+from hub.supply.shipments.states import Event, State
 from hub.supply.tours.model import Role, Stop, Tour
 from hub.supply.tours.printed_sheets import edition
 from hub.supply.tours.progress import ReportStop, report_stop
@@ -32,6 +35,10 @@ class StopEntry(Request, kw_only=True):
     at: datetime | None = None
     missing: Amounts = field(default_factory=dict)
     damaged: Amounts = field(default_factory=dict)
+
+    @property
+    def has_losses(self) -> bool:
+        return any(self.missing.values()) or any(self.damaged.values())
 
 
 class EnterSheet(Request, kw_only=True):
@@ -56,19 +63,30 @@ def likely_times(tx: Transaction, tour: Tour) -> dict[int | None, float]:
     return times
 
 
+def taken_off(tx: Transaction, tour: Tour) -> list[Shipment]:
+    """The cancelled deliveries that an older sheet of this tour may still list."""
+    links = select(tour_loads.c.shipment).join(tour_stops).where(tour_stops.c.tour == tour.id)
+    listed = shipments.c.id.in_(links.where(tour_loads.c.role == Role.DELIVER))
+    return list_shipments(tx, listed, shipments.c.state == State.CANCELLED)
+
+
 def can_be_called_off(stop: Stop) -> bool:
     return all(load.role == Role.DELIVER for load in stop.ahead)
 
 
 def enter_sheet(tx: Transaction, request: EnterSheet) -> Done:
-    """Record several stops of a tour. Those that were reported meanwhile stay as they are."""
+    """Record several stops of a tour. One that was reported meanwhile keeps its time, and any losses that it has."""
     tour, entries = get_tour(tx, request.tour), {entry.stop: entry for entry in request.stops}
     if request.edition not in (None, edition(tour)) or not entries.keys() <= {stop.id for stop in tour.stops}:
         raise Conflict("This tour has changed meanwhile, so nothing was entered. Reload the page to see it as it is.")
     likely, entered_at, last = likely_times(tx, tour), tx.happened_at, 0.0
     made, called_off = [], []
     for stop in tour.ahead:
-        if (entry := entries.get(stop.id or 0)) is None or entry.outcome == "not_yet":
+        if (entry := entries.get(stop.id or 0)) is None:
+            continue
+        if entry.outcome != "done" and entry.has_losses:
+            raise AidlineError(f"{stop.name}: goods can be missing or damaged only if it is done. Nothing was entered.")
+        if entry.outcome == "not_yet":
             continue
         if entry.outcome == "called_off":
             called_off.append(stop)
@@ -83,10 +101,37 @@ def enter_sheet(tx: Transaction, request: EnterSheet) -> Done:
         tx.happened_at = at
         event: Literal["depart", "deliver"] = "depart" if stop.kind == "load" else "deliver"
         report_stop(tx, ReportStop(stop=entry.stop, event=event, missing=entry.missing, damaged=entry.damaged))
-    tx.happened_at = entered_at
+    if called_off:
+        tx.happened_at = _back_at(tx, get_tour(tx, request.tour), called_off)
     for stop in called_off:
         _call_off(tx, stop)
-    return _outcome(tx, tour, entries, len(made), len(called_off))
+    tx.happened_at = entered_at
+    remarks = [_reconcile(tx, stop, entries[stop.id]) for stop in tour.done if stop.id in entries]
+    return _outcome(tx, tour, len(made), len(called_off), remarks)
+
+
+def _back_at(tx: Transaction, tour: Tour, called_off: list[Stop]) -> float:
+    """When the goods were on the shelf again, so that a count which was made since then already includes them."""
+    if len(tour.ahead) > len(called_off):
+        return tx.now
+    times = [*(stop.done_at or 0 for stop in tour.done), *(_earliest(tx, stop) for stop in called_off)]
+    return min(tx.now, max(times) + max(_APART_S, tour.back_at - tour.stops[-1].leave_at))
+
+
+def _reconcile(tx: Transaction, stop: Stop, entry: StopEntry) -> str:
+    """For a stop that was reported meanwhile. Adds the sheet's losses if it has none, or says how the two differ."""
+    if entry.outcome == "called_off":
+        return f"{stop.name} is not called off, because it was reported as done."
+    if entry.outcome != "done" or not entry.has_losses:
+        return ""
+    delivered = [get_shipment(tx, load.number) for load in stop.shown if load.role == Role.DELIVER]
+    if short := [shipment.goods_short for shipment in delivered if shipment.short]:
+        return (
+            f"Your numbers for {stop.name} were not entered, because it has some already: {', '.join(short)} short. "
+            "To change them, open its shipment."
+        )
+    report_stop(tx, ReportStop(stop=entry.stop, event="deliver", missing=entry.missing, damaged=entry.damaged))
+    return f"{stop.name} had been reported, and now has what was missing or damaged."
 
 
 def _earliest(tx: Transaction, stop: Stop) -> float:
@@ -120,12 +165,13 @@ def _call_off(tx: Transaction, stop: Stop) -> None:
             apply_report(tx, shipment, Report(shipment=load.number, event=Event.RETURN))
 
 
-def _outcome(tx: Transaction, before: Tour, entries: dict[int, StopEntry], made: int, called_off: int) -> Done:
+def _outcome(tx: Transaction, before: Tour, made: int, called_off: int, remarks: list[str]) -> Done:
+    """`remarks` has an entry for each stop that was reported meanwhile."""
     words = [f"Entered {count(made, 'stop')} of {get_vehicle(tx, before.vehicle).name}."]
     if called_off:
         words.append(f"Called off {count(called_off, 'stop')}, whose goods are in stock again.")
-    if known := [stop.name for stop in before.done if stop.id in entries]:
-        words.append(f"Reported meanwhile, and left as reported: {', '.join(known)}.")
+    if remarks:
+        words += [f"{count(len(remarks), 'stop was', 'stops were')} reported already.", *filter(None, remarks)]
     if left := len(get_tour(tx, before.id or 0).ahead):
         words.append(f"{count(left, 'stop is', 'stops are')} still to come.")
-    return Done(" ".join(words), "/")
+    return Done(" ".join(words), f"/tours/enter?id={before.id}" if any(remarks) else "/")

@@ -123,6 +123,7 @@ def entry_page(tx: Transaction, key: TourKey) -> str:
         vehicle=get_vehicle(tx, tour.vehicle),
         edition=printed_sheets.edition(tour),
         times=returned_sheets.likely_times(tx, tour),
+        taken_off=returned_sheets.taken_off(tx, tour),
         now=tx.now,
         can_be_called_off=returned_sheets.can_be_called_off,
         item_key=item_key,

@@ -88,6 +88,35 @@ def test_a_sheet_that_is_entered_the_next_morning_counts_for_its_own_day(river, 
     river.verify()
 
 
+def test_goods_that_came_back_are_not_added_to_a_count_that_included_them(river, client, clock):
+    tour = approve(client, river)
+    clock.advance(DAY_S / 2)
+    client.act("/stock/book", warehouse="Depot", mode="count", item="rice", quantity=445)
+    clock.advance(DAY_S / 2)
+    stops = [{"stop": stop.id, "outcome": "called_off" if stop.name == "Mill" else "done"} for stop in tour.stops]
+    client.act("/tours/enter-sheet", tour=tour.id, stops=stops)
+    assert river.ask(available)["Depot", "rice"] == 445
+    assert "to Mill" in client.page(f"/tours/enter?id={tour.id}").partition("No longer on this tour")[2]
+    river.verify()
+
+
+def test_losses_on_a_sheet_are_never_dropped_without_a_word(river, client, clock):
+    tour = approve(client, river)
+    hill = next(stop.id for stop in tour.stops if stop.name == "Hill")
+    clock.advance(DAY_S / 2)
+
+    def enter(status=200, **entry):
+        return client.act("/tours/enter-sheet", status, tour=tour.id, stops=[{"stop": hill, **entry}])
+
+    assert "only if it is done" in enter(400, outcome="not_yet", missing={"rice": 4})["error"]
+    client.act("/tours/report", stop=hill, event="deliver")
+    enter(missing={"rice": 4})
+    assert "Your numbers for Hill were not entered" in enter(damaged={"rice": 9})["message"]
+    assert "Hill is not called off" in enter(outcome="called_off")["message"]
+    assert river.received() == {"Hill": 26}
+    river.verify()
+
+
 def test_a_sheet_with_a_wrong_time_or_of_a_changed_tour_enters_nothing(river, client, clock):
     tour = approve(client, river)
     clock.advance(3600)
