@@ -5,7 +5,7 @@ vehicles that drive them join the main search from the landing.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from random import Random
 
@@ -120,7 +120,8 @@ def _indirect_sources(model: Model) -> Iterator[tuple[Demand, int]]:
             yield from ((demand, source) for demand, indirect in group for source in indirect)
 
 
-def arrange_handovers(model: Model, rng: Random) -> Handovers:
+def arrange_handovers(model: Model, rng: Random, makes_room: bool) -> Handovers:
+    """With `makes_room`, cargo that a vehicle has aboard counts as gone once its first leg is over."""
     landings: dict[tuple[int, int], tuple[int, float, float] | None] = {}
     ways: list[tuple[Demand, int, tuple[int, float, float]]] = []
     for demand, source in _indirect_sources(model):
@@ -133,7 +134,7 @@ def arrange_handovers(model: Model, rng: Random) -> Handovers:
     # A landing is given a second site number, which opens when the goods are there.
     deadlines = {landing: deadline for _, _, (landing, _, deadline) in sorted(ways, key=lambda way: way[2][2])}
     twins = {landing: len(model.sites) + number for number, landing in enumerate(deadlines)}
-    model = _with_twins(model, twins)
+    model = with_twins(model, twins)
     relays: dict[tuple[Pile, int], _Relay] = {}
     for demand, source, (landing, soonest, _) in ways:
         model.opens[twins[landing]] = max(model.opens[twins[landing]], soonest)
@@ -145,7 +146,8 @@ def arrange_handovers(model: Model, rng: Random) -> Handovers:
                 piles.setdefault(twins[landing], []).append(relays[pile, landing].pile)
     relayed = {demand for demand, _, _ in ways}
     wanted = [packs * (demand in relayed) for demand, packs in zip(model.demands, model.wanted, strict=True)]
-    return _plan_first_legs(model, _solve(replace(model, wanted=wanted), rng), list(relays.values()), deadlines, rng)
+    probe = _solve(replace(model, wanted=wanted), rng)
+    return _plan_first_legs(model, probe, list(relays.values()), deadlines, rng, makes_room)
 
 
 def _best_landing(model: Model, source: int, site: int) -> tuple[int, float, float] | None:
@@ -173,7 +175,8 @@ def _best_landing(model: Model, source: int, site: int) -> tuple[int, float, flo
     return best[1]
 
 
-def _with_twins(model: Model, twins: dict[int, int]) -> Model:
+def with_twins(model: Model, twins: Iterable[int]) -> Model:
+    """Gives each of these sites one more number, after all others."""
     numbers = [*range(len(model.sites)), *twins]
     widened: dict[int, Legs] = {}
     carriers = []
@@ -192,7 +195,7 @@ def _with_twins(model: Model, twins: dict[int, int]) -> Model:
 
 
 def _plan_first_legs(
-    model: Model, probe: Draft, relays: list[_Relay], deadlines: dict[int, float], rng: Random
+    model: Model, probe: Draft, relays: list[_Relay], deadlines: dict[int, float], rng: Random, makes_room: bool
 ) -> Handovers:
     handovers = Handovers(model, relays={relay.pile: relay for relay in relays})
     values: defaultdict[Pile, float] = defaultdict(float)
@@ -222,7 +225,8 @@ def _plan_first_legs(
             opens[pile.site] = max(opens[pile.site], leaves[index - 1])
         if leaves:
             handovers.first_legs[carrier.hold] = itinerary
-            # Cargo that it hands over still counts as aboard, since no second leg may turn out to take it.
+            if makes_room:
+                carrier = replace(carrier, aboard_kg=max(0.0, itinerary.kg[-1]), aboard_m3=max(0.0, itinerary.m3[-1]))
             carriers[carrier.hold] = replace(carrier, start=itinerary.sites[-2], begins=leaves[-1])
     handovers.model = replace(model, stock=stock, opens=opens, carriers=list(carriers.values()))
     return handovers

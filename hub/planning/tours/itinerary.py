@@ -39,9 +39,12 @@ class Itinerary:
         """Minutes of its hours in which it neither drives nor handles goods."""
         return self.carrier.ends - self.carrier.begins - self.busy
 
+    @property
+    def is_overloaded(self) -> bool:
+        return max(self.kg) > self.carrier.kg + EPSILON or max(self.m3) > self.carrier.m3 + EPSILON
+
     def is_feasible(self) -> bool:
-        carrier = self.carrier
-        if self.spare < -EPSILON or max(self.kg) > carrier.kg + EPSILON or max(self.m3) > carrier.m3 + EPSILON:
+        if self.spare < -EPSILON or self.is_overloaded:
             return False
         return all(start <= limit + EPSILON for start, limit in zip(self.earliest, self.latest, strict=True))
 

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import reduce
+from itertools import count
 from random import Random
 
 from hub.planning.tours.assumptions import complete
@@ -11,6 +13,7 @@ from hub.planning.tours.early_trips import with_earlier_trips
 from hub.planning.tours.formulation import add_return, formulate, worth
 from hub.planning.tours.handover import arrange_handovers, has_direct_way
 from hub.planning.tours.itinerary import Itinerary, Line
+from hub.planning.tours.kept_tours import handovers_of, keep, linked
 from hub.planning.tours.model import Carrier, Model
 from hub.planning.tours.plan import ExtraVehicle, Goods, Left, Plan, Stop, Stranded, Tour
 from hub.planning.tours.problem import Need, Problem, SiteKey
@@ -19,7 +22,7 @@ from hub.planning.tours.required_items import without_unpaired
 from hub.planning.tours.restocks import Restocks
 from hub.planning.tours.restoration import restore
 from hub.planning.tours.route_search import shorten
-from hub.planning.tours.search import Search
+from hub.planning.tours.search import CHANGE_MIN, Search
 from hub.planning.tours.token_trips import without_crumbs, without_tokens
 from hub.planning.tours.ways import Ways
 
@@ -29,6 +32,7 @@ _SHORTENING_ROUNDS_PER_STOP = 600
 _MOST_SHORTENING_ROUNDS = 90_000
 _QUICK_PLACES, _QUICK_NEEDS = 9, 70
 _EXTRA_VEHICLES_TRIED = 6
+_LEAST_GAIN = 0.1  # of an average need
 
 
 def plan_tours(
@@ -42,40 +46,102 @@ def plan_tours(
 
     If `steady`, an earlier tour is changed only for a clear gain.
     """
-    rng, ways = Random(seed), Ways(problem.sites, problem.terrain, problem.vehicles)
+    ways = Ways(problem.sites, problem.terrain, problem.vehicles)
     problem = complete(problem, ways)
-    locked_ids = {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
-    locked_tours, whole = [tour for tour in earlier if tour.vehicle in locked_ids], formulate(problem, ways)
-    restocks = Restocks(problem, whole)
-    kept_restocks = restocks.allow(locked_tours)
-    locked = restore(whole, locked_tours)
-    for demand in kept_restocks:
-        locked.wanted[demand.id] = 0
-    free = [carrier for carrier in locked.model.carriers if not carrier.vehicle.locked]
-    handovers = arrange_handovers(_remainder(locked, free), rng)
-    model = _with_returns(handovers.model, ways)
-    draft = without_tokens(without_crumbs(_solve(model, rng, effort, earlier, steady)))
-    draft = without_unpaired(draft, problem, locked.sent())
-    known = {tour.vehicle for tour in earlier if steady and tour.stops}
-    draft = with_earlier_trips(draft, problem.settings.driving_per_gain, known)
-    held = [itinerary for itinerary in locked.itineraries if itinerary.carrier.vehicle.locked]
-    itineraries = [*held, *(itinerary.copy() for itinerary in handovers.joined(draft.itineraries))]
-    delivered, reasons = _delivered(itineraries), Reasons(problem, ways, draft)
-    restocks.append_to(itineraries, model, delivered, rng)
-    order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
-    tours = sorted((_tour(each) for each in itineraries if len(each.sites) > 2), key=lambda tour: order[tour.vehicle])
-    return Plan(
-        tours=tours,
-        left=[
-            Left(need.place, need.item, units, reasons.for_need(need, units))
-            for need in problem.needs
-            if (units := need.quantity - delivered[need]) > 0
-        ],
-        relief=_relief(problem, delivered),
-        stranded=_stranded(draft, reasons),
-        one_more=_one_more(problem, draft, locked.model.carriers, rng, effort),
-        notes=[*restocks.notes, *problem.notes],
-    )
+    locked = {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
+    groups = linked([tour for tour in earlier if steady and tour.stops and tour.vehicle not in locked])
+    # The search cannot start from tours that meet, so those are either kept whole or planned afresh.
+    meeting = [group for group in groups if handovers_of(group[0])]
+    attempts: list[_Attempt] = []
+    for wished in (groups, meeting, []):
+        attempt = _Attempt(problem, ways, earlier, wished, Random(seed))
+        if all(attempt.kept != other.kept for other in attempts):
+            attempt.search(effort, steady)
+            attempts.append(attempt)
+    best = reduce(lambda best, other: other if other.beats(best) else best, attempts)
+    return best.plan(attempts[-1], effort)
+
+
+class _Attempt:
+    """A plan around the locked tours, and around those of the `groups` that can be kept whole."""
+
+    def __init__(
+        self, problem: Problem, ways: Ways, earlier: Sequence[Tour], groups: list[list[Tour]], rng: Random
+    ) -> None:
+        self.problem, self.ways, self.earlier, self.rng = problem, ways, earlier, rng
+        whole, locked_ids = formulate(problem, ways), {vehicle.id for vehicle in problem.vehicles if vehicle.locked}
+        locked_tours = [tour for tour in earlier if tour.vehicle in locked_ids]
+        self.restocks, self.sizes = Restocks(problem, whole), (len(whole.demands), len(whole.piles), len(whole.sites))
+        kept_restocks = self.restocks.allow([*locked_tours, *(tour for group in groups for tour in group)])
+        self.held = restore(whole, locked_tours)
+        self.itineraries = [each for each in self.held.itineraries if each.carrier.vehicle.locked]
+        numbers = count(-1, -1)  # new handovers count up from 0
+        for group in groups:
+            if found := keep(self.held, group, problem.settings.overrun_min, numbers):
+                self.held = found[0]
+                self.itineraries += found[1]
+        for demand in kept_restocks:
+            self.held.wanted[demand.id] = 0
+        self.kept = {each.carrier.vehicle.id for each in self.itineraries}
+
+    def search(self, effort: float, steady: bool) -> None:
+        problem, rng = self.problem, self.rng
+        free = [carrier for carrier in self.held.model.carriers if carrier.vehicle.id not in self.kept]
+        known = {tour.vehicle for tour in self.earlier if steady and tour.stops}
+        # Cargo that is to be handed over makes room, unless it turns out that no vehicle takes it on.
+        for makes_room in (True, False):
+            handovers = arrange_handovers(_remainder(self.held, free), rng, makes_room)
+            model = _with_returns(handovers.model, self.ways)
+            draft = without_tokens(without_crumbs(_solve(model, rng, effort, self.earlier, steady)))
+            draft = without_unpaired(draft, problem, self.held.sent())
+            self.draft = with_earlier_trips(draft, problem.settings.driving_per_gain, known)
+            joined = [itinerary.copy() for itinerary in handovers.joined(self.draft.itineraries)]
+            if not any(itinerary.is_overloaded for itinerary in joined):
+                break
+        self.itineraries += joined
+        self.restocks.append_to(self.itineraries, self.kept, model, _delivered(self.itineraries), rng)
+
+    def beats(self, other: "_Attempt") -> bool:
+        """Clearly more relief; or as much, with more for forward warehouses or much less driving."""
+        if abs(gain := self._value() - other._value()) > _LEAST_GAIN / max(1, len(self.problem.needs)):
+            return gain > 0
+        if abs(gain := other.restocks.left_size - self.restocks.left_size) > self.held.model.token_kg:
+            return gain > 0
+        return (
+            sum(each.drive for each in other.itineraries) - sum(each.drive for each in self.itineraries) >= CHANGE_MIN
+        )
+
+    def plan(self, freest: "_Attempt", effort: float) -> Plan:
+        """What is left is explained in the model of the `freest` attempt, which has all vehicles and landings."""
+        problem, draft, (demands, piles, sites) = self.problem, freest.draft.copy(), self.sizes
+        draft.wanted[:demands], draft.stock[:piles] = self.draft.wanted[:demands], self.draft.stock[:piles]
+        draft.lines_at[:sites] = self.draft.lines_at[:sites]
+        delivered, reasons = _delivered(self.itineraries), Reasons(problem, self.ways, draft)
+        order = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
+        tours = [_tour(each) for each in self.itineraries if len(each.sites) > 2]
+        return Plan(
+            tours=sorted(tours, key=lambda tour: order[tour.vehicle]),
+            left=[
+                Left(need.place, need.item, units, reasons.for_need(need, units))
+                for need in problem.needs
+                if (units := need.quantity - delivered[need]) > 0
+            ],
+            relief=_relief(problem, delivered),
+            stranded=_stranded(draft, reasons),
+            one_more=_one_more(problem, draft, self.held.model.carriers, self.rng, effort),
+            notes=[*self.restocks.notes, *problem.notes],
+        )
+
+    def _value(self) -> float:
+        """Of needs and cargo, but not of restocks."""
+        lines = [
+            (demand, packs)
+            for each in self.itineraries
+            for _, index, (demand, _, packs) in each.lines()
+            if demand.site == each.sites[index]
+        ]
+        value = sum(demand.value * packs for demand, packs in lines if demand.need or demand.cargo)
+        return value + sum(self.held.model.bonus[site] for site in {demand.site for demand, _ in lines})
 
 
 def quick_effort(problem: Problem) -> float:

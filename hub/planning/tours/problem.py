@@ -117,12 +117,16 @@ class Forward(Struct, frozen=True):
 
 
 class Settings(Struct, frozen=True):
-    """`driving_per_gain` is the minutes of driving that it is worth to start a trip one minute sooner."""
+    """`driving_per_gain` is the minutes of driving that it is worth to start a trip one minute sooner.
+
+    An earlier tour may stay as it is although it ends `overrun_min` after its hours.
+    """
 
     fair_share: Share = 0.5
     stop_min: Annotated[float, Meta(ge=0, le=1440)] = 15.0
     min_per_tonne: Annotated[float, Meta(ge=0, le=1440)] = 10.0
     driving_per_gain: Share = 0.0
+    overrun_min: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from random import Random
 
@@ -20,10 +20,11 @@ _ROUNDS = 60
 
 
 class Restocks:
-    """`model` is the problem as it was formulated."""
+    """`model` is the problem as it was formulated. `left_size` is that of the goods which no trip brings."""
 
     def __init__(self, problem: Problem, model: Model) -> None:
         self.problem, self.model, self.notes = problem, model, list[str]()
+        self.left_size = 0.0
         self._items = {item.id: item for item in problem.items}
         self._sites = {site.key: number for number, site in enumerate(model.sites)}
         self._pile_count = len(model.stock)
@@ -38,8 +39,15 @@ class Restocks:
                     added.append(self._add_demand(self.model, forwards[stop.site], item, goods.quantity))
         return added
 
-    def append_to(self, itineraries: Sequence[Itinerary], last: Model, sent: Mapping[Need, int], rng: Random) -> None:
-        """Changes the `itineraries` that are not locked. `last` is the model that they were planned in."""
+    def append_to(
+        self,
+        itineraries: Sequence[Itinerary],
+        kept: Collection[str],
+        last: Model,
+        sent: Mapping[Need, int],
+        rng: Random,
+    ) -> None:
+        """Changes the `itineraries` of vehicles that are not `kept`. `last` is the model that they were planned in."""
         if not self.problem.forwards:
             return
         stock, brought = self.model.stock[: self._pile_count], Counter[tuple[int, str]]()
@@ -49,7 +57,7 @@ class Restocks:
                     stock[pile.id] -= packs
                 if demand.need is None and demand.cargo is None:
                     brought[demand.site, demand.item] += packs * demand.units
-        free = [itinerary for itinerary in itineraries if not itinerary.carrier.vehicle.locked]
+        free = [itinerary for itinerary in itineraries if itinerary.carrier.vehicle.id not in kept]
         carriers, no_bonus = [_afterwards(itinerary) for itinerary in free], [0.0] * len(last.sites)
         piles = last.piles[: self._pile_count]
         model = replace(last, piles=piles, stock=stock, demands=[], wanted=[], bonus=no_bonus, carriers=carriers)
@@ -64,6 +72,7 @@ class Restocks:
             if len(more.sites) > 2:
                 itinerary.sites[-1:], itinerary.drops[-1:] = more.sites[1:], more.drops[1:]
                 itinerary.prune()
+        self.left_size = sum(demand.size * draft.wanted[demand.id] for demand in model.demands)
         self.notes = [note for forward in self.problem.forwards if (note := self._shortfall(forward, draft))]
 
     def _lacking(self, forward: Forward, stock: list[int], sent: Mapping[Need, int]) -> Counter[str]:

@@ -17,7 +17,7 @@ from hub.planning.tours.quantities import best_quantities
 # Temperatures and the price of driving are in minutes of a vehicle's time.
 _HOT, _COLD = 25.0, 1.5
 _DRIVING_PRICE = 0.3
-_CHANGE_MIN = 45.0
+CHANGE_MIN = 45.0
 _ROUNDS_BETWEEN_PROGRAMS = 250
 _FIRST_SHARES = (0.2, 0.55)
 _MOST_REMOVED = 6
@@ -83,7 +83,7 @@ class Search:
     @property
     def change_cost(self) -> float:
         """What it must gain to change a tour that people know already."""
-        return _CHANGE_MIN * self.rate
+        return CHANGE_MIN * self.rate
 
     def improve(self, draft: Draft, rounds: int, settled: frozenset[int] = frozenset()) -> Draft:
         """An itinerary whose number is `settled` is changed only by a round that gains its `change_cost`."""

@@ -121,7 +121,7 @@ def propose(
     snapshot = read_snapshot(tx, msgspec.structs.replace(choices, locked=choices.locked & driving), broken)
     effort = quick_effort(snapshot.problem) if effort is None else effort
     earlier = snapshot.tours | {tour.vehicle: tour for tour in preferred}
-    known = [for_the_planner(tour, snapshot) for tour in earlier.values()]
+    known = for_the_planner(earlier.values(), snapshot)
     plan = plan_tours(snapshot.problem, seed, effort, known, steady)
     translation = Translation(snapshot, plan.tours, Reach(tx))
     proposed = {tour.vehicle: tour for tour in translation.tours}

@@ -47,6 +47,7 @@ FRESH_FIX_S = 30 * 60
 _LONGEST_DAY_S = 16 * 3600
 _AT_A_SITE_KM = 0.3
 _DRIVING_PER_GAIN = 0.25
+_OVERRUN_MIN = 20.0  # a tour that is less behind does not count as late
 _OVERTIME_MIN = 90  # beyond the planned time, for a vehicle that still has goods aboard
 
 
@@ -117,7 +118,9 @@ class _Reader:
             for key, each in read_access(tx).items()
         }
         fleet = [self._on_duty(vehicle, day) for vehicle in fleet]
-        settings = Settings(scenario.steering.fair_share, times.stop_min, times.min_per_tonne, _DRIVING_PER_GAIN)
+        settings = Settings(
+            scenario.steering.fair_share, times.stop_min, times.min_per_tonne, _DRIVING_PER_GAIN, _OVERRUN_MIN
+        )
         self_driving = tx.scalars(select(items.c.id).where(items.c.self_driving))
         problem = problem_of(scenario, access, fleet, read_terrain(tx), settings, self_driving)
         self.sites = {site.key: site for site in problem.sites}

@@ -1,7 +1,7 @@
 """Between the planner's tours, which carry goods, and the hub's, which carry shipments."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import count
 
 from msgspec import structs
@@ -19,13 +19,18 @@ Visit = tuple[str, int]  # a vehicle, and the index of one of its stops
 Path = tuple[Visit, ...]
 
 
-def for_the_planner(tour: Tour, snapshot: Snapshot) -> plan.Tour:
-    """Its stops that are still ahead. Only their order and goods matter."""
+def for_the_planner(tours: Collection[Tour], snapshot: Snapshot) -> list[plan.Tour]:
+    """Their stops that are still ahead. Only their order and goods matter."""
+    relayed = {load.number for tour in tours for stop in tour.ahead for load in stop.ahead if load.role == Role.LEAVE}
+    return [_ahead(tour, snapshot, relayed) for tour in tours]
 
+
+def _ahead(tour: Tour, snapshot: Snapshot, relayed: set[int]) -> plan.Tour:
     def goods(load: Load) -> list[plan.Goods]:
+        handover = load.number if load.number in relayed else None
         if load.shipment in snapshot.cargo:
-            return [plan.Goods(cargo_item(load.number), 1, load.warehouse, load.to, load.number)]
-        return [plan.Goods(line.item, line.quantity, load.warehouse, load.to) for line in load.lines]
+            return [plan.Goods(cargo_item(load.number), 1, load.warehouse, load.to, load.number, handover)]
+        return [plan.Goods(line.item, line.quantity, load.warehouse, load.to, None, handover) for line in load.lines]
 
     stops = [
         plan.Stop(stop.site, stop.kind, 0, 0, 0, [each for load in stop.ahead for each in goods(load)], 0)
