@@ -18,7 +18,7 @@ from hub.store.tables.stock import lots
 from hub.supply import ledger
 from hub.supply.journal.model import RECOUNT, Holder
 from hub.supply.journal.replay import Sweep, Sweeps
-from hub.supply.ledger import MOMENT, Kind, Shelf
+from hub.supply.ledger import MOMENT, STANDS, Kind, Shelf
 from hub.supply.ledger.model import count_of
 from hub.supply.ledger.parcels import take
 
@@ -52,13 +52,13 @@ class Findings:
         self.booked = Counter({row[0]: row[1] for row in tx.rows(kept.group_by(balances.c.lot))})
         self.moved = Counter[str]()  # untagged goods that came or went meanwhile
         tags_moved, left_uncounted, then = Counter[str](), Counter[str](), self.booked.copy()
-        since = select(*movements.c["lot", "change", "at", "kind"], scans.c.single)
+        since = select(*movements.c["lot", "change", "at", "kind"], scans.c.single, STANDS.label("stands"))
         since = since.outerjoin(scans, scans.c.id == movements.c.scan).where(*on_shelf, movements.c.at >= self.at)
-        for lot, change, at, kind, single in tx.rows(since):
+        for lot, change, at, kind, single, stands in tx.rows(since):
             then[lot] -= change
             if at <= until and kind != Kind.COUNT:
                 (tags_moved if single else self.moved)[lot] += change
-                if change < 0 and not single and at < loose_from:
+                if stands and change < 0 and not single and at < loose_from:
                     left_uncounted[lot] -= change  # gone before anyone counted loose goods, so in no figure
         self.at_start = Counter(dict.fromkeys(self.booked, 0))
         self.at_start.update(self.tagged)

@@ -191,3 +191,16 @@ def test_a_count_of_none_that_is_typed_again_keeps_the_lot(depot):
     depot.type("count", 0)
     depot.type("count", 60)
     assert depot.lots() == {"X1": 60}
+
+
+@pytest.mark.parametrize("mistake", ["issue", "receive"])
+def test_a_quantity_that_is_undone_during_a_count_adds_nothing_to_it(depot, mistake):
+    depot.name("A", quantity=10)
+    depot.gateway("receive", "A")
+    depot.type("receive", 40)
+    depot.scan("count", "A")
+    depot.type(mistake, 7)
+    depot.undo_last_scan()
+    depot.type("count", 40)
+    finish(depot)
+    assert depot.stock() == 50
