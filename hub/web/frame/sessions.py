@@ -1,9 +1,11 @@
 """Who is calling: an API token, a desk session or a phone."""
 
 import re
+from contextlib import suppress
 
-from flask import Flask, Response, after_this_request, current_app, request, session
-from flask.sessions import SecureCookieSessionInterface
+from flask import Flask, Request, Response, after_this_request, current_app, request, session
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
+from itsdangerous import BadSignature
 
 from hub.incident.access.credentials import Credential, Kind, find
 from hub.web.frame.context import current_store
@@ -16,6 +18,17 @@ _PHONE_COOKIE_S = 365 * 86_400
 class Sessions(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
         return request.is_secure
+
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession:
+        """Flask refuses a cookie that was signed after the present time, as all are when the clock is set back.
+
+        Its date is not needed, since the session's row says when it ends.
+        """
+        serializer, cookie = self.get_signing_serializer(app), request.cookies.get(self.get_cookie_name(app))
+        if serializer and cookie:
+            with suppress(BadSignature):
+                return SecureCookieSession(serializer.loads(cookie))
+        return SecureCookieSession()
 
 
 def caller() -> Credential | None:

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from hub.incident.access.users import invitation
@@ -73,6 +75,13 @@ def test_a_token_has_its_user_s_present_role_until_it_is_revoked(administrator, 
     program.ask("/audit", expect=403)
     administrator.act("/credentials/revoke", id=ids["token"])
     program.ask("/changes", expect=401)
+
+
+def test_setting_the_clock_back_signs_nobody_out(administrator, clock, monkeypatch):
+    earlier = time.time() - 3600
+    monkeypatch.setattr(time, "time", lambda: earlier)
+    clock.advance(-3600)
+    assert len(administrator.ask("/users")) == 1
 
 
 def test_sessions_and_invitations_expire(administrator, browser, sqlite_store, clock):
