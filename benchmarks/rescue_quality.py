@@ -1,10 +1,12 @@
 """Survivors as a share of a hindsight plan that may redeploy teams, on generated earthquakes.
 
-The estimates that policies are given are exact, or wrong by up to half. The baseline is whichever of the three leading
-formulas saves most in that setting. ± is a 95% confidence interval over the runs.
+The estimates that policies are given are exact, or wrong by up to half. One baseline is whichever of the three leading
+formulas saves most in that setting. The other is a plain replanner: the search of `best`, never calling a team away.
+± is a 95% confidence interval over the runs.
 """
 
 import argparse
+import math
 
 from msgspec.structs import replace
 
@@ -16,6 +18,7 @@ from hub.planning.simulation.rescue.instances import Setting, generate
 from hub.planning.simulation.statistics import estimate
 
 FORMULAS = ("heals", "hlrcs", "lrcs")
+REPLANNER = "a plain replanner"
 ESTIMATES = {
     "exact estimates": Setting(digging_error=0),
     "digging times wrong by half, revised within 12 hours": Setting(digging_error=0.5),
@@ -26,6 +29,8 @@ ESTIMATES = {
 
 
 def survivors(setting: Setting, policy: str, seed: int) -> float:
+    if policy == REPLANNER:
+        return replay(generate(setting, seed), make_policy(BEST, seed), margin=math.inf).survivors
     return replay(generate(setting, seed), make_policy(policy, seed), divert=True).survivors
 
 
@@ -40,9 +45,9 @@ def main() -> None:
             setting = replace(errors, horizon_hours=hours)
             shares = {
                 policy: estimate([100 * survivors(setting, policy, seed) / hindsight[seed] for seed in seeds])
-                for policy in (BEST, *FORMULAS)
+                for policy in (BEST, REPLANNER, *FORMULAS)
             }
-            for policy in (BEST, max(FORMULAS, key=lambda formula: shares[formula].mean)):
+            for policy in (BEST, REPLANNER, max(FORMULAS, key=lambda formula: shares[formula].mean)):
                 label = f"{hours} hours, {name}: {policy} ({shares[policy]})"
                 figure(label, shares[policy].mean, "%", least=97 if policy == BEST else None)
 
