@@ -1,13 +1,15 @@
 """What every template can use."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from flask import Flask, g
-from jinja2 import StrictUndefined
+from jinja2 import StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from hub.core import actor, daily_hours, words
 from hub.core.language import _, language, languages, numeral, translations
@@ -37,6 +39,7 @@ def equip_templates(app: Flask) -> None:
         lambda one, many, count: translations().ngettext(one, many, count),
         newstyle=True,
     )
+    environment.globals["ngettext"] = _with_grouped_digits(environment.globals["ngettext"])
     environment.filters.update(
         when=_when,
         ago=_ago,
@@ -66,6 +69,15 @@ def equip_templates(app: Flask) -> None:
         form_version=_form_version,
         new_key=lambda: secrets.token_hex(12),
     )
+
+
+def _with_grouped_digits(ngettext: Any) -> Callable[..., str]:
+    @pass_context
+    def grouped(context: Context, one: str, many: str, count: int, /, **values: object) -> str:
+        text: str = ngettext(context, one, many, count, **{"num": numeral(count), **values})
+        return text
+
+    return grouped
 
 
 def _incident() -> Incident:
