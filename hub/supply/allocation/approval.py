@@ -18,7 +18,7 @@ from hub.store.tables.allocation import approvals, approved_lines, queued_needs
 from hub.store.tables.sites import places
 from hub.supply.allocation import restocks, stored
 from hub.supply.allocation.overrides import list_reserves, use_up_pins
-from hub.supply.allocation.snapshot import rules_stamp
+from hub.supply.allocation.snapshot import rules_stamp, same_but_for_imports
 from hub.supply.goods_lists import goods_list_by_id
 from hub.supply.ledger.levels import available
 from hub.supply.needs.accounts import planned_items, read_accounts
@@ -29,9 +29,13 @@ _LOOK_AGAIN = "Nothing was approved. Look at the new plan and approve again."
 
 
 class Approve(Request, kw_only=True):
-    """`plan` is the number of the plan that was seen. The other fields each narrow it."""
+    """`plan` is the number of the plan that was seen. Places, warehouses and the item each narrow it.
+
+    With `after_imports`, it is refused until the live plan has followed the latest import.
+    """
 
     plan: Serial
+    after_imports: bool = False
     places: Annotated[list[Id], Meta(max_length=10_000)] | None = None
     warehouse: Id | None = None
     item: Id | None = None
@@ -63,8 +67,10 @@ def approve(tx: Transaction, request: Approve) -> Approved:
     if not lines and not moves:
         last = latest_approval(tx)
         raise Conflict(f"That is approved already{f'; {last.actor} approved last' if last else ''}.")
-    if live.rules != rules_stamp(tx):
-        raise Conflict("A route, the steering or an import is new, and the plan is being made again. Try in a moment.")
+    if not same_but_for_imports(live.rules, rules := rules_stamp(tx)):
+        raise Conflict("A route or the steering has just changed, and the plan is being made again. Try in a moment.")
+    if request.after_imports and live.rules != rules:
+        raise Conflict("A file has just been imported, and the plan is being made again. Try in a moment.")
     if live.id != seen.id:
         _check_still_proposed(tx, lines, stored.lines_of(tx, live.id))
         restocks.check_still_proposed(tx, moves, live, _LOOK_AGAIN)

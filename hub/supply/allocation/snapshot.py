@@ -34,7 +34,6 @@ from hub.supply.shipments.states import UNDELIVERED
 from hub.supply.sites.records import list_places, list_routes, list_warehouses
 
 _RULES: tuple[Table, ...] = (
-    imports,
     routes,
     pins,
     reserves,
@@ -43,13 +42,17 @@ _RULES: tuple[Table, ...] = (
     *(table for table in TRAVEL_TABLES if table is not settings),
 )
 _FACTS = (warehouses, places, *NEED_TABLES, items, lots, balances, shipments, shipment_lines, pledges)
-PLAN_INPUTS = (*_FACTS, *_RULES, settings, approvals)
+PLAN_INPUTS = (*_FACTS, *_RULES, imports, settings, approvals)
 
 
 def rules_stamp(tx: Transaction) -> str:
-    """Changes when a route, a road or the steering does, and with each import."""
+    """Changes when a route, a road or the steering does. Its last line changes with each import."""
     counts = versions(tx)
-    return f"{[counts.get(table.name, 0) for table in _RULES]} {STEERING.get(tx)}"
+    return f"{[counts.get(table.name, 0) for table in _RULES]} {STEERING.get(tx)}\n{counts.get(imports.name, 0)}"
+
+
+def same_but_for_imports(one: str, other: str) -> bool:
+    return one.rpartition("\n")[0] == other.rpartition("\n")[0]
 
 
 def minute_zero(tx: Transaction) -> float:

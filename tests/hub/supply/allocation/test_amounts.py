@@ -197,9 +197,10 @@ def test_a_line_of_fuel_that_only_pumps_ask_for_can_be_fixed(hub, fixed, fuel):
         do(hub, set_pin, SetPin(warehouse="S", place="B", item="fuel", quantity=fixed))
 
 
-def test_a_plan_from_before_an_import_is_not_approved(hub):
+def test_a_plan_from_before_an_import_is_not_approved_from_a_page_but_is_by_a_released_program(hub):
     pumps_and_fuel(hub, 100)
     seen = replan(hub)
     Files(hub).load("needs", "place,item,quantity\nA,fuel,500")
     with pytest.raises(Conflict, match="being made again"):
-        do(hub, approve, Approve(plan=seen))
+        do(hub, approve, Approve(plan=seen, after_imports=True))
+    assert do(hub, approve, Approve(plan=seen)).shipments
