@@ -47,6 +47,7 @@ def keep(
         return None
     for itinerary in kept.itineraries:
         itinerary.prune()
+    overrun_min += max(carriers[tour.vehicle].vehicle.unreported_min for tour in group)
     return (kept.draft, kept.itineraries) if all(_fits(each, overrun_min) for each in kept.itineraries) else None
 
 

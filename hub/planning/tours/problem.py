@@ -75,7 +75,10 @@ class Need(Struct, frozen=True):
 
 
 class Vehicle(Struct, frozen=True):
-    """It ends at its `warehouse`, and starts there unless `start` is given. If `locked`, it keeps its earlier tour."""
+    """It ends at its `warehouse`, and starts there unless `start` is given. If `locked`, it keeps its earlier tour.
+
+    It has probably done `unreported_min` of that tour since it was at `start`.
+    """
 
     id: str
     name: str
@@ -88,6 +91,7 @@ class Vehicle(Struct, frozen=True):
     until_min: float | None = None
     start: SiteKey | None = None
     locked: bool = False
+    unreported_min: float = 0.0
 
 
 class Cargo(Struct, frozen=True):

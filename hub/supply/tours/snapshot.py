@@ -169,7 +169,9 @@ class _Reader:
         tour, aboard = self.tours.get(vehicle.id), {number for number, each in cargo.items() if each.at == vehicle.id}
         if not aboard and not (tour and self._is_todays(tour)):
             return vehicle
-        vehicle = structs.replace(vehicle, start=self._whereabouts(vehicle.id))
+        vehicle = structs.replace(
+            vehicle, start=self._whereabouts(vehicle.id), unreported_min=self._unreported_min(tour)
+        )
         if not aboard or vehicle.until_min is None:
             return vehicle
         stops = [stop for stop in tour.ahead if any(load.shipment in aboard for load in stop.ahead)] if tour else []
@@ -177,6 +179,15 @@ class _Reader:
         needed += (tour.back_at - tour.stops[-1].leave_at) / 60 if tour and tour.stops else _OVERTIME_MIN
         begins = None if self._is_out(vehicle.id) else vehicle.from_min
         return structs.replace(vehicle, from_min=begins, until_min=max(vehicle.until_min, needed))
+
+    def _unreported_min(self, tour: Tour | None) -> float:
+        """With no GPS, a vehicle counts as at its last stop, although it has been heading for the next since then."""
+        if tour is None or not tour.ahead or (last := tour.last_done) is None:
+            return 0.0
+        fix, left_at, stop = self.vehicles[tour.vehicle].position, last.done_at or self.start, tour.ahead[0]
+        if fix and fix.at > max(left_at, self.tx.now - FRESH_FIX_S):
+            return 0.0
+        return max(0.0, min(self.start - left_at, 60 * stop.drive_min + stop.leave_at - stop.arrive_at) / 60)
 
     def _is_todays(self, tour: Tour) -> bool:
         """Begun, and not merely left unreported since an earlier day."""

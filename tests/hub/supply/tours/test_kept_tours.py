@@ -42,3 +42,16 @@ def test_a_truck_has_room_again_once_it_has_handed_over_what_is_aboard(desk_of, 
     client.act("/needs/add", place="Hill", item="rice", quantity=60)
     (van,) = (tour for tour in desk.plan()["tours"] if tour["vehicle"] == "Van")
     assert [stop["weight_kg"] for stop in van["stops"] if stop["name"] == "Hill"] == [1500]
+
+
+def test_a_truck_with_no_gps_is_not_late_for_being_between_two_stops(desk_of, clock):
+    desk = desk_of({"Hill": 500}, ["Truck"])
+    Files(desk.river.store).load("vehicles", "id,until_min\nTruck,17:00")
+    desk.approve()
+    load, unload, *_ = desk.river.ahead()["Truck"]
+    clock.now = load.leave_at - 60
+    desk.finish(load)
+    clock.now = unload.leave_at - 60
+    assert desk.plan()["tours"] == []
+    clock.advance(3600)
+    assert desk.plan()["tours"]
