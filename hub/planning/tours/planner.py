@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
-from itertools import count
+from itertools import count, groupby
 from random import Random
 
 from hub.planning.tours.assumptions import complete
@@ -53,7 +53,7 @@ def plan_tours(
     # The search cannot start from tours that meet, so those are either kept whole or planned afresh.
     meeting = [group for group in groups if handovers_of(group[0])]
     attempts: list[_Attempt] = []
-    for wished in (groups, meeting, []):
+    for wished, _ in groupby([groups, meeting, []]):  # without repeats
         attempt = _Attempt(problem, ways, earlier, wished, Random(seed))
         if all(attempt.kept != other.kept for other in attempts):
             attempt.search(effort, steady)
