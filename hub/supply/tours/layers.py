@@ -29,7 +29,7 @@ def tours_layer(tx: Transaction, tours: Iterable[Tour]) -> Layer:
     for tour in tours:
         name, line = fleet[tour.vehicle].name, "ahead" if all(stop.id for stop in tour.stops) else "proposed"
         for number, stop in enumerate((stop for stop in tour.stops if stop.status != "dropped"), 1):
-            label, key = f"{stop.name}: {name}, {number}", f"{tour.id}-{tour.vehicle}-{number}"
+            label, key = f"{stop.name}: {name}, stop {number}", f"{tour.id}-{tour.vehicle}-{number}"
             if stop.point and stop.site.kind != "warehouse":
                 look = "done" if stop.status == "done" else "cut_off" if stop.cut_off else "stop"
                 words = [f"{when(tx, stop.due_at)} {title(stop)}", *details(tour, stop)]
