@@ -82,6 +82,9 @@ def rework(
     work.book(why)
     post_shipments(tx, [settled[number] for number in sorted(settled)], why)
     _note_discrepancies(tx, settled.values())
+    for _, account in settled.values():  # a delivery may have changed the lots that left, long before it
+        if (left_at := account.progress.left_at) is not None:
+            work.reached.reach((item, left_at) for item in account.items)
     book_stocktakes(tx, work.reached, why)
 
 

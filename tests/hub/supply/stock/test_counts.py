@@ -6,6 +6,7 @@ import pytest
 
 from hub.core.errors import AidlineError
 from hub.supply.journal.outcomes import scans_at
+from hub.supply.shipments.states import Event
 from hub.supply.stock.counts import EndCount, counts_under_way, end_count
 from hub.supply.stock.labels import MakeLabels, make_labels
 from hub.supply.stock.manual_entry import BookQuantity, book_quantity
@@ -204,3 +205,15 @@ def test_a_quantity_that_is_undone_during_a_count_adds_nothing_to_it(depot, mist
     depot.type("count", 40)
     finish(depot)
     assert depot.stock() == 50
+
+
+def test_a_count_stands_when_a_delivery_shows_that_an_unknown_lot_had_left_before_it(depot):
+    depot.name("A", quantity=3, lot="L1")
+    depot.type("receive", 40)
+    [number] = depot.send(rice=3)
+    depot.report(number, Event.DEPART)
+    depot.name("B", quantity=37)
+    depot.scan("count", "B")
+    finish(depot)
+    depot.gateway("deliver", "A", place="P1")
+    assert (depot.line(number).received, depot.lots()) == (3, {"": 37})
