@@ -49,7 +49,7 @@ def receive(site, desk):
     expect(door.locator("#result")).to_contain_text("500 of the 600 from Shelter Fund have come")
     send(door, "Finish the note", {"Delivered by": "Truck 12"}, "Finish and print", "ready to print")
     expect(door.get_by_role("heading", level=1)).to_have_text("Goods received note 1")
-    expect(door.get_by_role("row").last).to_contain_text(re.compile(r"Only for North\s*480\s*20\s*500"))
+    expect(door.get_by_role("row", name="Only for North")).to_contain_text(re.compile(r"North\s*480\s*20\s*500"))
     check_page(door)
     door.get_by_role("link", name="Back").click()
     expect(door.locator("#gift summary")).to_have_text("Donation")

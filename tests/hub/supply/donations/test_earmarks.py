@@ -20,7 +20,7 @@ def test_earmarked_goods_go_only_to_their_district_until_the_earmark_is_lifted(r
     assert "holds 500" in client.act("/earmarks/lift", 409, **lift, quantity=501, why="Agreed")["error"]
     client.act("/earmarks/lift", **lift, quantity=200, why="Agreed by phone")
     assert sends(relief.store, "rice") == {"W2P2": 250}
-    assert "200 × Rice at Warehouse 2. The earmark for North is lifted: Agreed by phone" in words(
+    assert "200 × Rice, Warehouse 2. The earmark for North is lifted: Agreed by phone" in words(
         client.page("/earmarks")
     )
     assert relief.table("donors", "received", "delivered", "closing") == [(600, 100, 500)]
@@ -40,4 +40,4 @@ def test_the_shortage_list_subtracts_what_is_on_its_way_and_may_go_there(relief,
     relief.pledge("Oxfam", 150)
     relief.pledge("Shelter Fund", 100, district="North")
     sends(relief.store, "rice")
-    assert "Request Rice (250)." in [alert["detail"] for alert in client.ask("/alerts")]
+    assert "Request Rice (250 sack)." in [alert["detail"] for alert in client.ask("/alerts")]
