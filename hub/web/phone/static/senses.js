@@ -61,5 +61,5 @@ export function stayAwake(wanted) {
 export function ring() {
   navigator.vibrate?.([300, 120, 300, 120, 600]);
   play([880, 1175, 880, 1175], 0.22);
-  document.querySelector(".bar").animate?.({ background: ["#d97706", "#14243a"] }, { duration: 600, iterations: 4 });
+  document.querySelector(".bar").animate?.({ background: ["#b45309", "#14243a"] }, { duration: 600, iterations: 4 });
 }
