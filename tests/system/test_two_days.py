@@ -20,7 +20,7 @@ def import_survey(site, page, export, summary):
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("#verdict")).to_contain_text(summary)
     page.get_by_role("button", name="Import places").click()
-    expect(page.get_by_role("heading", name="Recent imports")).to_be_visible()
+    page.wait_for_url(f"{site.address}/")
 
 
 def test_the_second_days_plan_follows_the_second_days_survey(site, clock):
