@@ -4,7 +4,8 @@
 timed on a quiet hub, then while a fleet drives about and sends a fix every 5 s, beside 200 phones and 5 dashboards.
 The crowd and the browser share the machine with the hub.
 
-- With 1,000 vehicles, the hub's CPU is taken, and again while the phones ask each second instead of waiting for news.
+- With 1,000 vehicles, the hub's CPU is taken during the timing, which scans, assigns or cancels about twice a second.
+  It is taken again with no such changes, and then while the phones ask each second instead of waiting for news.
 - With 5,000, 200 scans are timed, and Chromium then watches the live map.
 """
 
@@ -20,7 +21,7 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import district
-from benchmarks.crowd import CHANGES_S, Crowd
+from benchmarks.crowd import AFTER_REFRESH_S, Crowd
 from benchmarks.report import figure, percentile
 from gateway.config import Config
 from gateway.config.hub import HubConfig
@@ -69,7 +70,7 @@ class Probe:
         return [scan for scans, _ in timed for scan in scans], [assignment for _, assignment in timed]
 
     def _scan(self) -> float:
-        time.sleep(random.uniform(0, CHANGES_S))  # out of step with the polling
+        time.sleep(random.uniform(0, AFTER_REFRESH_S))  # out of step with the polling
         started = time.monotonic()
         self._gateway.present(TAGS[self._scanned])
         self._scanned += 1
@@ -142,14 +143,16 @@ class BusyHub:
         stack.callback(process.kill)
         self._family = [psutil.Process(hub.process.pid), *psutil.Process(hub.process.pid).children()]
 
-    def run(self, rounds: int, scans_in_each: int = 1, phones_wait: bool = True) -> dict[str, float]:
+    def run(self, rounds: int, scans_in_each: int = 1) -> dict[str, float]:
         """The counts and the hub's CPU time, each for a second, and the probe's 95th percentiles."""
-        self._totals(phones_wait)
-        time.sleep(10)
-        before, timed = self._totals(phones_wait), self._probe.rounds(rounds, scans_in_each)
-        after = self._totals(phones_wait)
-        rates = {name: (after[name] - before[name]) / (after["s"] - before["s"]) for name in after}
+        before, timed = self._settled(True), self._probe.rounds(rounds, scans_in_each)
+        rates = _rates(before, self._totals(True))
         return rates | {"scan to page": percentile(timed[0], 0.95), "assignment to phone": percentile(timed[1], 0.95)}
+
+    def cores_without_changes(self, phones_wait: bool) -> float:
+        before = self._settled(phones_wait)
+        time.sleep(20)
+        return _rates(before, self._totals(phones_wait))["cpu"]
 
     def rows(self, found: dict[str, float], most_cores: float | None) -> list[Row]:
         rows: list[Row] = []
@@ -162,18 +165,30 @@ class BusyHub:
         memory = sum(one.memory_info().rss for one in self._family) / 1e6
         return [*rows, ("The hub's memory", memory, "MB", None), ("The hub's CPU", found["cpu"], "cores", most_cores)]
 
+    def _settled(self, phones_wait: bool) -> dict[str, float]:
+        self._totals(phones_wait)
+        time.sleep(10)
+        return self._totals(phones_wait)
+
     def _totals(self, phones_wait: bool) -> dict[str, float]:
         self._crowd.send(phones_wait)
         counts: dict[str, float] = self._crowd.recv()
         return counts | {"s": time.monotonic(), "cpu": sum(sum(one.cpu_times()[:2]) for one in self._family)}
 
 
+def _rates(before: dict[str, float], after: dict[str, float]) -> dict[str, float]:
+    return {name: (after[name] - before[name]) / (after["s"] - before["s"]) for name in after}
+
+
 def usual_fleet(folder: Path, stack: ExitStack) -> list[Row]:
     hub = BusyHub(folder, stack, FLEET)
-    found = hub.run(BUSY_ROUNDS)
-    rows = hub.rows(found, most_cores=0.5)
-    polled = hub.run(QUIET_ROUNDS, phones_wait=False)
-    return [*rows, ("  over that with phones that ask each second", found["cpu"] / polled["cpu"], "×", None)]
+    rows = hub.rows(hub.run(BUSY_ROUNDS), most_cores=0.5)
+    waiting, asking = hub.cores_without_changes(phones_wait=True), hub.cores_without_changes(phones_wait=False)
+    return [
+        *rows,
+        ("The hub's CPU while only positions change", waiting, "cores", 0.5),
+        ("  over that with phones that ask each second", waiting / asking, "×", None),
+    ]
 
 
 def large_fleet(folder: Path, stack: ExitStack) -> list[Row]:
