@@ -15,7 +15,7 @@ import msgspec
 from benchmarks.load import Link, Source
 from hub.links.devices.register import Device
 
-FIX_S, PHONE_S, WAIT_S, HERE_S, CHANGES_S, AFTER_REFRESH_S, LAYERS_S = 5, 1, 5, 15, 0.25, 0.4, 1.5
+FIX_S, PHONE_S, WAIT_S, HERE_S, CHANGES_S, LAYERS_S = 5, 1, 5, 15, 0.4, 1.5
 
 
 @dataclass
@@ -80,15 +80,15 @@ class Crowd:
         await asyncio.gather(_every(PHONE_S, poll, rest_s), _every(HERE_S, say_here, lambda took: HERE_S - took))
 
     async def _dashboard(self, headers: str, page: str) -> None:
-        web, cursor, changed = _Http(self.port, headers), b"", False
+        web, cursor = _Http(self.port, headers), b""
 
         async def poll() -> None:
-            nonlocal cursor, changed
-            if changed := cursor != (cursor := await web.ask("/api/v1/changes")):
+            nonlocal cursor
+            if cursor != (cursor := await web.ask("/api/v1/changes")):
                 await web.ask(page)
                 self.counts["page loads"] += 1
 
-        await _every(CHANGES_S, poll, lambda took: max(AFTER_REFRESH_S if changed else CHANGES_S, took))
+        await _every(CHANGES_S, poll, lambda took: max(CHANGES_S, took))
 
     async def _map(self, headers: str) -> None:
         web, have = _Http(self.port, headers), ""

@@ -21,7 +21,7 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import district
-from benchmarks.crowd import AFTER_REFRESH_S, Crowd
+from benchmarks.crowd import CHANGES_S, Crowd
 from benchmarks.report import figure, percentile
 from gateway.config import Config
 from gateway.config.hub import HubConfig
@@ -70,7 +70,7 @@ class Probe:
         return [scan for scans, _ in timed for scan in scans], [assignment for _, assignment in timed]
 
     def _scan(self) -> float:
-        time.sleep(random.uniform(0, AFTER_REFRESH_S))  # out of step with the polling
+        time.sleep(random.uniform(0, CHANGES_S))  # out of step with the polling
         started = time.monotonic()
         self._gateway.present(TAGS[self._scanned])
         self._scanned += 1

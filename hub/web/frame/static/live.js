@@ -3,8 +3,7 @@
 import { fetchText, get, isLostConnection, timeLimit } from "./api.js";
 import { morph } from "./morph.js";
 
-const POLL_MS = 250;
-const AFTER_REFRESH_MS = 400;
+const POLL_MS = 400;
 const AT_LEAST_EVERY_MS = 15000; // for ages, ETAs and whatever else changes by time alone
 
 let cursor = document.body.dataset.cursor;
@@ -35,14 +34,10 @@ function showFault(error) {
 async function poll() {
   const started = performance.now();
   let fault = null;
-  let pause = POLL_MS;
   try {
     if (!document.hidden) {
       const changed = String((await get("/changes", {}, 8000)).cursor) !== cursor;
-      if (changed || started - refreshedAt > AT_LEAST_EVERY_MS) {
-        pause = AFTER_REFRESH_MS;
-        await refresh();
-      }
+      if (changed || started - refreshedAt > AT_LEAST_EVERY_MS) await refresh();
     }
   } catch (error) {
     if (error.status === 401) return location.reload();
@@ -50,7 +45,7 @@ async function poll() {
   }
   showFault(fault);
   // A slow hub is asked less often.
-  setTimeout(poll, Math.min(5000, Math.max(fault ? 1500 : pause, performance.now() - started)));
+  setTimeout(poll, Math.min(5000, Math.max(fault ? 1500 : POLL_MS, performance.now() - started)));
 }
 
 export function follow() {
